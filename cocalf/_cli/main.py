@@ -1,0 +1,54 @@
+"""The `cocalf` command, and how its failures and warnings reach the user."""
+
+import os
+import warnings
+from typing import Any
+
+import click
+
+from .. import __version__
+from .._errors import CocalfError, CocalfWarning
+from .sequence import sequence
+from .solve import info, solve, star
+
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        shown: set[str] = set()
+
+        def show(message: Warning | str, *_: Any, **__: Any) -> None:
+            if (text := str(message)) not in shown:  # a sequence would repeat it for every binary
+                shown.add(text)
+                click.echo(f"\rWarning: {text}", err=True)
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", CocalfWarning)
+            warnings.showwarning = show
+            try:
+                return super().invoke(ctx)
+            except CocalfError as error:
+                click.echo(f"Error: {error}", err=True)
+                ctx.exit(error.exit_code)
+            except KeyboardInterrupt:
+                click.echo("Interrupted.", err=True)
+                ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[solve, sequence, star, info],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="cocalf")
+def cocalf() -> None:
+    """Initial data for binary neutron stars in general relativity.
+
+    Exit codes: 2 for bad input, 3 if no such equilibrium exists, 4 if the iteration did not converge.
+    """
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the kernels' cores
+    cocalf(prog_name="cocalf")

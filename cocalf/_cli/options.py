@@ -1,0 +1,82 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from .._options import ORBIT, PER_STAR, STAR_SIZES, Option, Options, flag
+from .._settings import BALANCES, FLOWS, MIXINGS, RESOLUTIONS, Settings
+
+Decorator = Callable[[Any], Any]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def choice(name: str, choices: tuple[str, ...], text: str, default: str | None = None) -> Decorator:
+    kind = click.Choice(choices, case_sensitive=False)
+    return click.option(name, type=kind, help=text, default=default, show_default=default is not None)
+
+
+def _numeric(table: dict[str, Option]) -> list[Decorator]:
+    return [click.option(flag(name), metavar="X", help=option.help) for name, option in table.items()]
+
+
+eos_options = together(
+    click.option(
+        "--eos",
+        required=True,
+        help="One of 34 fits, such as apr1 or sly; polytrope:GAMMA[,K]; or piecewise:LOGP1,G1,G2,G3.",
+    ),
+    choice("--crust", ("single", "sly"), "Crust of a fit: one polytrope, or SLy's four.  [default: single]"),
+)
+
+size_options = together(*_numeric(STAR_SIZES))
+
+binary_options = together(
+    eos_options,
+    *_numeric(PER_STAR),
+    *(click.option(flag(name + number), metavar="X", hidden=True) for name in PER_STAR for number in "12"),
+    *_numeric(ORBIT),
+    click.option("--inspiral", is_flag=True, help="Take both of the last two from post-Newtonian theory."),
+    choice("--flow", FLOWS, "Spins add to irrotational flow; corotating stars take none.", "irrotational"),
+    choice("--balance", BALANCES, "Balance the forces on a spinning star in the mean, or as the paper does.", "mean"),
+)
+
+settings_options = together(
+    choice("--resolution", RESOLUTIONS, "Size of the grid.", "medium"),
+    choice("--mixing", MIXINGS, "How sweeps combine.  [default: anderson; relaxation if a xi is given]"),
+    click.option(
+        "--tolerance", type=float, help="Residual at which to stop.  [default: 1e-5, 1e-6, 1e-7 by resolution]"
+    ),
+    click.option("--max-iterations", type=int, help="Most sweeps.  [default: 200; 3000 with relaxation]"),
+    click.option("--relax", type=float, help="The paper's xi for the metric.  [default: 0.4 with relaxation]"),
+    click.option("--relax-matter", type=float, help="xi for the matter.  [default: 0.4 with relaxation]"),
+    click.option(
+        "--relax-potential", type=float, help="xi for the velocity potential.  [default: 0.1 with relaxation]"
+    ),
+    click.option("--fluid-iterations", type=int, help="Fluid steps in a sweep.  [default: 1; 4 with relaxation]"),
+    click.option("--start", metavar="FILE", help="Start the iteration from this solution."),
+    click.option("--threads", type=int, help="Number of threads.  [default: all cores, up to 8]"),
+)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the results as one JSON object.")
+quiet_option = click.option("--quiet", is_flag=True, help="Show no progress and no notes; results and warnings stay.")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the output if it exists.")
+
+PER_STAR_NOTE = (
+    "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a star sets both, and has forms "
+    "for one: --mass1, --spin2. Star 1 is at x < 0, and the orbit turns about +z."
+)
+
+
+def settings_from(options: Options) -> Settings:
+    return Settings(**{field.name: options[field.name] for field in fields(Settings)})

@@ -1,0 +1,1 @@
+"""What cocalf writes to disk and reads back."""

@@ -1,0 +1,67 @@
+"""The folder of a sequence: its solutions, their table and their picture."""
+
+import itertools
+import re
+from pathlib import Path
+
+from .._errors import InputError
+from .._solution import Solution
+from .table import flatten, to_csv
+from .writing import as_path, check_writable, write_bytes, writing_to
+
+TABLE, PICTURE = "sequence.csv", "sequence.png"
+SOLUTION = re.compile(r"binary-\d+\.h5")
+
+
+def fresh_name(words: list[str]) -> str:
+    """A name from the inputs that nothing in the working directory has yet."""
+    stem = re.sub(r"[^a-z0-9.+-]+", "-", "-".join(["sequence", *words]).lower())[:100].rstrip("-.")
+    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    return next(name for name in names if not Path(name).exists())
+
+
+class SequenceFolder:
+    """Nothing on disk changes until the first solution comes, and the table is right after each one."""
+
+    def __init__(self, name: str, overwrite: bool) -> None:
+        self.path = as_path(name)
+        self.solutions: list[Solution] = []
+        self._overwrite = overwrite
+        with writing_to(self.path):
+            self._refuse_used()
+            nearest = next(folder for folder in (self.path, *self.path.absolute().parents) if folder.exists())
+            if not nearest.is_dir():
+                raise InputError(f"Cannot write {self.path}: {nearest} is not a folder. Choose another name.")
+        check_writable(nearest / TABLE, overwrite=True)
+
+    def _refuse_used(self) -> None:
+        if self.path.is_dir() and any(self.path.iterdir()) and not self._overwrite:
+            raise InputError(
+                f"{self.path} already exists. Choose another name, or use --overwrite to replace its sequence."
+            )
+
+    def _begin(self) -> None:
+        with writing_to(self.path):
+            self._refuse_used()
+            self.path.mkdir(parents=True, exist_ok=True)
+            for file in self.path.iterdir():  # of an earlier sequence; whatever else is there stays
+                if file.name in (TABLE, PICTURE) or SOLUTION.fullmatch(file.name):
+                    file.unlink()
+
+    @staticmethod
+    def _file_name(number: int) -> str:
+        return f"binary-{number:03d}.h5"
+
+    def add(self, solution: Solution) -> None:
+        if not self.solutions:
+            self._begin()
+        solution.save(self.path / self._file_name(len(self.solutions) + 1))
+        self.solutions.append(solution)
+        self.write_table()
+
+    def write_table(self) -> None:
+        rows = [
+            flatten(solution.summary()) | {"file": self._file_name(number)}
+            for number, solution in enumerate(self.solutions, 1)
+        ]
+        write_bytes(self.path / TABLE, to_csv(rows), overwrite=True)

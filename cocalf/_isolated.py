@@ -1,0 +1,204 @@
+"""The isolated, non-rotating star, and the family of all such stars of one equation of state."""
+
+import math
+import warnings
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ._eos.barotrope import Barotrope, EquationOfState
+from ._errors import CocalfWarning, InputError, NoEquilibrium
+from ._kernels import Array, kernels
+from ._request import Star, require_eos
+from ._roots import find_maximum, find_root
+from ._units import KM
+
+_FINE, _COARSE = 1e-11, 1e-6  # tolerances of a step: for results, and for finding one's way in the family
+_MOST_STEPS = 4000
+_COLDEST, _HOTTEST = 1e-10, 1e3  # the range of h - 1 at a centre
+
+
+@dataclass(frozen=True)
+class IsolatedStar:
+    """A spherical star at rest, in G = c = Msun = 1. `radius` is areal, and `compactness` is mass/radius."""
+
+    mass: float
+    rest_mass: float
+    proper_mass: float
+    radius: float
+    isotropic_radius: float
+    compactness: float
+    central_density: float
+    central_pressure: float
+    central_energy_density: float
+    tidal_deformability: float
+    eos: EquationOfState
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON object of `cocalf star`."""
+        radius_km = self.radius / KM if self.eos.has_units else None
+        return asdict(self) | {"radius_km": radius_km, "eos": self.eos.name, "crust": self.eos.crust}
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """A solution of the TOV equations: the star, and its interior against the isotropic radius."""
+
+    star: IsolatedStar
+    radii: Array
+    heat: Array
+    psi: Array
+
+    @property
+    def surface_lapse(self) -> float:
+        return math.sqrt(1 - 2 * self.star.compactness)
+
+
+def tidal_deformability(compactness: float, y: float) -> float:
+    """Lambda = (2/3) k2/C^5, from y = r H'/H at the surface.
+
+    Outside, H = (x^2 - 1)(1 + 3 Lambda G) with x = r/M - 1, and G = x^-5 2F1(5/2, 3; 7/2; x^-2) from Legendre's Q_2^2.
+    The usual closed form loses every digit for a white dwarf; this series loses none.
+    """
+    x = 1 / compactness - 1
+    k = np.arange(150)
+    terms = 2.5 * (k + 1) * (k + 2) / (5 + 2 * k) * (1 / x) ** (2 * k)
+    excess = y / (x + 1) - 2 * x / (x**2 - 1)
+    return float(-(x**5) * excess / (3 * np.sum(terms * ((5 + 2 * k) / x + excess))))
+
+
+class Family:
+    """The stars of one equation of state, ordered by ln(h - 1) at the centre."""
+
+    def __init__(self, eos: EquationOfState) -> None:
+        self.eos = eos
+        self.matter = Barotrope(eos)
+
+    def _profile(self, log_heat: float, tolerance: float) -> Array:
+        profile, steps = kernels.integrate_star(self.matter.table, math.exp(log_heat), tolerance, _MOST_STEPS)
+        if steps == 0:
+            raise NoEquilibrium(f"{self.eos} is too soft: a star of this density has no surface.")
+        return np.array(profile[:steps])
+
+    def _measure(self, quantity: str, log_heat: float, tolerance: float = _FINE) -> float:
+        _, radius, mass, rest_mass = self._profile(log_heat, tolerance)[-1, :4]
+        return math.log({"mass": mass, "rest_mass": rest_mass, "compactness": mass / radius}[quantity])
+
+    def sphere(self, log_heat: float) -> Sphere:
+        profile = self._profile(log_heat, _FINE)
+        _, radius, mass, rest_mass, proper_mass, _, y = profile[-1].tolist()
+        surface_psi = 2 / (1 + math.sqrt(1 - 2 * mass / radius))
+        psi = surface_psi * np.exp(profile[:, 5] - profile[-1, 5])
+        density, pressure, energy = map(float, self.matter.state(profile[0, 0]))
+        star = IsolatedStar(
+            mass=mass,
+            rest_mass=rest_mass,
+            proper_mass=proper_mass,
+            radius=radius,
+            isotropic_radius=radius / surface_psi**2,
+            compactness=mass / radius,
+            central_density=density,
+            central_pressure=pressure,
+            central_energy_density=energy,
+            tidal_deformability=tidal_deformability(mass / radius, y),
+            eos=self.eos,
+        )
+        return Sphere(star, profile[:, 1] / psi**2, profile[:, 0], psi)
+
+    @cached_property
+    def _scan(self) -> tuple[Array, int]:
+        """Centres, densest first, and which of them gives the heaviest star.
+
+        A crust has a branch of dwarf stars with a maximum of its own, so the scan of a chain stops above them. A single
+        polytrope has one maximum, at any low density as Gamma nears 4/3.
+        """
+        single = len(self.matter.pieces) == 1
+        if single and self.matter.pieces[0].gamma <= 4 / 3:
+            raise NoEquilibrium(f"{self.eos} has no stable stars: they need Gamma above 4/3.")
+        log_heats = np.arange(2.0, -16.0, -0.75) if single else np.arange(2.0, -4.0, -0.2)
+        best = int(np.argmax([self._measure("mass", log_heat, _COARSE) for log_heat in log_heats]))
+        return log_heats, min(max(best, 1), len(log_heats) - 2)
+
+    @cached_property
+    def _heaviest(self) -> float:
+        log_heats, best = self._scan
+        return find_maximum(lambda x: self._measure("mass", x), log_heats[best + 1], log_heats[best - 1], 1e-6)
+
+    @cached_property
+    def maximum(self) -> Sphere:
+        return self.sphere(self._heaviest)
+
+    def find(self, quantity: str, value: float) -> Sphere:
+        """The star with this central density, or the densest stable one with this mass, rest mass or compactness."""
+        if quantity == "central_density":
+            heat = self.matter.heat(value)
+            if not _COLDEST < heat < _HOTTEST:
+                raise InputError(
+                    f"The central density {value:g} gives h - 1 = {heat:.3g}, outside {_COLDEST:g} to {_HOTTEST:g}. "
+                    "A density in cgs needs its suffix, as in 1e15g/cm3."
+                )
+            return self.sphere(math.log(heat))
+        target = math.log(value)
+        low, high = self._bracket(quantity, target)
+        return self.sphere(find_root(lambda x: self._measure(quantity, x) - target, low, high, 1e-11))
+
+    def _bracket(self, quantity: str, target: float) -> tuple[float, float]:
+        log_heats, best = self._scan
+        high, step = log_heats[best + 1], log_heats[0] - log_heats[1]
+        words = quantity.replace("_", " ")
+        if self._measure(quantity, high) < target:  # only now is the maximum worth its cost
+            limit = getattr(self.maximum.star, quantity)
+            if math.log(limit) < target:
+                also = f", where the {words} is {limit:.6g}" if quantity != "mass" else ""
+                raise NoEquilibrium(
+                    f"A star of {words} {math.exp(target):.6g} is above the maximum mass of {self.eos}, "
+                    f"{self.maximum.star.mass:.6g}{also}. Choose a lighter star or a stiffer equation of state."
+                )
+            return high, self._heaviest
+        while self._measure(quantity, high - step) > target:
+            high -= step
+            if high < math.log(_COLDEST):
+                raise InputError(f"A {words} of {math.exp(target):.6g} is too small for a star of {self.eos}.")
+        return high - step, high
+
+    def is_stable(self, sphere: Sphere) -> bool:
+        """Whether the mass rises with the central density here, below the maximum."""
+        if len(self.matter.pieces) == 1 and self.matter.pieces[0].gamma <= 4 / 3:
+            return False
+        log_heat, (log_heats, best) = math.log(sphere.heat[0]), self._scan
+        rising = self._measure("mass", log_heat - 1e-4) < math.log(sphere.star.mass)
+        return rising and log_heat < log_heats[best - 1]
+
+    def warn_if_acausal(self, central_heat: float) -> None:
+        if (speed := self.matter.fastest_sound(central_heat)) > 1:
+            message = f"{self.eos} is acausal in this star: its speed of sound reaches {speed:.2f} c."
+            warnings.warn(message, CocalfWarning, stacklevel=4)
+
+
+@lru_cache(maxsize=64)
+def family(eos: EquationOfState) -> Family:
+    """The family of an equation of state. It is remembered, since sequences ask for it again and again."""
+    return Family(eos)
+
+
+@lru_cache(maxsize=64)
+def find_sphere(eos: EquationOfState, quantity: str, value: float) -> Sphere:
+    return family(eos).find(quantity, value)
+
+
+def isolated_star(eos: EquationOfState, star: Star | None = None) -> IsolatedStar:
+    """The spherical star of the given mass, rest mass, compactness or central density; its spin is left aside."""
+    sphere = find_sphere(require_eos(eos), *(star or Star())._size(eos))
+    family(eos).warn_if_acausal(sphere.heat[0])
+    if star and star.central_density and not family(eos).is_stable(sphere):
+        warnings.warn("This star is unstable: a denser one weighs less.", CocalfWarning, stacklevel=2)
+    return sphere.star
+
+
+def maximum_mass_star(eos: EquationOfState) -> IsolatedStar:
+    """The heaviest spherical star of an equation of state."""
+    sphere = family(require_eos(eos)).maximum
+    family(eos).warn_if_acausal(sphere.heat[0])
+    return sphere.star

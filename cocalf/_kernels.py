@@ -1,0 +1,75 @@
+"""The door to the Fortran kernels: the choice of instruction set, the order of indices, and the threads.
+
+Python keeps C-ordered arrays, so each index list here is the reverse of the one in fortran/, on the same memory:
+
+    modes[interval, field, k, l, node]        nodes[field, interval, phi, theta, node]        vectors[3, point]
+"""
+
+import importlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int32]
+
+MOST_THREADS = 8  # by default; a patch has too few intervals to keep more busy
+
+
+def _variant() -> str:
+    """The fastest build that this processor runs; COCALF_NO_AVX2=1 asks for the plain one."""
+    features = getattr(importlib.import_module("numpy._core._multiarray_umath"), "__cpu_features__", {})
+    usable = features.get("AVX2") and features.get("FMA3") and os.environ.get("COCALF_NO_AVX2", "0") in ("", "0")
+    return "_core_avx2" if usable else "_core"
+
+
+def _reverse(value: Any) -> Any:
+    return value.T if isinstance(value, np.ndarray) else value
+
+
+class Kernels:
+    """The routines of fortran/bindings, as attributes that take and return C-ordered arrays."""
+
+    def __init__(self, variant: str) -> None:
+        self.variant = variant
+        core = importlib.import_module(f"cocalf.{variant}")
+        self._modules = [getattr(core, name) for name in dir(core) if name.endswith("_calls")]
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        routine = next((getattr(module, name) for module in self._modules if hasattr(module, name)), None)
+        if routine is None:
+            raise AttributeError(name)
+
+        def call(*arguments: Any) -> Any:
+            result = routine(*map(_reverse, arguments))
+            return tuple(map(_reverse, result)) if isinstance(result, tuple) else _reverse(result)
+
+        setattr(self, name, call)
+        return call
+
+
+kernels = Kernels(_variant())
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[None]:
+    """Run the kernels on so many threads, and numpy's BLAS, whose pool would compete with them, on one."""
+    before = kernels.thread_count()
+    kernels.use_threads(count or (before if "OMP_NUM_THREADS" in os.environ else min(before, MOST_THREADS)))
+    try:
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        kernels.use_threads(before)
+        kernels.release_threads()  # a child forked while OpenMP's threads live would hang in its first kernel

@@ -1,0 +1,98 @@
+"""A binary described by named options with text values, as the command line gives them."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ._errors import InputError
+from ._units import parse_quantity, parse_vector
+
+if TYPE_CHECKING:
+    from ._eos.barotrope import EquationOfState
+    from ._request import Binary, Star
+
+
+class Option(NamedTuple):
+    kind: str  # of its unit
+    help: str
+
+
+STAR_SIZES = {
+    "mass": Option("mass", "Mass of the isolated, non-rotating star, in Msun.  [default: 1.35]"),
+    "rest_mass": Option("mass", "Rest (baryon) mass, in Msun."),
+    "compactness": Option("number", "Mass over areal radius of the isolated star."),
+    "central_density": Option("density", "Rest-mass density at the centre, such as 1e15g/cm3."),
+}
+STAR_SPINS = {
+    "spin": Option("number", "The paper's S0, which is not chi: the spin rate is w = 2.5 S0/separation, along z."),
+    "chi": Option("number", "The dimensionless spin S/mass^2: Z along the orbit's axis, or X,Y,Z."),
+    "spin_period": Option(
+        "time", "The period of the star's rotation about z, such as 3ms; negative against the orbit."
+    ),
+    "spin_rate": Option("rate", "w in the spin velocity: Z or X,Y,Z, plain or in rad/s. The star turns more slowly."),
+    "spin_exponent": Option("number", "A in the spin velocity s = psi^A w x (x - centre).  [default: 0]"),
+}
+PER_STAR = STAR_SIZES | STAR_SPINS
+ORBIT = {
+    "separation": Option("length", "Distance of the density maxima, such as 45km or 30.5.  [default: 45km]"),
+    "separation_ratio": Option("number", "The paper's d_s/r_s, instead of a separation."),
+    "omega": Option("rate", "Orbital angular velocity, plain or in rad/s, instead of a separation."),
+    "m_omega": Option("number", "(mass1 + mass2) Omega, instead of a separation."),
+    "gw_frequency": Option("frequency", "Omega/pi, such as 600Hz, instead of a separation."),
+    "radial_velocity": Option("speed", "d(separation)/dt over c, negative inward, or pn.  [default: 0]"),
+    "impose_omega": Option("rate", "An Omega that replaces force balance at the given separation, or pn."),
+}
+VECTORS, POST_NEWTONIAN = ("chi", "spin_rate"), ("radial_velocity", "impose_omega")
+NUMERIC = {name + ending: option for name, option in PER_STAR.items() for ending in ("", "1", "2")} | ORBIT
+
+Options = Mapping[str, Any]  # a value is text, a number in G = c = Msun = 1, or None if it was not given
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def read_value(name: str, value: Any, eos: "EquationOfState", called: str | None = None) -> Any:
+    """The value of a numeric option; an error calls it by the other name, if one is given."""
+    if not isinstance(value, str):
+        return value
+    if name in POST_NEWTONIAN and value.strip().lower() == "pn":
+        return "pn"
+    parse = parse_vector if name.rstrip("12") in VECTORS and not called else parse_quantity
+    return parse(f"value of {flag(called or name)}", value, NUMERIC[name].kind, eos.has_units)
+
+
+def eos_from(options: Options) -> "EquationOfState":
+    from ._eos.names import load_eos
+
+    return load_eos(options["eos"], crust=options.get("crust"))
+
+
+def star_from(options: Options, eos: "EquationOfState", number: str = "") -> "Star":
+    from ._request import Star
+
+    values = {}
+    for name in PER_STAR:
+        given = [key for key in dict.fromkeys((name, name + number)) if options.get(key) is not None]
+        if len(given) > 1:
+            raise InputError(
+                f"{flag(name)} sets both stars, so it contradicts {flag(given[1])}. "
+                f"Give {flag(name)}1 and {flag(name)}2."
+            )
+        if given:
+            values[name] = read_value(given[0], options[given[0]], eos)
+    return Star(**values)
+
+
+def binary_from(options: Options, eos: "EquationOfState") -> "Binary":
+    from ._request import Binary
+
+    orbit = {name: read_value(name, options.get(name), eos) for name in ORBIT}
+    if options.get("inspiral"):
+        for name in POST_NEWTONIAN:
+            if orbit[name] not in (None, "pn"):
+                raise InputError(
+                    f"--inspiral sets {flag(name)} to pn, which contradicts {options[name]}. Give one of them."
+                )
+            orbit[name] = "pn"
+    words = {name: options[name] for name in ("flow", "balance") if options.get(name) is not None}
+    return Binary(eos, star_from(options, eos, "1"), star_from(options, eos, "2"), **orbit, **words)

@@ -1,0 +1,93 @@
+"""The velocity potential Phi of one star, found by weighted least squares over the star's volume.
+
+With (x, y, z) in units of the star's expected radius R, Phi/R is a sum of the polynomials
+
+    x^a (y^2 + z^2)^j Re (y + i z)^m    for m >= 0,        x^a (y^2 + z^2)^j Im (y + i z)^|m|    for m < 0.
+"""
+
+import math
+
+import numpy as np
+
+from .._kernels import Array, Indices, kernels
+from .angles import MIRROR_Y, orders_by_parity
+from .interior import Interior
+
+
+def flow_terms(degree: int, m_max: int, mirrors: int) -> Indices:
+    """The rows (a, j, m) of all polynomials from degree 1 to the given one that the mirrors allow."""
+    orders = [m for m in orders_by_parity(m_max, mirrors)[MIRROR_Y].tolist() if abs(m) <= m_max]
+    terms = [
+        (n - 2 * j - abs(m), j, m) for n in range(1, degree + 1) for m in orders for j in range((n - abs(m)) // 2 + 1)
+    ]
+    return np.array(terms, np.int32).reshape(-1, 3)
+
+
+def _gradients(terms: Indices, direction: Array) -> Array:
+    """The gradients of the polynomials on the unit sphere, as [term, 3, ray]."""
+    a, j, m = terms.T
+    x, y, z = direction
+
+    def with_derivative(base: Array, exponents: Indices) -> tuple[Array, Array]:
+        table = np.vander(base, exponents.max() + 1, increasing=True).T
+        return table[exponents], exponents[:, None] * table[exponents - 1]
+
+    axial, axial_slope = with_derivative(x, a)
+    ring, ring_slope = with_derivative(y**2 + z**2, j)
+    wave, wave_slope = (part * np.where(m < 0, -1j, 1)[:, None] for part in with_derivative(y + 1j * z, abs(m)))
+    outward = 2 * ring_slope * wave.real
+    parts = (
+        axial_slope * ring * wave.real,
+        axial * (y * outward + ring * wave_slope.real),
+        axial * (z * outward - ring * wave_slope.imag),
+    )
+    return np.stack(parts, axis=1)
+
+
+def _harmonic_span(terms: Indices, l_max: int) -> Array:
+    """The functions r^2k r^l Y_lm with l up to l_max, as rows of coefficients of the polynomials."""
+    place = {term: index for index, term in enumerate(map(tuple, terms.tolist()))}
+    rows = []
+    for a, k, m in place:
+        if a + abs(m) <= l_max:
+            harmonic = [1.0]  # the coefficients of x^(a - 2j) (y^2 + z^2)^j, from Laplace's equation
+            for j in range(a // 2):
+                harmonic.append(-harmonic[j] * (a - 2 * j) * (a - 2 * j - 1) / (4 * (j + 1) * (j + 1 + abs(m))))
+            product = np.convolve(harmonic, [math.comb(k, j) for j in range(k + 1)])
+            rows.append(np.zeros(len(terms)))
+            rows[-1][[place[a + 2 * (k - j), j, m] for j in range(len(product))]] = product
+    return np.array(rows)
+
+
+class Flow:
+    def __init__(self, interior: Interior, l_max: int) -> None:
+        self.interior = interior
+        self.terms = flow_terms(interior.grid.degree, interior.angles.m_max, interior.angles.mirrors)
+        self._span = _harmonic_span(self.terms, l_max)
+        scaled_radii = interior.radii / interior.grid.radius
+        degrees = (abs(self.terms) @ (1, 2, 1)).astype(np.int32)
+        self._tables = scaled_radii, degrees, _gradients(self.terms, interior.angles.direction)
+        # Powers are far from orthogonal. On a model star, the coefficients times norm are orthonormal.
+        model = interior.volume.reshape(interior.shape) * np.maximum(1 - scaled_radii**2, 0)[:, None]
+        self.norm: Array = np.linalg.cholesky(kernels.gradient_overlaps(*self._tables, model / model.sum())).T
+
+    def gradient(self, coefficients: Array) -> Array:
+        gradient: Array = kernels.potential_gradient(*self._tables, coefficients).reshape(3, -1)
+        return gradient
+
+    def admissible(self, coefficients: Array) -> Array:
+        """The nearest potential without the angular degrees that are left out. No step would ever remove those."""
+        span = self.norm @ self._span.T
+        return self._span.T @ np.linalg.lstsq(span, self.norm @ coefficients)[0]
+
+    def steering(self, weight: Array) -> Array:
+        """The inverse of the least-squares matrix. It only steers a step, so it may be that of an earlier sweep."""
+        measure = (weight * self.interior.volume).reshape(self.interior.shape)
+        overlaps = self._span @ kernels.gradient_overlaps(*self._tables, measure) @ self._span.T
+        return self._span.T @ np.linalg.solve(overlaps, self._span)
+
+    def fit(self, weight: Array, vector: Array, steering: Array | None = None) -> Array:
+        """The coefficients that minimise int weight |vector - grad Phi|^2 dV."""
+        weighted = (vector * (weight * self.interior.volume)).reshape(3, *self.interior.shape)
+        inverse = self.steering(weight) if steering is None else steering
+        return inverse @ kernels.project_on_gradients(*self._tables, weighted)

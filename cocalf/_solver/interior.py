@@ -1,0 +1,58 @@
+"""The nodes of a star's patch that can hold matter, as one flat list of points, and calculus on them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import Array, kernels
+from .angles import POSITION, SCALAR, Angles
+from .grid import StarGrid
+from .patch import interval, node_radii
+
+
+class Surface(NamedTuple):
+    """Where a ray leaves the star."""
+
+    radius: float
+    slope: float  # dh/dr
+    ending: int  # 0 if h falls to 1 there
+
+
+class Interior:
+    def __init__(self, grid: StarGrid, angles: Angles) -> None:
+        self.grid, self.angles = grid, angles
+        self.edges = np.array(grid.edges[: grid.fluid_intervals + 1])
+        self.radii = node_radii(self.edges)
+        self.shape = (grid.fluid_intervals, len(angles.solid_angle), 8)
+        self.position: Array = (angles.direction[:, None, :, None] * self.radii[:, None]).reshape(3, -1)
+        radial_weight = np.diff(self.edges)[:, None] / 2 * interval().weights * self.radii**2
+        self.volume: Array = (angles.solid_angle[:, None] * radial_weight[:, None]).ravel()
+        # f = f(0) + r n.grad f + ..., so the mean of f and that of 3 n f/r over a sphere both extend smoothly to r = 0.
+        inward = np.outer(angles.solid_angle / (4 * np.pi), interval().interpolation(np.array(-1.0)))
+        dipole = 3 * (angles.survives(POSITION)[:, None] * angles.direction)[..., None] * inward / self.radii[0]
+        self._centre, self._dipole = inward.ravel(), dipole.reshape(3, -1)
+
+    def at_centre(self, values: Array) -> float:
+        return float(self._centre @ values[: len(self._centre)])
+
+    def gradient_at_centre(self, values: Array) -> Array:
+        return self._dipole @ (values[: len(self._centre)] - values[0])
+
+    def integrate(self, parities: tuple[int, ...], values: Array, weight: Array) -> Array:
+        """The integral of each row of values times an even weight, in the grid's units."""
+        return self.angles.survives(parities) * (values @ (weight * self.volume))
+
+    def axial_derivative(self, parities: tuple[int, ...], values: Array) -> Array:
+        """d/dx of each row of smooth values."""
+        modes = self.angles.analyse(parities, values)
+        slope = (modes.reshape(-1, 8) @ interval().derivative).reshape(modes.shape)
+        slope *= (2 / np.diff(self.edges)).reshape(-1, 1, 1, 1, 1)
+        derivative = kernels.axial_derivative(
+            self.angles.orders, self.angles.m_max, np.array(parities, np.int32), self.radii, modes, slope
+        )
+        return self.angles.synthesize(parities, derivative).reshape(values.shape)
+
+    def surface(self, heat: Array, rays: list[tuple[float, float]]) -> list[Surface]:
+        """The surface on any rays, given as (cos theta, phi)."""
+        modes = self.angles.analyse(SCALAR, heat)[:, 0]
+        return [Surface(*kernels.find_surface(self.edges, self.angles.along(modes, *ray))) for ray in rays]

@@ -1,0 +1,102 @@
+"""One spherical patch, and the Green's-function integrals on it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import Array, kernels
+from .angles import POTENTIALS, Angles
+
+PSI, LAPSE_PSI, VECTOR, CHI = 0, 1, 2, 5  # places among the potentials; W_i takes three
+
+
+class Potentials(NamedTuple):
+    """The modes of psi - 1, alpha psi - 1, W_i and chi, and of their radial derivatives."""
+
+    value: Array
+    slope: Array
+
+
+class Interval(NamedTuple):
+    """The polynomials of one radial interval, on -1 <= x <= 1."""
+
+    nodes: Array
+    weights: Array
+    monomials: Array  # [power, node]: from values at the nodes to coefficients
+
+    def interpolation(self, x: Array) -> Array:
+        """Weights of the nodes, as [..., node], for the values at x."""
+        return x[..., None] ** np.arange(8) @ self.monomials
+
+    @property
+    def derivative(self) -> Array:
+        """[from node, to node]"""
+        return self.monomials[1:].T @ (np.arange(1, 8)[:, None] * self.nodes ** np.arange(7)[:, None])
+
+
+@cache
+def interval() -> Interval:
+    nodes, weights = kernels.gauss_nodes(8)
+    return Interval(nodes, weights, kernels.node_monomials())
+
+
+def node_radii(edges: Array) -> Array:
+    """[interval, node]"""
+    return edges[:-1, None] + np.diff(edges)[:, None] * (1 + interval().nodes) / 2
+
+
+def columns(modes: Array) -> Array:
+    """A view with field and k as one index, for the kernels that treat all of them alike."""
+    return modes.reshape(len(modes), -1, *modes.shape[3:])
+
+
+class Patch:
+    def __init__(self, edges: Sequence[float], angles: Angles) -> None:
+        self.edges = np.array(edges)
+        self.angles = angles
+        self.radii = node_radii(self.edges)
+        self.shape = (len(self.radii), len(POTENTIALS), len(angles.phi), angles.l_max + 1, 8)
+        self._green = kernels.green_tables(self.edges, angles.l_max + 1)
+        self._orders = angles.basis(POTENTIALS).orders.ravel()
+
+    def volume_integral(self, source: Array) -> Potentials:
+        """The potentials of the patch's own source, which vanish at infinity."""
+        value, slope = kernels.volume_integral(self.edges, *self._green, columns(source))
+        return Potentials(value.reshape(source.shape), slope.reshape(source.shape))
+
+    def multipole_weights(self, intervals: int) -> Array:
+        """Weights [interval, l, node] that sum a source within an edge R to c_lm in its potential c_lm (R/r)^(l+1)."""
+        at_exit = self._green[1][:, 0, :intervals, :8].transpose(1, 0, 2)
+        ratio = self.edges[1 : intervals + 1] / self.edges[intervals]
+        weights: Array = at_exit * ratio[:, None, None] ** np.arange(1, self.angles.l_max + 2)[:, None]
+        return weights
+
+    def surface_integral(
+        self, potentials: Potentials, centre: float, radius: float, onto: Angles, *, from_inside: bool
+    ) -> Array:
+        """The harmonic part [potential, k, l] that reaches a patch at x = centre through a sphere about it."""
+        modes = columns(potentials.value), columns(potentials.slope)
+        coefficients: Array = kernels.surface_integral(
+            self.edges, self._orders, *modes, centre, radius, from_inside, onto.cosine, onto.projector
+        ).reshape(len(POTENTIALS), -1, onto.l_max + 1)
+        coefficients[CHI] += centre * coefficients[VECTOR]  # each patch counts x from its own centre in chi + x.W
+        return coefficients
+
+    def add_harmonic(
+        self, potentials: Potentials, coefficients: Array, radius: float, *, from_inside: bool, first: int = 0
+    ) -> None:
+        """Add c_lm (R/r)^(l+1) if it comes from inside, else c_lm (r/R)^l, from the given interval outward."""
+        flat = coefficients.reshape(-1, coefficients.shape[-1])
+        modes = columns(potentials.value)[first:], columns(potentials.slope)[first:]
+        kernels.add_harmonic(self.edges[first:], radius, from_inside, flat, *modes)
+
+    def derive_fields(self, potentials: Potentials) -> Array:
+        """The modes of psi - 1, alpha psi - 1, beta, the gradients of the first two, and L beta."""
+        fields: Array = kernels.derive_fields(self.angles.orders, self.angles.m_max, self.radii, *potentials)
+        return fields
+
+    def complete_source(self, source: Array) -> None:
+        """Fill in the source of chi, which is -x.F, on as many intervals as are given."""
+        kernels.complete_source(self.angles.orders, self.angles.m_max, self.radii[: len(source)], source)

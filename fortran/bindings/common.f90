@@ -1,0 +1,53 @@
+!> What Python calls in common/. Bindings only give shapes, which f2py checks; 8 is the constant lanes.
+module common_calls
+   use cocalf_kinds, only: dp
+   implicit none(type, external)
+   public
+contains
+   subroutine gauss_nodes(n, x, w)
+      use cocalf_interval, only: gauss_legendre
+      !f2py threadsafe
+      integer, intent(in) :: n
+      real(dp), intent(out) :: x(n), w(n)
+      call gauss_legendre(x, w)
+   end subroutine gauss_nodes
+
+   subroutine node_monomials(monomials)
+      use cocalf_interval, only: lagrange_monomials
+      !f2py threadsafe
+      real(dp), intent(out) :: monomials(8, 8)
+      monomials = lagrange_monomials()
+   end subroutine node_monomials
+
+   subroutine legendre_table(cosine, l_max, m_max, p, n)
+      use cocalf_harmonics, only: new_recurrence, legendre
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      integer, intent(in) :: l_max, m_max
+      real(dp), intent(in) :: cosine(n)
+      real(dp), intent(out) :: p(n, l_max + 1, m_max + 1)
+      call legendre(new_recurrence(l_max, m_max), cosine, p)
+   end subroutine legendre_table
+
+   subroutine thread_count(n)
+      use omp_lib, only: omp_get_max_threads
+      !f2py threadsafe
+      integer, intent(out) :: n
+      n = omp_get_max_threads()
+   end subroutine thread_count
+
+   subroutine use_threads(n)
+      use omp_lib, only: omp_set_num_threads
+      !f2py threadsafe
+      integer, intent(in) :: n
+      call omp_set_num_threads(n)
+   end subroutine use_threads
+
+   subroutine release_threads(status)
+      use omp_lib, only: omp_pause_resource_all, omp_pause_soft
+      !f2py threadsafe
+      integer, intent(out) :: status
+      status = omp_pause_resource_all(omp_pause_soft)
+   end subroutine release_threads
+end module common_calls

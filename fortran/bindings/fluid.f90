@@ -1,0 +1,128 @@
+!> What Python calls in fluid/. Extents: n points, ni intervals, nr rays, np pieces of the equation of state,
+!> nb polynomials of the velocity potential.
+module fluid_calls
+   use cocalf_kinds, only: dp
+   implicit none(type, external)
+   public
+contains
+   subroutine thermodynamics(pieces, heat, density, pressure, response, np, n)
+      use cocalf_eos, only: kernel => thermodynamics
+      !f2py threadsafe
+      !f2py intent(hide) :: np, n
+      integer, intent(in) :: np, n
+      real(dp), intent(in) :: pieces(4, np), heat(n)
+      real(dp), intent(out) :: density(n), pressure(n), response(n)
+      integer :: i, j
+      do i = 1, n, 64
+         j = min(i + 63, n)
+         call kernel(pieces, heat(i:j), density(i:j), pressure(i:j), response(i:j))
+      end do
+   end subroutine thermodynamics
+
+   subroutine integrate_star(pieces, central_heat, tolerance, room, profile, n_steps, np)
+      use cocalf_tov, only: kernel => integrate_star
+      !f2py threadsafe
+      !f2py intent(hide) :: np
+      integer, intent(in) :: np
+      integer, intent(in) :: room
+      real(dp), intent(in) :: pieces(4, np), central_heat, tolerance
+      real(dp), intent(out) :: profile(7, room)
+      integer, intent(out) :: n_steps
+      call kernel(pieces, central_heat, tolerance, profile, n_steps)
+   end subroutine integrate_star
+
+   subroutine project_matter(pieces, joints, edges, heat, matter, surface, ending, np, nj, nr, ni)
+      use cocalf_surface_fit, only: kernel => project_matter
+      !f2py threadsafe
+      !f2py intent(hide) :: np, nj, nr, ni
+      integer, intent(in) :: np, nj, nr, ni
+      real(dp), intent(in) :: pieces(4, np), joints(nj), heat(8, nr, ni), edges(ni + 1)
+      real(dp), intent(out) :: matter(8, nr, ni, 3), surface(nr)
+      integer, intent(out) :: ending(nr)
+      call kernel(pieces, joints, edges, heat, matter, surface, ending)
+   end subroutine project_matter
+
+   subroutine find_surface(edges, heat, surface, slope, ending, ni)
+      use cocalf_surface_fit, only: kernel => find_surface
+      !f2py threadsafe
+      !f2py intent(hide) :: ni
+      integer, intent(in) :: ni
+      real(dp), intent(in) :: heat(8, ni), edges(ni + 1)
+      real(dp), intent(out) :: surface, slope
+      integer, intent(out) :: ending
+      call kernel(edges, heat, surface, slope, ending)
+   end subroutine find_surface
+
+   subroutine corotating_heat(constant, psi, lapse, helical, heat, slope, n)
+      use cocalf_first_integral, only: kernel => corotating_heat
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: constant, psi(n), lapse(n), helical(n, 3)
+      real(dp), intent(out) :: heat(n), slope(n)
+      call kernel(constant, psi, lapse, helical, heat, slope)
+   end subroutine corotating_heat
+
+   subroutine flowing_heat(constant, psi, lapse, helical, spin, gradient, heat, slope, n)
+      use cocalf_first_integral, only: kernel => flowing_heat
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: constant, psi(n), lapse(n), helical(n, 3), spin(n, 3), gradient(n, 3)
+      real(dp), intent(out) :: heat(n), slope(n)
+      call kernel(constant, psi, lapse, helical, spin, gradient, heat, slope)
+   end subroutine flowing_heat
+
+   subroutine lorentz_factor(psi, heat, current, lorentz, n)
+      use cocalf_first_integral, only: kernel => lorentz_factor
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: psi(n), heat(n), current(n, 3)
+      real(dp), intent(out) :: lorentz(n)
+      call kernel(psi, heat, current, lorentz)
+   end subroutine lorentz_factor
+
+   subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch, n)
+      use cocalf_first_integral, only: kernel => flow_mismatch
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: psi(n), lapse(n), helical(n, 3), density(n), heat(n), lorentz(n), current(n, 3)
+      real(dp), intent(out) :: weight(n), inertia(n), mismatch(n, 3)
+      call kernel(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
+   end subroutine flow_mismatch
+
+   subroutine potential_gradient(t, degrees, on_sphere, c, gradient, ni, nr, nb)
+      use cocalf_velocity_potential, only: kernel => potential_gradient
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nr, nb
+      integer, intent(in) :: ni, nr, nb
+      integer, intent(in) :: degrees(nb)
+      real(dp), intent(in) :: t(8, ni), on_sphere(nr, 3, nb), c(nb)
+      real(dp), intent(out) :: gradient(8, nr, ni, 3)
+      call kernel(t, degrees, on_sphere, c, gradient)
+   end subroutine potential_gradient
+
+   subroutine project_on_gradients(t, degrees, on_sphere, vector, projection, ni, nr, nb)
+      use cocalf_velocity_potential, only: kernel => project_on_gradients
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nr, nb
+      integer, intent(in) :: ni, nr, nb
+      integer, intent(in) :: degrees(nb)
+      real(dp), intent(in) :: t(8, ni), on_sphere(nr, 3, nb), vector(8, nr, ni, 3)
+      real(dp), intent(out) :: projection(nb)
+      call kernel(t, degrees, on_sphere, vector, projection)
+   end subroutine project_on_gradients
+
+   subroutine gradient_overlaps(t, degrees, on_sphere, weight, overlaps, ni, nr, nb)
+      use cocalf_velocity_potential, only: kernel => gradient_overlaps
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nr, nb
+      integer, intent(in) :: ni, nr, nb
+      integer, intent(in) :: degrees(nb)
+      real(dp), intent(in) :: t(8, ni), on_sphere(nr, 3, nb), weight(8, nr, ni)
+      real(dp), intent(out) :: overlaps(nb, nb)
+      call kernel(t, degrees, on_sphere, weight, overlaps)
+   end subroutine gradient_overlaps
+end module fluid_calls

@@ -1,0 +1,163 @@
+!> What Python calls in gravity/. Extents: ni intervals, nl degrees, nm orders |m|, nk azimuthal functions, nf fields,
+!> nc columns (nk times nf), nt polar nodes, np azimuthal nodes.
+module gravity_calls
+   use cocalf_kinds, only: dp
+   implicit none(type, external)
+   public
+contains
+   subroutine green_tables(edges, nl, at_nodes, at_exit, ne)
+      use cocalf_volume_integral, only: kernel => green_tables
+      !f2py threadsafe
+      !f2py intent(hide) :: ne
+      integer, intent(in) :: ne
+      integer, intent(in) :: nl
+      real(dp), intent(in) :: edges(ne)
+      real(dp), intent(out) :: at_nodes(8, 9, ne - 1, 2, nl), at_exit(9, ne - 1, 2, nl)
+      call kernel(edges, at_nodes, at_exit)
+   end subroutine green_tables
+
+   subroutine volume_integral(edges, at_nodes, at_exit, source, u, slope, nl, nc, ni)
+      use cocalf_volume_integral, only: kernel => volume_integral
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nc, ni
+      integer, intent(in) :: nl, nc, ni
+      real(dp), intent(in) :: source(8, nl, nc, ni), edges(ni + 1), at_nodes(8, 9, ni, 2, nl), at_exit(9, ni, 2, nl)
+      real(dp), intent(out) :: u(8, nl, nc, ni), slope(8, nl, nc, ni)
+      call kernel(edges, at_nodes, at_exit, source, u, slope)
+   end subroutine volume_integral
+
+   subroutine surface_integral(edges, orders, u, slope, centre, radius, from_inside, cosine, &
+                               projector, c, nl, nc, ni, nt, no, nm)
+      use cocalf_surface_integral, only: kernel => surface_integral
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nc, ni, nt, no, nm
+      integer, intent(in) :: nl, nc, ni, nt, no, nm
+      real(dp), intent(in) :: u(8, nl, nc, ni), slope(8, nl, nc, ni), edges(ni + 1), centre, radius
+      real(dp), intent(in) :: cosine(nt), projector(nt, no, nm)
+      integer, intent(in) :: orders(nc)
+      logical, intent(in) :: from_inside
+      real(dp), intent(out) :: c(no, nc)
+      call kernel(edges, orders, u, slope, centre, radius, from_inside, cosine, projector, c)
+   end subroutine surface_integral
+
+   subroutine add_harmonic(edges, radius, from_inside, c, u, slope, nl, nc, ni, no)
+      use cocalf_surface_integral, only: kernel => add_harmonic
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nc, ni, no
+      integer, intent(in) :: nl, nc, ni, no
+      real(dp), intent(inout) :: u(8, nl, nc, ni), slope(8, nl, nc, ni)
+      real(dp), intent(in) :: edges(ni + 1), radius, c(no, nc)
+      logical, intent(in) :: from_inside
+      call kernel(edges, radius, from_inside, c, u, slope)
+   end subroutine add_harmonic
+
+   subroutine derive_fields(orders, m_max, r, u, slope, fields, nl, nk, ni)
+      use cocalf_fields, only: kernel => derive_fields
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, ni
+      integer, intent(in) :: nl, nk, ni
+      integer, intent(in) :: orders(nk, 4), m_max
+      real(dp), intent(in) :: r(8, ni), u(8, nl, nk, 6, ni), slope(8, nl, nk, 6, ni)
+      real(dp), intent(out) :: fields(8, nl, nk, 16, ni)
+      call kernel(orders, m_max, r, u, slope, fields)
+   end subroutine derive_fields
+
+   subroutine complete_source(orders, m_max, r, source, nl, nk, ni)
+      use cocalf_fields, only: kernel => complete_source
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, ni
+      integer, intent(in) :: nl, nk, ni
+      integer, intent(in) :: orders(nk, 4), m_max
+      real(dp), intent(in) :: r(8, ni)
+      real(dp), intent(inout) :: source(8, nl, nk, 6, ni)
+      call kernel(orders, m_max, r, source)
+   end subroutine complete_source
+
+   subroutine axial_derivative(orders, m_max, parities, r, f, slope, derivative, nl, nk, nf, ni)
+      use cocalf_fields, only: kernel => axial_derivative
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, nf, ni
+      integer, intent(in) :: nl, nk, nf, ni
+      integer, intent(in) :: orders(nk, 4), m_max, parities(nf)
+      real(dp), intent(in) :: r(8, ni), f(8, nl, nk, nf, ni), slope(8, nl, nk, nf, ni)
+      real(dp), intent(out) :: derivative(8, nl, nk, nf, ni)
+      call kernel(orders, m_max, parities, r, f, slope, derivative)
+   end subroutine axial_derivative
+
+   subroutine synthesize(orders, polar, azimuthal, modes, nodes, nl, nk, nf, ni, nt, np, nm)
+      use cocalf_transforms, only: kernel => synthesize
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
+      integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
+      integer, intent(in) :: orders(nk, nf)
+      real(dp), intent(in) :: polar(nl, nt, nm), azimuthal(nk, np, nf), modes(8, nl, nk, nf, ni)
+      real(dp), intent(out) :: nodes(8, nt, np, ni, nf)
+      call kernel(orders, polar, azimuthal, modes, nodes)
+   end subroutine synthesize
+
+   subroutine synthesize_with_series(orders, polar, azimuthal, modes, series, hole, r, cosine, &
+                                     nodes, nl, nk, nf, ni, nt, np, nm)
+      use cocalf_transforms, only: kernel => synthesize
+      use cocalf_excision, only: new_exterior_series
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
+      integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
+      integer, intent(in) :: orders(nk, nf)
+      real(dp), intent(in) :: polar(nl, nt, nm), azimuthal(nk, np, nf), modes(8, nl, nk, nf, ni)
+      real(dp), intent(in) :: series(nl, nk, nf, 2), hole, r(8, ni), cosine(nt)
+      real(dp), intent(out) :: nodes(8, nt, np, ni, nf)
+      call kernel(orders, polar, azimuthal, modes, nodes, new_exterior_series(orders, nm - 1, series, hole, r, cosine))
+   end subroutine synthesize_with_series
+
+   subroutine analyse(orders, polar, azimuthal, nodes, modes, nl, nk, nf, ni, nt, np, nm)
+      use cocalf_transforms, only: kernel => analyse
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
+      integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
+      integer, intent(in) :: orders(nk, nf)
+      real(dp), intent(in) :: polar(nt, nl, nm), azimuthal(np, nk, nf), nodes(8, nt, np, ni, nf)
+      real(dp), intent(out) :: modes(8, nl, nk, nf, ni)
+      call kernel(orders, polar, azimuthal, nodes, modes)
+   end subroutine analyse
+
+   subroutine fill_hole(orders, r, cosine, projector, edges, companion, source, nl, nc, ni, nj, nt, nm)
+      use cocalf_excision, only: kernel => fill_hole
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nc, ni, nj, nt, nm
+      integer, intent(in) :: nl, nc, ni, nj, nt, nm
+      integer, intent(in) :: orders(nc)
+      real(dp), intent(in) :: r(8, ni), cosine(nt), projector(nt, nl, nm), companion(8, nl, nc, nj), edges(nj + 1)
+      real(dp), intent(inout) :: source(8, nl, nc, ni)
+      call kernel(orders, r, cosine, projector, edges, companion, source)
+   end subroutine fill_hole
+
+   subroutine fade(t, weight, n)
+      use cocalf_excision, only: kernel => fade
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: t(n)
+      real(dp), intent(out) :: weight(n)
+      weight = kernel(t)
+   end subroutine fade
+
+   subroutine gravity_source(r, cosine, hole, fields, source, ni, nt, np)
+      use cocalf_sources, only: kernel => gravity_source
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nt, np
+      integer, intent(in) :: ni, nt, np
+      real(dp), intent(in) :: r(8, ni), cosine(nt), hole, fields(8, nt, np, ni, 16)
+      real(dp), intent(out) :: source(8, nt, np, ni, 5)
+      call kernel(r, cosine, hole, fields, source)
+   end subroutine gravity_source
+
+   subroutine matter_source(scale, psi, lapse, density, pressure, heat, lorentz, current, source, n)
+      use cocalf_sources, only: kernel => matter_source
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: scale, psi(n), lapse(n), density(n), pressure(n), heat(n), lorentz(n), current(n, 3)
+      real(dp), intent(out) :: source(n, 5)
+      call kernel(scale, psi, lapse, density, pressure, heat, lorentz, current, source)
+   end subroutine matter_source
+end module gravity_calls

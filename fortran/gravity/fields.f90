@@ -1,0 +1,182 @@
+!> From the six potentials to the sixteen fields, in mode space. With x counted from the patch's centre,
+!>
+!>     Lap W_i = F_i,    Lap chi = -x.F,    Q = chi + x.W,    beta_i = W_i - d_i Q/8
+!>
+!> solves the shift equation Lap beta_i + d_i div(beta)/3 = F_i. No source is needed for Q'', since Lap Q = 2 div W.
+module cocalf_fields
+   use cocalf_kinds, only: dp, lanes, flip, potential_parity, at_psi, at_lapse_psi, at_vector, at_chi, &
+                           at_shift, at_grad_psi, at_grad_lapse_psi, at_shear
+   use cocalf_directions, only: couplings, new_couplings, add_direction, split_gradient
+   implicit none(type, external)
+   private
+   public :: derive_fields, complete_source, axial_derivative
+
+   integer, parameter :: vector_parity(3) = potential_parity(at_vector:at_vector + 2)
+   integer, parameter :: chi_parity = potential_parity(at_chi)
+contains
+   subroutine derive_fields(orders, m_max, r, u, slope, fields)
+      integer, intent(in) :: orders(:, 0:), m_max
+      real(dp), contiguous, intent(in) :: r(:, :)                                   !! (lanes, interval)
+      real(dp), contiguous, intent(in) :: u(:, 0:, :, :, :), slope(:, 0:, :, :, :)  !! modes of the potentials
+      real(dp), contiguous, intent(out) :: fields(:, 0:, :, :, :)                   !! modes of the fields
+      type(couplings) :: table
+      integer :: i
+
+      table = new_couplings(orders, ubound(u, 2), m_max)
+      !$omp parallel do if(size(r, 2) > 1)
+      do i = 1, size(r, 2)
+         call derive_interval(table, r(:, i), u(:, :, :, :, i), slope(:, :, :, :, i), fields(:, :, :, :, i))
+      end do
+   end subroutine derive_fields
+
+   pure subroutine derive_interval(table, r, u, slope, fields)
+      type(couplings), intent(in) :: table
+      real(dp), intent(in) :: r(lanes)
+      real(dp), contiguous, intent(in) :: u(:, 0:, :, :), slope(:, 0:, :, :)
+      real(dp), contiguous, intent(out) :: fields(:, 0:, :, :)
+      real(dp), allocatable :: shift_slope(:, :, :, :), divergence(:, :, :)
+
+      allocate (shift_slope, source=slope(:, :, :, at_vector:at_vector + 2))
+      allocate (divergence, mold=u(:, :, :, 1))
+      fields(:, :, :, :at_shift + 2) = u(:, :, :, :at_vector + 2)
+      fields(:, :, :, at_shift + 3:) = 0
+      call add_gradient(table, r, u(:, :, :, at_psi), slope(:, :, :, at_psi), &
+                        fields(:, :, :, at_grad_psi:at_grad_psi + 2))
+      call add_gradient(table, r, u(:, :, :, at_lapse_psi), slope(:, :, :, at_lapse_psi), &
+                        fields(:, :, :, at_grad_lapse_psi:at_grad_lapse_psi + 2))
+      call complete_shift(table, r, u, slope, fields(:, :, :, at_shift:at_shift + 2), shift_slope)
+      call add_shear(table, r, fields(:, :, :, at_shift:at_shift + 2), shift_slope, divergence, &
+                     fields(:, :, :, at_shear:))
+   end subroutine derive_interval
+
+   !> The gradient of a scalar that is even in y and z.
+   pure subroutine add_gradient(table, r, f, slope, gradient)
+      type(couplings), intent(in) :: table
+      real(dp), intent(in) :: r(lanes)
+      real(dp), contiguous, intent(in) :: f(:, :, :), slope(:, :, :)
+      real(dp), contiguous, intent(inout) :: gradient(:, :, :, :)
+      real(dp), dimension(lanes, size(f, 2), size(f, 3)) :: raising, lowering
+      integer :: axis
+
+      call split_gradient(r, f, slope, raising, lowering)
+      do axis = 1, 3
+         call add_direction(table, axis, flip(axis), 1.0_dp, raising, lowering, gradient(:, :, :, axis))
+      end do
+   end subroutine add_gradient
+
+   !> Turn W and W' into beta and beta'.
+   pure subroutine complete_shift(table, r, u, slope, shift, shift_slope)
+      type(couplings), intent(in) :: table
+      real(dp), intent(in) :: r(lanes)
+      real(dp), contiguous, intent(in) :: u(:, 0:, :, :), slope(:, 0:, :, :)
+      real(dp), contiguous, intent(inout) :: shift(:, 0:, :, :), shift_slope(:, 0:, :, :)
+      real(dp), dimension(lanes, 0:ubound(u, 2), size(u, 3)) :: q, q_slope, q_curvature, raising, lowering
+      real(dp) :: inverse(lanes)
+      integer :: axis, l, k
+
+      q = 0
+      q_slope = 0
+      q_curvature = 0
+      do axis = 1, 3  ! n.W, n.W' and 2 div W
+         call add_direction(table, axis, chi_parity, 1.0_dp, shift(:, :, :, axis), shift(:, :, :, axis), q)
+         call add_direction(table, axis, chi_parity, 1.0_dp, shift_slope(:, :, :, axis), shift_slope(:, :, :, axis), &
+                            q_slope)
+         call split_gradient(r, shift(:, :, :, axis), shift_slope(:, :, :, axis), raising, lowering)
+         call add_direction(table, axis, chi_parity, 2.0_dp, raising, lowering, q_curvature)
+      end do
+      inverse = 1/r
+      do k = 1, size(u, 3)
+         do l = 0, ubound(u, 2)
+            q_slope(:, l, k) = slope(:lanes, l, k, at_chi) + q(:, l, k) + r*q_slope(:, l, k)
+            q(:, l, k) = u(:lanes, l, k, at_chi) + r*q(:, l, k)
+            q_curvature(:, l, k) = q_curvature(:, l, k) + (l*(l + 1)*q(:, l, k)*inverse - 2*q_slope(:, l, k))*inverse
+         end do
+      end do
+      call split_gradient(r, q, q_slope, raising, lowering)
+      do axis = 1, 3
+         call add_direction(table, axis, vector_parity(axis), -0.125_dp, raising, lowering, shift(:, :, :, axis))
+      end do
+      do k = 1, size(u, 3)  ! r (Q/r)' takes the place of Q in the derivative of the two radial factors
+         do l = 0, ubound(u, 2)
+            q(:, l, k) = q_slope(:, l, k) - q(:, l, k)*inverse
+         end do
+      end do
+      call split_gradient(r, q, q_curvature, raising, lowering)
+      do axis = 1, 3
+         call add_direction(table, axis, vector_parity(axis), -0.125_dp, raising, lowering, shift_slope(:, :, :, axis))
+      end do
+   end subroutine complete_shift
+
+   !> (L beta)_ij = d_i beta_j + d_j beta_i - 2/3 delta_ij div beta, without its zz part.
+   pure subroutine add_shear(table, r, shift, shift_slope, divergence, shear)
+      type(couplings), intent(in) :: table
+      real(dp), intent(in) :: r(lanes)
+      real(dp), contiguous, intent(in) :: shift(:, :, :, :), shift_slope(:, :, :, :)
+      real(dp), contiguous, intent(out) :: divergence(:, :, :)
+      real(dp), contiguous, intent(inout) :: shear(:, :, :, :)
+      integer, parameter :: place(3, 3) = reshape([1, 2, 3, 2, 4, 5, 3, 5, 0], [3, 3])
+      real(dp), dimension(lanes, size(shift, 2), size(shift, 3)) :: raising, lowering
+      integer :: i, j
+
+      divergence = 0
+      do j = 1, 3
+         call split_gradient(r, shift(:, :, :, j), shift_slope(:, :, :, j), raising, lowering)
+         do i = 1, 3
+            if (place(i, j) == 0) then
+               call add_direction(table, i, chi_parity, 2.0_dp, raising, lowering, divergence)
+            else
+               call add_direction(table, i, ieor(vector_parity(j), flip(i)), merge(2.0_dp, 1.0_dp, i == j), &
+                                  raising, lowering, shear(:, :, :, place(i, j)))
+            end if
+         end do
+      end do
+      divergence = (divergence + shear(:, :, :, 1) + shear(:, :, :, 4))*(1.0_dp/3)
+      shear(:, :, :, 1) = shear(:, :, :, 1) - divergence
+      shear(:, :, :, 4) = shear(:, :, :, 4) - divergence
+   end subroutine add_shear
+
+   !> Set the source of chi to -x.F, from the modes of F.
+   subroutine complete_source(orders, m_max, r, source)
+      integer, intent(in) :: orders(:, 0:), m_max
+      real(dp), contiguous, intent(in) :: r(:, :)
+      real(dp), contiguous, intent(inout) :: source(:, 0:, :, :, :)  !! modes of the potentials' sources
+      type(couplings) :: table
+      real(dp) :: radial(lanes, size(source, 2), size(source, 3))
+      integer :: i, axis, l, k
+
+      table = new_couplings(orders, ubound(source, 2), m_max)
+      !$omp parallel do private(radial, axis, l, k)
+      do i = 1, size(source, 5)
+         radial = 0
+         do axis = 1, 3
+            call add_direction(table, axis, chi_parity, -1.0_dp, source(:, :, :, at_vector + axis - 1, i), &
+                               source(:, :, :, at_vector + axis - 1, i), radial)
+         end do
+         do k = 1, size(source, 3)
+            do l = 0, ubound(source, 2)
+               source(:lanes, l, k, at_chi, i) = r(:lanes, i)*radial(:, l + 1, k)
+            end do
+         end do
+      end do
+   end subroutine complete_source
+
+   !> d_x of functions of the given parities, from their modes and radial slopes.
+   subroutine axial_derivative(orders, m_max, parities, r, f, slope, derivative)
+      integer, intent(in) :: orders(:, 0:), m_max, parities(:)
+      real(dp), contiguous, intent(in) :: r(:, :), f(:, 0:, :, :, :), slope(:, 0:, :, :, :)
+      real(dp), contiguous, intent(out) :: derivative(:, 0:, :, :, :)
+      type(couplings) :: table
+      real(dp), dimension(lanes, size(f, 2), size(f, 3)) :: raising, lowering
+      integer :: i, field
+
+      table = new_couplings(orders, ubound(f, 2), m_max)
+      !$omp parallel do private(raising, lowering, field)
+      do i = 1, size(f, 5)
+         derivative(:, :, :, :, i) = 0
+         do field = 1, size(f, 4)
+            call split_gradient(r(:, i), f(:, :, :, field, i), slope(:, :, :, field, i), raising, lowering)
+            call add_direction(table, 1, parities(field), 1.0_dp, raising, lowering, derivative(:, :, :, field, i))
+         end do
+      end do
+   end subroutine axial_derivative
+end module cocalf_fields

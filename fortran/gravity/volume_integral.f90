@@ -1,0 +1,128 @@
+!> The volume integral of the free Green's function, mode by mode, for a source S that is a polynomial on each interval:
+!>
+!>     a(r) = -1/(2l+1) int^r S s (s/r)^(l+1) ds,      b(r) = -1/(2l+1) int_r S s (r/s)^l ds,
+!>     u = a + b,      u' = (l b - (l+1) a)/r,      Lap u = S.
+module cocalf_volume_integral
+   use cocalf_kinds, only: dp, lanes
+   use cocalf_interval, only: gauss_legendre, radii, lagrange
+   implicit none(type, external)
+   private
+   public :: green_tables, volume_integral
+
+   !> In a table, column j <= lanes holds the weights of the source at node j, and the last column those of the
+   !> value that enters the interval. Part 1 is a, which moves outward; part 2 is b, which moves inward.
+   integer, parameter, public :: entering = lanes + 1
+   integer, parameter :: n_gauss = 16
+contains
+   !> Weights that give a and b at the nodes, and at the edge where each leaves the interval.
+   subroutine green_tables(edges, at_nodes, at_exit)
+      real(dp), intent(in) :: edges(0:)
+      real(dp), contiguous, intent(out) :: at_nodes(:, :, :, :, 0:)  !! (lanes, entering, interval, part, l)
+      real(dp), contiguous, intent(out) :: at_exit(:, :, :, 0:)      !! (entering, interval, part, l)
+      real(dp) :: x(n_gauss), w(n_gauss), r(lanes), weights(entering, lanes + 1, 0:ubound(at_exit, 4))
+      integer :: i, l
+
+      call gauss_legendre(x, w)
+      !$omp parallel do private(r, weights, l)
+      do i = 1, ubound(edges, 1)
+         r = radii(edges(i - 1), edges(i))
+         call march([edges(i - 1), r, edges(i)], x, w, weights)
+         do l = 0, ubound(at_exit, 4)
+            at_nodes(:, :, i, 1, l) = transpose(weights(:, :lanes, l))
+            at_exit(:, i, 1, l) = weights(:, lanes + 1, l)
+         end do
+         call march([edges(i), r(lanes:1:-1), edges(i - 1)], x, w, weights)
+         do l = 0, ubound(at_exit, 4)
+            at_nodes(:, :, i, 2, l) = transpose(weights(:, lanes:1:-1, l))
+            at_exit(:, i, 2, l) = weights(:, lanes + 1, l)
+         end do
+      end do
+   end subroutine green_tables
+
+   !> Carry a (if the stops rise) or b (if they fall) across an interval. The kernel has a kink at s = r, so each gap
+   !> between stops gets a Gauss rule of its own.
+   pure subroutine march(stops, x, w, weights)
+      real(dp), intent(in) :: stops(0:lanes + 1), x(n_gauss), w(n_gauss)
+      real(dp), contiguous, intent(out) :: weights(:, :, 0:)  !! (entering, stop, l)
+      real(dp) :: running(entering, 0:ubound(weights, 3)), basis(lanes, n_gauss), gained(lanes)
+      real(dp) :: s(n_gauss), ratio(n_gauss), kernel(n_gauss), step, decay, from, to
+      logical :: outward
+      integer :: gap, g, l
+
+      outward = stops(1) > stops(0)
+      running = 0
+      running(entering, :) = 1
+      do gap = 1, lanes + 1
+         from = stops(gap - 1)
+         to = stops(gap)
+         s = (from + to)/2 + (to - from)/2*x
+         do g = 1, n_gauss
+            basis(:, g) = lagrange((2*s(g) - stops(0) - stops(lanes + 1))/abs(stops(lanes + 1) - stops(0)))
+         end do
+         ratio = min(s, to)/max(s, to)
+         step = min(from, to)/max(from, to)
+         kernel = -abs(to - from)/2*w*s*merge(ratio, 1.0_dp, outward)
+         decay = merge(step, 1.0_dp, outward)
+         do l = 0, ubound(weights, 3)
+            gained = 0
+            do g = 1, n_gauss
+               gained = gained + kernel(g)*basis(:, g)
+            end do
+            running(:, l) = decay*running(:, l)
+            running(:lanes, l) = running(:lanes, l) + gained/(2*l + 1)
+            kernel = kernel*ratio
+            decay = decay*step
+         end do
+         weights(:, gap, :) = running
+      end do
+   end subroutine march
+
+   !> u and u' at the nodes, for every column (an azimuthal function of a field) of the source.
+   subroutine volume_integral(edges, at_nodes, at_exit, source, u, slope)
+      real(dp), intent(in) :: edges(0:)
+      real(dp), contiguous, intent(in) :: at_nodes(:, :, :, :, 0:), at_exit(:, :, :, 0:)
+      real(dp), contiguous, intent(in) :: source(:, 0:, :, :)                  !! (lanes, l, column, interval)
+      real(dp), contiguous, intent(out) :: u(:, 0:, :, :), slope(:, 0:, :, :)  !! the same
+      real(dp) :: carried(size(source, 3)), a(lanes), b(lanes), inverse(lanes)
+      integer :: l, i, c
+
+      !$omp parallel do private(carried, a, b, inverse, i, c)
+      do l = 0, ubound(source, 2)
+         carried = 0
+         do i = 1, size(source, 4)
+            do c = 1, size(source, 3)
+               call cross(at_nodes(:, :, i, 1, l), at_exit(:, i, 1, l), source(:, l, c, i), carried(c), u(:, l, c, i))
+            end do
+         end do
+         carried = 0
+         do i = size(source, 4), 1, -1
+            inverse = 1/radii(edges(i - 1), edges(i))
+            do c = 1, size(source, 3)
+               call cross(at_nodes(:, :, i, 2, l), at_exit(:, i, 2, l), source(:, l, c, i), carried(c), b)
+               a = u(:lanes, l, c, i)
+               u(:lanes, l, c, i) = a + b
+               slope(:lanes, l, c, i) = (l*b - (l + 1)*a)*inverse
+            end do
+         end do
+      end do
+   end subroutine volume_integral
+
+   !> One part of the integral at the nodes of an interval; carried enters at one edge and leaves at the other.
+   pure subroutine cross(at_nodes, at_exit, source, carried, part)
+      real(dp), intent(in) :: at_nodes(lanes, entering), at_exit(entering), source(lanes)
+      real(dp), intent(inout) :: carried
+      real(dp), intent(out) :: part(lanes)
+      real(dp) :: total
+      integer :: i, j
+
+      !$omp simd private(total)
+      do i = 1, lanes
+         total = at_nodes(i, entering)*carried
+         do j = 1, lanes
+            total = total + at_nodes(i, j)*source(j)
+         end do
+         part(i) = total
+      end do
+      carried = at_exit(entering)*carried + sum(at_exit(:lanes)*source)
+   end subroutine cross
+end module cocalf_volume_integral

@@ -1,0 +1,57 @@
+project('cocalf', 'c', 'fortran', version: '0.1.0', meson_version: '>=1.3', default_options: ['buildtype=release'])
+
+py = import('python').find_installation(pure: false)
+openmp = dependency('openmp', language: 'fortran')
+
+# Given as flags, since meson refuses absolute include directories inside the source tree, where .venv lives.
+headers = run_command(
+  py, '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())', check: true,
+).stdout().strip().split('\n')
+numpy = declare_dependency(compile_args: ['-I' + headers[0], '-I' + headers[1]])
+fortran_object = import('fs').copyfile(headers[1] / 'fortranobject.c')
+
+kernels = files(
+  'fortran/common/kinds.f90',
+  'fortran/common/products.f90',
+  'fortran/common/interval.f90',
+  'fortran/common/harmonics.f90',
+  'fortran/gravity/volume_integral.f90',
+  'fortran/gravity/surface_integral.f90',
+  'fortran/gravity/directions.f90',
+  'fortran/gravity/fields.f90',
+  'fortran/gravity/excision.f90',
+  'fortran/gravity/transforms.f90',
+  'fortran/gravity/sources.f90',
+  'fortran/fluid/eos.f90',
+  'fortran/fluid/tov.f90',
+  'fortran/fluid/surface_fit.f90',
+  'fortran/fluid/first_integral.f90',
+  'fortran/fluid/velocity_potential.f90',
+)
+bindings = files('fortran/bindings/common.f90', 'fortran/bindings/gravity.f90', 'fortran/bindings/fluid.f90')
+
+# The kernels are built once for each instruction set, and cocalf/_kernels.py picks one at run time.
+variants = {'_core': []}
+if host_machine.cpu_family() == 'x86_64'
+  variants += {'_core_avx2': ['-mavx2', '-mfma']}
+endif
+foreach name, instructions : variants
+  library = static_library(
+    name, kernels, fortran_args: ['-std=f2018', '-Wall'] + instructions, dependencies: openmp, pic: true,
+  )
+  glue = custom_target(
+    input: bindings,
+    depend_files: 'fortran/f2cmap',
+    output: [name + 'module.c', name + '-f2pywrappers2.f90'],
+    command: [
+      py, '-m', 'numpy.f2py', '@INPUT@', '--f2cmap', files('fortran/f2cmap'), '-m', name,
+      '--lower', '--quiet', '--build-dir', '@OUTDIR@',
+    ],
+  )
+  py.extension_module(
+    name, bindings, glue, fortran_object,
+    link_with: library, dependencies: [numpy, openmp], link_language: 'fortran', subdir: 'cocalf', install: true,
+  )
+endforeach
+
+install_subdir('cocalf', install_dir: py.get_install_dir(), exclude_directories: '__pycache__')

@@ -1,0 +1,89 @@
+"""Run a command in the project's environment, and build that environment first if need be.
+
+    python3 runs/env.py cocalf sequence --eos apr1 --spin 0.01
+    python3 runs/env.py pytest
+
+The environment is .venv in the checkout. Set-up uses the standard library alone and reports on stderr, so that stdout
+belongs to the command.
+"""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+STAMP = VENV / "cocalf-stamp"
+TOOLCHAIN = VENV / "toolchain"
+CONSTRAINTS = ROOT / "runs" / "constraints.txt"
+
+
+def run(*command: str | Path) -> bool:
+    """Run one step of the set-up, and say whether it worked."""
+    print("+", *command, file=sys.stderr, flush=True)
+    return subprocess.run(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr, check=False).returncode == 0
+
+
+def require(*command: str | Path) -> None:
+    if not run(*command):
+        sys.exit("The set-up failed in the step above. Mend its cause and run this command again.")
+
+
+def find_compiler() -> str | None:
+    if chosen := os.environ.get("FC"):
+        return shutil.which(chosen) or sys.exit(f"FC names {chosen}, which is not a program. Correct it or unset it.")
+    return shutil.which("gfortran") or shutil.which(TOOLCHAIN / "bin" / "gfortran")
+
+
+def install_compiler() -> str:
+    """Get gfortran from apt as root, or else from conda-forge."""
+    if os.geteuid() == 0 and shutil.which("apt-get"):
+        run("apt-get", "update")  # one broken source fails this step and need not fail the next
+        run("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "gfortran")
+    if not find_compiler() and (conda := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)):
+        run(conda, "create", "-y", "-p", TOOLCHAIN, "--override-channels", "-c", "conda-forge", "gfortran")
+    return find_compiler() or sys.exit(
+        "cocalf needs a Fortran compiler: install gfortran with your package manager, or name one in FC."
+    )
+
+
+def fingerprint(compiler: str) -> str:
+    """What the environment was built from. Changes to the sources need no new one: they rebuild on import."""
+    recipe = f"{ROOT}\n{compiler}\n".encode() + (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
+    return hashlib.sha256(recipe).hexdigest()
+
+
+def prepare() -> None:
+    if not STAMP.exists() or not STAMP.read_text().startswith(f"{ROOT}\n"):  # a moved environment has stale paths
+        require(sys.executable, "-m", "venv", "--clear", VENV)
+        STAMP.write_text(f"{ROOT}\n")
+    os.environ["FC"] = compiler = os.path.abspath(find_compiler() or install_compiler())  # noqa: PTH100 (keeps links)
+    os.environ["VIRTUAL_ENV"] = str(VENV)
+    os.environ["PATH"] = f"{VENV / 'bin'}{os.pathsep}{os.environ.get('PATH', os.defpath)}"
+    stamp = f"{ROOT}\n{fingerprint(compiler)}"
+    if STAMP.read_text() != stamp:
+        shutil.rmtree(VENV / "build", ignore_errors=True)
+        pip = (VENV / "bin" / "python", "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS)
+        require(*pip, "ninja", "meson-python", "numpy")
+        require(*pip, "--no-build-isolation", f"--config-settings=build-dir={VENV / 'build'}", "-e", ".[test]")
+        STAMP.write_text(stamp)
+
+
+def main() -> None:
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    with Path(__file__).open() as lock:  # two commands started at once must not build at once
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        prepare()
+    try:
+        os.execvp(sys.argv[1], sys.argv[1:])
+    except OSError as error:
+        sys.exit(f"Cannot run {sys.argv[1]}: {error.strerror}.")
+
+
+if __name__ == "__main__":
+    main()

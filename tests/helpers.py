@@ -1,0 +1,79 @@
+"""What several test files share."""
+
+import csv
+import json
+import shlex
+import warnings
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+
+import cocalf
+from cocalf._cli.main import cocalf as command
+from cocalf._files.table import flatten
+from cocalf._kernels import threads
+from cocalf._options import binary_from, eos_from
+from cocalf._solve import package
+from cocalf._solver.grid import RESOLUTIONS
+from cocalf._solver.problem import Layout
+from cocalf._solver.strategy import converge
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+G2 = "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8"
+
+
+def table(name):
+    with (DATA / name).open() as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+def run(line, *more):
+    """Run a command line in this process."""
+    return CliRunner().invoke(command, [*shlex.split(line), *map(str, more)], catch_exceptions=False)
+
+
+def run_json(line, *more):
+    result = run(line, *more, "--json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def request(line):
+    words = shlex.split(line)
+    options = {name[2:].replace("-", "_"): value for name, value in zip(words[::2], words[1::2], strict=True)}
+    return binary_from(options, eos_from(options))
+
+
+@cache
+def solved(line, **settings):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", cocalf.CocalfWarning)
+        return cocalf.solve(request(line), cocalf.Settings(**settings))
+
+
+def converged(line, grid=RESOLUTIONS["medium"], tolerance=1e-7, **layout):
+    """A solve with the inner choices laid open."""
+    with threads(None):
+        return converge(request(line), grid, cocalf.Settings(tolerance=tolerance)._iteration, None, Layout(**layout))
+
+
+def summary_of(result):
+    return package(result, cocalf.Settings()).summary()
+
+
+def numbers(summary):
+    """The physical results, flat."""
+    skipped = ("seconds", "iterations", "residual", "converged", "error_estimate")
+    row = flatten({key: value for key, value in summary.items() if key not in skipped})
+    return {key: value for key, value in row.items() if isinstance(value, float)}
+
+
+def assert_same(first, second, tolerance):
+    """Two summaries agree; components that vanish by symmetry are held to a share of that."""
+    first, second = numbers(first), numbers(second)
+    assert first.keys() == second.keys()
+    for key, value in first.items():
+        np.testing.assert_allclose(value, second[key], rtol=tolerance, atol=tolerance * 1e-2, err_msg=key)

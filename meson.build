@@ -10,8 +10,17 @@ headers = run_command(
 numpy = declare_dependency(compile_args: ['-I' + headers[0], '-I' + headers[1]])
 fortran_object = import('fs').copyfile(headers[1] / 'fortranobject.c')
 
-kernels = files(
+# The evaluation of a solved binary, which Python and the reader library share. cocalf/_reader_library.py lists it too.
+evaluation = files(
   'fortran/common/kinds.f90',
+  'fortran/fluid/eos.f90',
+  'fortran/fluid/first_integral.f90',
+  'fortran/reader/layout.f90',
+  'fortran/reader/point_metric.f90',
+  'fortran/reader/point_matter.f90',
+  'fortran/reader/evaluation.f90',
+)
+kernels = evaluation + files(
   'fortran/common/products.f90',
   'fortran/common/interval.f90',
   'fortran/common/harmonics.f90',
@@ -22,13 +31,17 @@ kernels = files(
   'fortran/gravity/excision.f90',
   'fortran/gravity/transforms.f90',
   'fortran/gravity/sources.f90',
-  'fortran/fluid/eos.f90',
+  'fortran/gravity/constraints.f90',
   'fortran/fluid/tov.f90',
   'fortran/fluid/surface_fit.f90',
-  'fortran/fluid/first_integral.f90',
   'fortran/fluid/velocity_potential.f90',
 )
-bindings = files('fortran/bindings/common.f90', 'fortran/bindings/gravity.f90', 'fortran/bindings/fluid.f90')
+bindings = files(
+  'fortran/bindings/common.f90',
+  'fortran/bindings/gravity.f90',
+  'fortran/bindings/fluid.f90',
+  'fortran/bindings/reader.f90',
+)
 
 # The kernels are built once for each instruction set, and cocalf/_kernels.py picks one at run time.
 variants = {'_core': []}
@@ -53,5 +66,22 @@ foreach name, instructions : variants
     link_with: library, dependencies: [numpy, openmp], link_language: 'fortran', subdir: 'cocalf', install: true,
   )
 endforeach
+
+# The reader library. It is static and has no OpenMP, so a C program links it with nothing but libm.
+reader_home = py.get_install_dir() / 'cocalf' / 'reader'
+reader_module = files('fortran/reader/cocalf_reader_module.f90')
+reader = evaluation + reader_module + files('fortran/reader/cocalf_reader.c')
+static_library(
+  'cocalf_reader', reader,
+  fortran_args: ['-std=f2018', '-Wall', '-fopenmp-simd'], c_args: ['-std=c99', '-Wall', '-Wextra'],
+  pic: true, install: true, install_dir: reader_home,
+)
+custom_target(
+  input: reader_module,
+  output: 'cocalf_reader.mod',
+  command: [meson.get_compiler('fortran').cmd_array(), '-fsyntax-only', '-J', '@OUTDIR@', '@INPUT@'],
+  install: true, install_dir: reader_home,
+)
+install_data(reader, 'fortran/reader/cocalf_reader.h', install_dir: reader_home)
 
 install_subdir('cocalf', install_dir: py.get_install_dir(), exclude_directories: '__pycache__')

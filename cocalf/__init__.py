@@ -25,6 +25,7 @@ __all__ = [
     "CocalfError",
     "CocalfWarning",
     "EquationOfState",
+    "Fields",
     "InputError",
     "IsolatedStar",
     "NoEquilibrium",
@@ -42,6 +43,7 @@ __all__ = [
 if TYPE_CHECKING:
     from ._eos.barotrope import EquationOfState
     from ._eos.names import load_eos
+    from ._fields.values import Fields
     from ._files.solution_file import load
     from ._isolated import IsolatedStar, isolated_star, maximum_mass_star
     from ._request import Binary, Star
@@ -52,6 +54,7 @@ else:
     _HOMES = {
         "_eos.barotrope": ("EquationOfState",),
         "_eos.names": ("load_eos",),
+        "_fields.values": ("Fields",),
         "_files.solution_file": ("load",),
         "_isolated": ("IsolatedStar", "isolated_star", "maximum_mass_star"),
         "_request": ("Binary", "Star"),

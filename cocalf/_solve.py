@@ -52,5 +52,8 @@ def package(result: Converged, settings: Settings) -> Solution:
         part[...] = result.state.parts[name]
     state.constants[...] = [matter.constant for matter in result.outcome.matter]
     tilts = np.array([matter.tilt for matter in result.outcome.matter])
+    bounds = np.array(
+        [fluid.bound(matter) for fluid, matter in zip(problem.fluids, result.outcome.matter, strict=True)]
+    )
     history = dict(zip(Step._fields, np.array(result.history).T.copy(), strict=True))
-    return Solution(problem.binary, settings, results, history, problem.grid, state, tilts)
+    return Solution(problem.binary, settings, results, history, problem.grid, state, tilts, bounds)

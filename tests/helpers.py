@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 import warnings
 from functools import cache
@@ -77,3 +78,21 @@ def assert_same(first, second, tolerance):
     assert first.keys() == second.keys()
     for key, value in first.items():
         np.testing.assert_allclose(value, second[key], rtol=tolerance, atol=tolerance * 1e-2, err_msg=key)
+
+
+def code_blocks(page, language):
+    """The fenced examples of a page of the manual."""
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
+def awkward_points(solution, count=1500):
+    """Random points in and round the stars, with their centres, axes and surfaces, and points very near and far."""
+    summary, rng = solution.summary(), np.random.default_rng(7)
+    scales = np.r_[0, 10.0 ** np.arange(-300, 301, 20), 1e3, 1e8]
+    axes = np.vstack([np.eye(3), -np.eye(3), np.ones(3)])
+    points = [rng.normal(size=(count, 3)) * summary["separation"], (scales[:, None, None] * axes).reshape(-1, 3)]
+    for star in summary["stars"]:
+        radii = np.array([0, 1e-14, *(star[f"radius_{name}"] for name in ("toward", "away", "pole", "side"))])
+        points.append(star["centre"] + (radii[:, None, None] * axes).reshape(-1, 3))
+        points.append(star["centre"] + rng.normal(size=(count, 3)) * star["radius_pole"] / 2)
+    return np.vstack(points)

@@ -51,6 +51,8 @@ binary_options = together(
     choice("--balance", BALANCES, "Balance the forces on a spinning star in the mean, or as the paper does.", "mean"),
 )
 
+threads_option = click.option("--threads", type=int, help="Number of threads.  [default: all cores, up to 8]")
+
 settings_options = together(
     choice("--resolution", RESOLUTIONS, "Size of the grid.", "medium"),
     choice("--mixing", MIXINGS, "How sweeps combine.  [default: anderson; relaxation if a xi is given]"),
@@ -65,7 +67,7 @@ settings_options = together(
     ),
     click.option("--fluid-iterations", type=int, help="Fluid steps in a sweep.  [default: 1; 4 with relaxation]"),
     click.option("--start", metavar="FILE", help="Start the iteration from this solution."),
-    click.option("--threads", type=int, help="Number of threads.  [default: all cores, up to 8]"),
+    threads_option,
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the results as one JSON object.")
@@ -76,6 +78,11 @@ PER_STAR_NOTE = (
     "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a star sets both, and has forms "
     "for one: --mass1, --spin2. Star 1 is at x < 0, and the orbit turns about +z."
 )
+
+
+def note_written(quiet: bool, *paths: object) -> None:
+    if not quiet:
+        click.echo(f"Wrote {', '.join(map(str, paths))}", err=True)
 
 
 def settings_from(options: Options) -> Settings:

@@ -160,3 +160,11 @@ def sequence_table(summary: dict[str, Any], solutions: list["Solution"], vary: s
         notes.append(f"The ADM mass has a minimum, {point['adm_mass']:.7g}, at Omega = {point['omega']:.4g}.")
     notes.append(f"The solutions, their table and their picture are in {summary['directory']}")
     return "\n\n".join([f"Sequence of {_matter(solutions[0].binary.eos)}", align([keys, *cells]), "\n".join(notes)])
+
+
+def constraint_table(result: dict[str, Any]) -> str:
+    keys = ("hamiltonian_rms", "hamiltonian_max", "momentum_rms", "momentum_max")
+    parts = {"whole box": result} | {name.replace("_", " "): part for name, part in reversed(result["regions"].items())}
+    rows = [[name, *(f"{part[key]:.2e}" for key in keys), str(part["points"])] for name, part in parts.items()]
+    head = ["", *(key.replace("_", " ").capitalize() for key in keys), "Points"]
+    return f"Constraint violation over 16 pi rho_c, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"

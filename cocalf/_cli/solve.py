@@ -35,8 +35,8 @@ def solve(output: str | None, overwrite: bool, as_json: bool, quiet: bool, start
     if output is not None:
         solution.save(output, overwrite=overwrite)
     show(solution.summary(), as_json, lambda: binary_table(solution))
-    if output is not None and not quiet:
-        click.echo(f"Wrote {output}", err=True)
+    if output is not None:
+        shared.note_written(quiet, output)
 
 
 @click.command()

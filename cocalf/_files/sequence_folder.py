@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .._errors import InputError
 from .._solution import Solution
+from .solution_file import load
 from .table import flatten, to_csv
 from .writing import as_path, check_writable, write_bytes, writing_to
 
@@ -18,6 +19,13 @@ def fresh_name(words: list[str]) -> str:
     stem = re.sub(r"[^a-z0-9.+-]+", "-", "-".join(["sequence", *words]).lower())[:100].rstrip("-.")
     names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
     return next(name for name in names if not Path(name).exists())
+
+
+def load_sequence(folder: Path) -> list[Solution]:
+    files = sorted(file for file in folder.glob("*.h5") if SOLUTION.fullmatch(file.name))
+    if not files:
+        raise InputError(f"{folder} holds no sequence. Name a folder that cocalf sequence wrote, or a solution file.")
+    return [load(file) for file in files]
 
 
 class SequenceFolder:

@@ -1,4 +1,4 @@
-"""The solution file. docs/file-format.md describes it."""
+"""The solution file. docs/file-formats.md describes it."""
 
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -26,7 +26,7 @@ VERSION = 1
 _LAYOUT = (
     "Lengths are in units of the separation. source: modes [interval, potential, k, l, Gauss node] of the Laplacian of "
     "psi - 1, alpha psi - 1, W_x, W_y, W_z, chi. multipoles: [potential, k, l] on the excised sphere. potential: "
-    "coefficients of the polynomials in grid/star/terms. See docs/file-format.md in cocalf."
+    "coefficients of the polynomials in grid/star/terms. See docs/file-formats.md in cocalf."
 )
 
 
@@ -75,7 +75,7 @@ def to_tree(solution: Solution) -> Tree:
         "results": results | _numbered(stars),
         "history": dict(solution._history),
         "grid": _grid_tree(solution._grid),
-        "fields": {"layout": _LAYOUT, "tilts": solution._tilts} | solution._state.parts,
+        "fields": {"layout": _LAYOUT, "tilts": solution._tilts, "bounds": solution._bounds} | solution._state.parts,
     }
 
 
@@ -91,12 +91,13 @@ def _from_tree(tree: Tree) -> Solution:
     grid = _read_grid(tree["grid"])
     shapes = state_shapes(grid)
     arrays = tree["fields"]
-    if not pieces or any(
-        arrays[name].shape != shape for name, shape in (shapes | {"tilts": (len(grid.stars), 3)}).items()
-    ):
+    extras = {"tilts": (len(grid.stars), 3), "bounds": (len(grid.stars), *shapes["multipoles1"][1:])}
+    if not pieces or any(arrays[name].shape != shape for name, shape in (shapes | extras).items()):
         raise ValueError("its arrays do not fit its grid")
     state = State(shapes, np.concatenate([arrays[name].ravel() for name in shapes], dtype=float))
-    return Solution(binary, Settings(**tree["settings"]), results, tree["history"], grid, state, arrays["tilts"])
+    return Solution(
+        binary, Settings(**tree["settings"]), results, tree["history"], grid, state, *map(arrays.get, extras)
+    )
 
 
 def save(solution: Solution, path: PathName, overwrite: bool) -> None:

@@ -1,10 +1,22 @@
 """Writing a picture."""
 
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
-from .._files.writing import PathName, whole_file
+from .._errors import InputError
+from .._files.writing import PathName, as_path, whole_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "pdf", "svg")
 
 
-def save_picture(figure: Figure, path: PathName, overwrite: bool) -> None:
+def picture_format(path: PathName) -> str:
+    if (ending := as_path(path).suffix[1:].lower()) not in FORMATS:
+        raise InputError(f"The name of a picture must end in .{', .'.join(FORMATS)}; {path} does not.")
+    return ending
+
+
+def save_picture(figure: "Figure", path: PathName, overwrite: bool) -> None:
     with whole_file(path, overwrite) as draft:
-        figure.savefig(draft, format="png", dpi=130)
+        figure.savefig(draft, format=picture_format(path), dpi=120)

@@ -130,6 +130,16 @@ class Fluid:
         matter, _, ending = kernels.project_matter(self.eos.table, self.eos.joints, self.interior.edges, shaped)
         return matter.reshape(3, -1), ending
 
+    def bound(self, matter: Matter) -> Array:
+        """The modes [k, l] of a radius just outside the surface, on every ray."""
+        interior, angles = self.interior, self.interior.angles
+        shaped = matter.heat.reshape(interior.shape)
+        radii = kernels.project_matter(self.eos.table, self.eos.joints, interior.edges, shaped)[1]
+        modes = angles.analyse(SCALAR, np.repeat(radii, 8))
+        tip = interior.surface(matter.heat, [(1.0, 0.0)])[0].radius / angles.along(modes[:, 0], 1.0, 0.0)[0, 0]
+        shortfall = max(np.max(radii / angles.synthesize(SCALAR, modes)[..., 0].ravel()), tip) - 1
+        return modes[0, 0, ..., 0] * (1.01 + 2 * max(shortfall, 0))
+
     def _meet_target(self, heat: Array, slope: Array, measure: Array) -> tuple[float, Array, Array, Indices]:
         """The change of C, and the matter after it. Over such a change h is linear in C, and at convergence it is 0."""
         at_start, central_slope = self.interior.at_centre(heat), self.interior.at_centre(slope)

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array, kernels
-from .angles import FIELDS, SOURCES, angles
+from .angles import FIELDS, SOURCES, Angles, angles
 from .grid import FAR_PATCH, STAR_PATCH, Grid
 from .patch import CHI, LAPSE_PSI, PSI, Patch, Potentials, columns
 
-_SHIFT_AND_SHEAR = np.array([0, 0, 1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1])[:, None, None]
+# The lowest l at which a field outside its sources has a term in r^(1-l): beta has, and L beta.
+_FIRST_SECOND_POWER = np.repeat([math.inf, 2, math.inf, 3], [2, 3, 6, 5])[:, None, None]
 
 
 class Sources(NamedTuple):
@@ -32,12 +33,28 @@ class Metric(NamedTuple):
     interior: Array  # [potential, k, l] on S_a, of everything inside it
 
 
+def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Array:
+    """A and B, as [2, field, k, l], in the fields (A + B (r/R)^2) (R/r)^(l+1) Y_lm outside a sphere of radius R.
+
+    Derivatives keep this form, so the fields are derived as on any interval, and two radii then give A and B.
+    """
+    ratio = np.arange(1.0, 9.0)
+    power = -np.arange(1, harmonics.l_max + 2)[:, None]
+    value = multipoles[None, ..., None] * ratio**power
+    radii = radius * ratio[None]
+    fields = kernels.derive_fields(harmonics.orders, harmonics.m_max, radii, value, value * (power / radii))[0]
+    second = (fields[..., 1] / 2.0 ** power[:, 0] - fields[..., 0]) / 3
+    second *= np.arange(harmonics.l_max + 1) >= _FIRST_SECOND_POWER  # elsewhere it is round-off, which would grow
+    return np.array([fields[..., 0] - second, second])
+
+
 class Gravity:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.angles = angles(grid.l_max, grid.m_max, grid.mirrors)
         self.patches = [Patch(star.edges, self.angles) for star in grid.stars]
         self.far = Patch(grid.far_edges, angles(grid.far_l_max, grid.m_max, grid.mirrors))
+        self._far_weights = self.far.multipole_weights(len(self.far.radii))
         pairs = list(zip(self.patches, grid.stars, strict=True))
         self._multipole_weights = [patch.multipole_weights(star.inner_intervals) for patch, star in pairs]
         self._fade = [
@@ -75,24 +92,11 @@ class Gravity:
         patch.add_harmonic(own, -multipoles, hole, from_inside=True, first=first)
         return share
 
-    def exterior_series(self, multipoles: Array, hole: float) -> Array:
-        """A and B, as [2, field, k, l], in the fields (A + B (r/r_e)^2) (r_e/r)^(l+1) Y_lm outside an excised sphere.
-
-        Derivatives keep this form, so the fields are derived as on any interval, and two radii then give A and B.
-        """
-        ratio = np.arange(1.0, 9.0)
-        power = -np.arange(1, self.angles.l_max + 2)[:, None]
-        value = multipoles[None, ..., None] * ratio**power
-        radii = hole * ratio[None]
-        fields = kernels.derive_fields(self.angles.orders, self.angles.m_max, radii, value, value * (power / radii))[0]
-        second = (fields[..., 1] / 2.0 ** power[:, 0] - fields[..., 0]) / 3 * _SHIFT_AND_SHEAR
-        return np.array([fields[..., 0] - second, second])
-
     def star_fields(self, index: int, metric: Metric, sources: Sources) -> Array:
         """The sixteen fields at the nodes of a star's patch."""
         patch, other, basis = self.patches[index], self.companion(index), self.angles.basis(FIELDS)
         hole = self.grid.stars[other].hole
-        series = self.exterior_series(sources.multipoles[other] * self.angles.half_turn, hole)
+        series = exterior_series(self.angles, sources.multipoles[other] * self.angles.half_turn, hole)
         modes = patch.derive_fields(metric.stars[index])
         fields: Array = kernels.synthesize_with_series(
             basis.orders, self.angles.polar, basis.synthesis, modes, series, hole, patch.radii, self.angles.cosine
@@ -142,9 +146,12 @@ class Gravity:
             source[:, :CHI] = field
             patch.complete_source(source)
 
+    def outermost_multipoles(self, metric: Metric, sources: Sources) -> Array:
+        """[potential, k, l] on the last edge of the asymptotic patch, of everything."""
+        fall = (FAR_PATCH / self.far.edges[-1]) ** np.arange(1, self.far.angles.l_max + 2)
+        return metric.interior * fall + np.einsum("ifkln,iln->fkl", sources.far, self._far_weights)
+
     def masses(self, metric: Metric, sources: Sources) -> tuple[float, float]:
         """The ADM and Komar masses, from psi -> 1 + M_ADM/2r and alpha -> 1 - M_Komar/r."""
-        weights = self.far.multipole_weights(len(self.far.radii))[:, 0]
-        outside = np.einsum("ifn,in->f", sources.far[:, :, 0, 0], weights) * self.far.edges[-1]
-        monopoles = (metric.interior[:, 0, 0] * FAR_PATCH + outside) / math.sqrt(4 * math.pi)
+        monopoles = self.outermost_multipoles(metric, sources)[:, 0, 0] * self.far.edges[-1] / math.sqrt(4 * math.pi)
         return float(2 * monopoles[PSI]), float(monopoles[PSI] - monopoles[LAPSE_PSI])

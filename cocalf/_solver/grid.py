@@ -26,10 +26,10 @@ class Resolution(NamedTuple):
 
 
 RESOLUTIONS = {
-    "low": Resolution(15, 3, 7, 7, (0.55, 0.86, 1.04, 1.18), (1.32, 1.48), 2.2, 3, 2.3, 6),
-    "medium": Resolution(21, 5, 11, 9, (0.4, 0.7, 0.88, 1.04, 1.16), (1.3, 1.46), 1.8, 4, 1.8, 9),
+    "low": Resolution(15, 3, 7, 7, (0.55, 0.86, 1.04, 1.18), (1.32, 1.48), 2.2, 3, 2.3, 7),
+    "medium": Resolution(21, 5, 11, 9, (0.4, 0.7, 0.88, 1.04, 1.16), (1.3, 1.46), 1.8, 4, 1.8, 11),
     "high": Resolution(
-        31, 7, 15, 11, (0.3, 0.55, 0.72, 0.85, 0.95, 1.03, 1.1, 1.18), (1.27, 1.37, 1.48), 1.5, 7, 1.6, 11
+        31, 7, 15, 11, (0.3, 0.55, 0.72, 0.85, 0.95, 1.03, 1.1, 1.18), (1.27, 1.37, 1.48), 1.5, 7, 1.6, 13
     ),
 }
 
@@ -74,7 +74,7 @@ class Grid:
 
     def check(self) -> None:
         """Make sure that a grid from a file is one that the kernels can index."""
-        sound = self.m_max % 2 == 1 and 0 < self.m_max <= self.far_l_max <= self.l_max < 128
+        sound = self.m_max % 2 == 1 and 0 < self.m_max <= self.far_l_max <= self.l_max < 64
         sound = sound and self.mirrors in range(4) and len(self.stars) in (1, 2)
         for edges in (self.far_edges, *(star.edges for star in self.stars)):
             sound = sound and len(edges) > 1 and edges[0] >= 0 and edges[-1] < math.inf and min(np.diff(edges)) > 0
@@ -118,5 +118,6 @@ def choose_grid(resolution: Resolution, shapes: list[StarShape], flowing: bool, 
         _star_grid(resolution, shape, hole, resolution.degree * flowing)
         for shape, hole in zip(shapes, holes, strict=True)
     )
-    far_edges = tuple(FAR_PATCH * 2.0**step for step in range(resolution.far_intervals + 1))
+    # Three doublings, then triplings: beyond the last edge, at r, the angular momentum in the field is off by 4 M/r.
+    far_edges = tuple(FAR_PATCH * 2.0 ** min(n, 3) * 3.0 ** max(n - 3, 0) for n in range(resolution.far_intervals + 1))
     return Grid(resolution.l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges)

@@ -47,6 +47,15 @@ def node_radii(edges: Array) -> Array:
     return edges[:-1, None] + np.diff(edges)[:, None] * (1 + interval().nodes) / 2
 
 
+def resample(modes: Array, edges: tuple[float, ...], radii: Array) -> Array:
+    """The modes at other radii [interval, node]; zero beyond the last edge."""
+    bounds = np.array(edges)
+    place = np.clip(np.searchsorted(bounds, radii) - 1, 0, len(bounds) - 2)
+    x = 2 * (radii - bounds[place]) / np.diff(bounds)[place] - 1
+    weights = interval().interpolation(x) * (x <= 1)[..., None]
+    return np.moveaxis((modes[place] @ weights[:, :, None, None, :, None])[..., 0], 1, -1)
+
+
 def columns(modes: Array) -> Array:
     """A view with field and k as one index, for the kernels that treat all of them alike."""
     return modes.reshape(len(modes), -1, *modes.shape[3:])

@@ -11,7 +11,7 @@ from .flow import flow_terms
 from .fluid import Frame, Matter
 from .grid import STAR_PATCH, Grid, StarGrid
 from .guess import bodies_of, models_of
-from .patch import CHI, VECTOR, interval
+from .patch import CHI, VECTOR, resample
 from .problem import Problem
 from .slow_motion import Parts
 from .state import Shapes, State
@@ -94,15 +94,6 @@ def _landmarks(grid: StarGrid) -> list[float]:
     return [0.0, min(1.04 * grid.radius, 0.99 * grid.hole), grid.hole, 1.0, STAR_PATCH]
 
 
-def _resample(modes: Array, edges: tuple[float, ...], radii: Array) -> Array:
-    """The modes at other radii [interval, node]; zero beyond the last edge."""
-    bounds = np.array(edges)
-    place = np.clip(np.searchsorted(bounds, radii) - 1, 0, len(bounds) - 2)
-    x = 2 * (radii - bounds[place]) / np.diff(bounds)[place] - 1
-    weights = interval().interpolation(x) * (x <= 1)[..., None]
-    return np.moveaxis((modes[place] @ weights[:, :, None, None, :, None])[..., 0], 1, -1)
-
-
 def _copy_harmonics(old: Array, old_grid: Grid, new: Array, new_grid: Grid) -> None:
     """Copy the modes [:, potential, k, l, :] that both grids hold."""
     before, after = (orders_by_parity(grid.m_max, grid.mirrors).tolist() for grid in (old_grid, new_grid))
@@ -134,7 +125,7 @@ def warm_start(problem: Problem, shapes: Shapes, origin: Origin) -> State:
         radii = problem.gravity.patches[index].radii
         old_radii = np.interp(radii, _landmarks(star), _landmarks(old_star))
         falloff = stretch * (old_radii / radii) ** 4  # outside the star the sources fall as r^-4
-        source = _resample(old.sources.stars[other], old_star.edges, old_radii) * falloff[:, None, None, None]
+        source = resample(old.sources.stars[other], old_star.edges, old_radii) * falloff[:, None, None, None]
         _copy_harmonics(source * strength, grid, new.sources.stars[index], problem.grid)
         problem.gravity.patches[index].complete_source(new.sources.stars[index])
         multipoles = old.sources.multipoles[other][None, ..., None] * strength * old_star.hole / star.hole
@@ -144,6 +135,6 @@ def warm_start(problem: Problem, shapes: Shapes, origin: Origin) -> State:
             new.potentials[index][...] = flow.admissible(carried)
         new.accelerations[index] *= old.accelerations[other] / (old_body.omega * old_body.speed)
         new.constants[index] *= old.constants[other] / old_body.constant
-    far = _resample(old.sources.far, grid.far_edges, problem.gravity.far.radii)
+    far = resample(old.sources.far, grid.far_edges, problem.gravity.far.radii)
     _copy_harmonics(far, grid, new.sources.far, problem.grid)
     return new

@@ -30,6 +30,17 @@ contains
       call legendre(new_recurrence(l_max, m_max), cosine, p)
    end subroutine legendre_table
 
+   subroutine legendre_recurrence(l_max, m_max, rise, fall)
+      use cocalf_harmonics, only: recurrence, new_recurrence
+      !f2py threadsafe
+      integer, intent(in) :: l_max, m_max
+      real(dp), intent(out) :: rise(l_max + 1, m_max + 1), fall(l_max + 1, m_max + 1)
+      type(recurrence) :: steps
+      steps = new_recurrence(l_max, m_max)
+      rise = steps%rise
+      fall = steps%fall
+   end subroutine legendre_recurrence
+
    subroutine thread_count(n)
       use omp_lib, only: omp_get_max_threads
       !f2py threadsafe

@@ -12,11 +12,7 @@ contains
       integer, intent(in) :: np, n
       real(dp), intent(in) :: pieces(4, np), heat(n)
       real(dp), intent(out) :: density(n), pressure(n), response(n)
-      integer :: i, j
-      do i = 1, n, 64
-         j = min(i + 63, n)
-         call kernel(pieces, heat(i:j), density(i:j), pressure(i:j), response(i:j))
-      end do
+      call kernel(pieces, heat, density, pressure, response)
    end subroutine thermodynamics
 
    subroutine integrate_star(pieces, central_heat, tolerance, room, profile, n_steps, np)

@@ -7,7 +7,7 @@ module cocalf_eos
    use cocalf_kinds, only: dp
    implicit none(type, external)
    private
-   public :: thermodynamics, piece_of
+   public :: thermodynamics, internal_energy, piece_of
 
    !> The rows of a table of pieces, whose columns rise in density. The first piece starts at heat = 0.
    integer, parameter, public :: at_start = 1, at_offset = 2, at_kappa = 3, at_index = 4, piece_size = 4
@@ -28,27 +28,50 @@ contains
       end do
    end function piece_of
 
-   !> rho, p and d rho/dh, for a small batch of points.
+   !> rho, p and d rho/dh. The results serve as work space, so that the powers are taken in one vector loop.
    pure subroutine thermodynamics(pieces, heat, density, pressure, response)
       real(dp), contiguous, intent(in) :: pieces(:, :), heat(:)
       real(dp), dimension(size(heat)), intent(out) :: density, pressure, response
-      real(dp), dimension(size(heat)) :: excess, kappa, n, occupied
-      real(dp) :: q
+      real(dp) :: occupied, n
       integer :: i, piece
 
       do i = 1, size(heat)
          piece = piece_of(pieces, heat(i))
-         occupied(i) = merge(1, 0, heat(i) > 0)
-         excess(i) = merge(heat(i) - pieces(at_offset, piece), 1.0_dp, heat(i) > 0)
-         kappa(i) = merge(pieces(at_kappa, piece), 1.0_dp, heat(i) > 0)
-         n(i) = pieces(at_index, piece)
+         response(i) = pieces(at_index, piece)
+         pressure(i) = merge(heat(i) - pieces(at_offset, piece), 1.0_dp, heat(i) > 0)/(response(i) + 1)  ! q
+         density(i) = merge(pressure(i)/pieces(at_kappa, piece), 1.0_dp, heat(i) > 0)
       end do
-      !$omp simd private(q)
+      !$omp simd private(occupied, n)
       do i = 1, size(heat)
-         q = excess(i)/(n(i) + 1)
-         density(i) = occupied(i)*exp(n(i)*log(q/kappa(i)))
-         pressure(i) = q*density(i)
-         response(i) = n(i)*density(i)/excess(i)
+         occupied = merge(1.0_dp, 0.0_dp, heat(i) > 0)
+         n = response(i)
+         density(i) = occupied*exp(n*log(density(i)))
+         response(i) = n*density(i)/((n + 1)*pressure(i))
+         pressure(i) = pressure(i)*density(i)
       end do
    end subroutine thermodynamics
+
+   !> p and the specific internal energy, h - 1 - q, at a given density.
+   pure subroutine internal_energy(n_pieces, pieces, density, pressure, energy)
+      integer, intent(in) :: n_pieces
+      real(dp), intent(in) :: pieces(piece_size, n_pieces), density
+      real(dp), intent(out) :: pressure, energy
+      real(dp) :: q
+      integer :: low, high, middle
+
+      low = 1
+      high = n_pieces
+      do while (low < high)  ! the last piece that gives this density an h - 1 above its own start
+         middle = (low + high + 1)/2
+         q = pieces(at_kappa, middle)*max(density, tiny(q))**(1/pieces(at_index, middle))
+         if (pieces(at_offset, middle) + (pieces(at_index, middle) + 1)*q >= pieces(at_start, middle)) then
+            low = middle
+         else
+            high = middle - 1
+         end if
+      end do
+      q = pieces(at_kappa, low)*density**(1/pieces(at_index, low))
+      pressure = q*density
+      energy = pieces(at_offset, low) + pieces(at_index, low)*q
+   end subroutine internal_energy
 end module cocalf_eos

@@ -11,13 +11,13 @@ module cocalf_first_integral
    real(dp), parameter :: floor = 0.01_dp
 contains
    !> h = C u^t, with u^t = 1/sqrt(alpha^2 - psi^4 omega.omega). The slope is dh/dC.
-   subroutine corotating_heat(constant, psi, lapse, helical, heat, slope)
+   pure subroutine corotating_heat(constant, psi, lapse, helical, heat, slope)
       real(dp), intent(in) :: constant
       real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :)
       real(dp), contiguous, intent(out) :: heat(:), slope(:)
       integer :: n
 
-      !$omp parallel do simd
+      !$omp simd
       do n = 1, size(psi)
          slope(n) = 1/sqrt(max(lapse(n)**2 - psi(n)**4*(helical(n, 1)**2 + helical(n, 2)**2 + helical(n, 3)**2), floor))
          heat(n) = constant*slope(n) - 1
@@ -26,14 +26,14 @@ contains
 
    !> With lambda = C + omega.grad Phi:
    !>     alpha^2 (h u^t)^2 - lambda h u^t = psi^-4 s_i h u_i,      h^2 = alpha^2 (h u^t)^2 - psi^-4 h u_i h u_i.
-   subroutine flowing_heat(constant, psi, lapse, helical, spin, gradient, heat, slope)
+   pure subroutine flowing_heat(constant, psi, lapse, helical, spin, gradient, heat, slope)
       real(dp), intent(in) :: constant
       real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), spin(:, :), gradient(:, :)
       real(dp), contiguous, intent(out) :: heat(:), slope(:)
       real(dp) :: lambda, x, y, z, inverse, root, energy, h
       integer :: n
 
-      !$omp parallel do simd private(lambda, x, y, z, inverse, root, energy, h)
+      !$omp simd private(lambda, x, y, z, inverse, root, energy, h)
       do n = 1, size(psi)
          lambda = constant + helical(n, 1)*gradient(n, 1) + helical(n, 2)*gradient(n, 2) + helical(n, 3)*gradient(n, 3)
          x = gradient(n, 1) + spin(n, 1)
@@ -49,12 +49,12 @@ contains
    end subroutine flowing_heat
 
    !> W = alpha u^t, from the norm of the four-velocity.
-   subroutine lorentz_factor(psi, heat, current, lorentz)
+   pure subroutine lorentz_factor(psi, heat, current, lorentz)
       real(dp), contiguous, intent(in) :: psi(:), heat(:), current(:, :)
       real(dp), contiguous, intent(out) :: lorentz(:)
       integer :: n
 
-      !$omp parallel do simd
+      !$omp simd
       do n = 1, size(psi)
          lorentz(n) = sqrt(1 + (current(n, 1)**2 + current(n, 2)**2 + current(n, 3)**2) &
                            /(psi(n)**4*max((1 + heat(n))**2, floor)))
@@ -63,14 +63,14 @@ contains
 
    !> The continuity equation, with its boundary condition, is the minimum over Phi of int weight |mismatch|^2 dV, with
    !>     weight = alpha rho psi^2/h,      mismatch = inertia omega - h u_i,      inertia = psi^4 h u^t held fixed.
-   subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
+   pure subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
       real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), density(:), heat(:), lorentz(:)
       real(dp), contiguous, intent(in) :: current(:, :)
       real(dp), contiguous, intent(out) :: weight(:), inertia(:), mismatch(:, :)
       real(dp) :: h
       integer :: n
 
-      !$omp parallel do simd private(h)
+      !$omp simd private(h)
       do n = 1, size(psi)
          h = max(1 + heat(n), sqrt(floor))
          weight(n) = lapse(n)*density(n)*psi(n)**2/h

@@ -1,0 +1,79 @@
+"""How well the exported fields obey the constraints, on a uniform grid round both stars."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._kernels import Array, kernels
+
+REACH = 1.3  # of the box beyond each centre, in stellar radii
+REGIONS = ("outside", "near_surface", "inside")  # as fortran/gravity/constraints.f90 numbers them
+_SLAB_POINTS = 400_000
+_MOST_SAMPLES = 64  # planes that stand for the empty stretch between distant stars
+
+
+class Slab(NamedTuple):
+    first: int
+    planes: int
+    weight: float  # how many planes each stands for
+
+
+class Box:
+    """A grid with the given number of steps in the smaller star's radius."""
+
+    def __init__(self, results: dict[str, Any], steps: int) -> None:
+        stars = results["stars"]
+        radii = [(star["radius_toward"] + star["radius_away"]) / 2 for star in stars]
+        self.step, reach = min(radii) / steps, REACH * max(radii)
+        self.corner = np.array(stars[0]["centre"]) - reach
+        self.across = math.floor(2 * reach / self.step) + 1
+        self.along = math.floor((results["separation"] + 2 * reach) / self.step) + 1
+
+    def _run(self, first: int, last: int) -> list[Slab]:
+        thickness = max(_SLAB_POINTS // (self.across + 4) ** 2, 8)
+        return [Slab(start, min(thickness, last - start), 1.0) for start in range(first, last, thickness)]
+
+    def slabs(self) -> list[Slab]:
+        gap = self.along - 2 * self.across
+        if gap <= 5 * _MOST_SAMPLES:  # a lone plane costs five, with its stencils
+            return self._run(0, self.along)
+        stride = gap / _MOST_SAMPLES
+        samples = [Slab(self.across + int((index + 0.5) * stride), 1, stride) for index in range(_MOST_SAMPLES)]
+        return self._run(0, self.across) + samples + self._run(self.across + gap, self.along)
+
+    def points(self, slab: Slab) -> Array:
+        """With two more on every side, for the stencils."""
+        across = np.arange(-2, self.across + 2)
+        indices = np.meshgrid(np.arange(slab.first - 2, slab.first + slab.planes + 2), across, across, indexing="ij")
+        return self.corner + self.step * np.stack(indices, axis=-1)
+
+
+def check_constraints(
+    evaluate: Callable[[Array], Array],
+    results: dict[str, Any],
+    steps: int = 32,
+    progress: Callable[[list[Slab]], Iterable[Slab]] = iter,
+) -> dict[str, Any]:
+    """The JSON object of `cocalf check`: violations over 16 pi rho_c, in the whole box and by region."""
+    box = Box(results, steps)
+    counts, squares, peaks = np.zeros(3), np.zeros((2, 3)), np.zeros((2, 3))
+    for slab in progress(box.slabs()):
+        *violations, region = kernels.constraints(box.step, evaluate(box.points(slab)))
+        for index in range(len(REGIONS)):
+            chosen = np.array([violation[region == index] for violation in violations])
+            counts[index] += slab.weight * chosen.shape[1]
+            squares[:, index] += slab.weight * np.sum(chosen**2, axis=1)
+            peaks[:, index] = np.maximum(peaks[:, index], abs(chosen).max(axis=1, initial=0))
+    scale = 16 * math.pi * max(star["central_density"] for star in results["stars"])
+
+    def summary(part: slice) -> dict[str, float]:
+        rms = np.sqrt(squares[:, part].sum(axis=1) / max(counts[part].sum(), 1)) / scale
+        values = (*rms.tolist(), *(peaks[:, part].max(axis=1) / scale).tolist(), round(counts[part].sum()))
+        return dict(
+            zip(("hamiltonian_rms", "momentum_rms", "hamiltonian_max", "momentum_max", "points"), values, strict=True)
+        )
+
+    by_region = {name: summary(slice(index, index + 1)) for index, name in enumerate(REGIONS)}
+    return {**summary(slice(None)), "step": box.step, "regions": by_region}

@@ -1,0 +1,129 @@
+"""The fields on a uniform box, as HDF5 with an XDMF description beside it."""
+
+import math
+import shutil
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import h5py
+import numpy as np
+
+from .._errors import InputError
+from .._kernels import Array
+from .._solution import Solution
+from .reader_file import scalars
+from .writing import check_writable, whole_file, writing_to
+
+FORMAT, VERSION = "cocalf cartesian", 1
+_SLAB_POINTS = 250_000
+_PAIRS = ("xx", "xy", "xz", "yy", "yz", "zz")
+
+# The datasets, and their places among the kernel's values
+DATASETS: dict[str, int | slice] = {
+    "lapse": 0,
+    "shift": slice(1, 4),
+    **{f"metric_{pair}": 4 + index for index, pair in enumerate(_PAIRS)},
+    **{f"extrinsic_curvature_{pair}": 10 + index for index, pair in enumerate(_PAIRS)},
+    "density": 16,
+    "specific_internal_energy": 17,
+    "pressure": 18,
+    "velocity": slice(19, 22),
+}
+
+
+class Box(NamedTuple):
+    origin: Array  # x, y, z
+    spacing: float
+    counts: tuple[int, ...]
+
+    def shape(self, place: int | slice) -> tuple[int, ...]:
+        """Of a dataset, with x running fastest."""
+        return self.counts[::-1] + (3,) * isinstance(place, slice)
+
+    def coordinates(self, axis: int) -> Array:
+        return self.origin[axis] + self.spacing * np.arange(self.counts[axis])
+
+
+def choose_box(solution: Solution, extent: list[float] | None, spacing: float | None) -> Box:
+    """The points lie symmetrically about the middle of the extent, and reach its faces if the spacing divides it."""
+    stars = solution._results["stars"]
+    radius = max(star["radius_toward"] for star in stars)
+    if extent is None:
+        extent = [max(abs(star["centre"][0]) for star in stars) + 2 * radius, 2 * radius, 2 * radius]
+    if len(extent) not in (1, 3, 6):
+        raise InputError("--extent takes a half width, three of them, or XMIN,XMAX,YMIN,YMAX,ZMIN,ZMAX.")
+    bounds = np.reshape(extent, (3, 2)) if len(extent) == 6 else np.outer(np.broadcast_to(extent, 3), (-1, 1))
+    spacing = radius / 16 if spacing is None else spacing
+    if not (spacing > 0 and np.all(bounds[:, 0] <= bounds[:, 1])):
+        raise InputError("The box needs a positive spacing, and an extent that is not negative.")
+    counts = tuple(math.floor(min(float(width) / spacing, 1e15) + 1e-9) + 1 for width in np.diff(bounds).ravel())
+    return Box(bounds.mean(axis=1) - spacing * (np.array(counts) - 1) / 2, spacing, counts)
+
+
+def _xdmf(box: Box, name: str) -> bytes:
+    def item(parent: Element, shape: tuple[int, ...], source: str, text: str) -> None:
+        sizes = " ".join(map(str, shape))
+        SubElement(parent, "DataItem", Dimensions=sizes, NumberType="Float", Precision="8", Format=source).text = text
+
+    root = Element("Xdmf", Version="2.0")
+    grid = SubElement(SubElement(root, "Domain"), "Grid", Name="binary", GridType="Uniform")
+    SubElement(grid, "Topology", TopologyType="3DRectMesh", Dimensions=" ".join(map(str, box.shape(0))))
+    geometry = SubElement(grid, "Geometry", GeometryType="VXVYVZ")  # readers disagree on the order of an origin
+    for axis, letter in enumerate("xyz"):
+        item(geometry, (box.counts[axis],), "HDF", f"{name}:/{letter}")
+    for dataset, place in DATASETS.items():
+        kind = "Vector" if isinstance(place, slice) else "Scalar"
+        attribute = SubElement(grid, "Attribute", Name=dataset, AttributeType=kind, Center="Node")
+        item(attribute, box.shape(place), "HDF", f"{name}:/{dataset}")
+    indent(root)
+    return tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def _check_room(path: Path, box: Box, overwrite: bool) -> Path:
+    description = path.with_suffix(".xdmf") if path.name else path
+    if description == path or ":" in path.name or not path.name.isprintable() or path.name != path.name.strip():
+        raise InputError(f"An XDMF file cannot point to {path.name!r}. Choose a plain name, such as box.h5.")
+    check_writable(path, overwrite)
+    check_writable(description, overwrite)
+    needed = 22 * 8 * math.prod(box.counts)
+    with writing_to(path):
+        free = shutil.disk_usage(path.absolute().parent).free
+    if needed > free:
+        raise InputError(
+            f"A box of {' x '.join(map(str, box.counts))} points takes {needed / 1e9:.3g} GB, and "
+            f"{free / 1e9:.3g} GB are free. Choose a larger spacing or a smaller extent."
+        )
+    return description
+
+
+Slab = tuple[slice, slice]  # in z and y
+
+
+def _slabs(box: Box) -> list[Slab]:
+    nx, ny, nz = box.counts
+    rows = max(_SLAB_POINTS // nx, 1)
+    planes = max(rows // ny, 1)
+    return [(slice(z, z + planes), slice(y, y + rows)) for z in range(0, nz, planes) for y in range(0, ny, rows)]
+
+
+def write_cartesian(
+    solution: Solution, path: Path, box: Box, overwrite: bool, progress: Callable[[list[Slab]], Iterable[Slab]] = iter
+) -> Path:
+    """Write the box slab by slab, and give the path of its description."""
+    description = _check_room(path, box, overwrite)
+    x, y, z = (box.coordinates(axis) for axis in range(3))
+    with whole_file(description, overwrite) as text, whole_file(path, overwrite) as draft:
+        text.write_bytes(_xdmf(box, path.name))
+        with draft.open("r+b") as handle, h5py.File(handle, "w") as file:  # so that a full disk is a plain OSError
+            file.attrs.update(scalars(solution), format=FORMAT, format_version=VERSION, eos=str(solution.binary.eos))
+            file.attrs.update(units="G = c = Msun = 1", layout="[z, y, x]", origin=box.origin, spacing=box.spacing)
+            file.update(x=x, y=y, z=z)
+            datasets = [(file.create_dataset(name, box.shape(place), "f8"), place) for name, place in DATASETS.items()]
+            for slab in progress(_slabs(box)):
+                points = np.stack(np.meshgrid(z[slab[0]], y[slab[1]], x, indexing="ij")[::-1], axis=-1)
+                values = solution._tables.evaluate(points)
+                for dataset, place in datasets:
+                    dataset[slab] = values[..., place]
+    return description

@@ -1,0 +1,33 @@
+"""The file of the C and Fortran reader. docs/file-formats.md describes it."""
+
+import struct
+import zlib
+
+import numpy as np
+
+from .._solution import Solution
+from .._units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
+from .table import flatten
+
+MAGIC = b"COCALFRD"
+VERSION = 1
+
+
+def scalars(solution: Solution) -> dict[str, float]:
+    """Every number among the results, the pieces of the equation of state, and the constants behind the units."""
+    row = flatten(solution.summary())
+    named = {name: float(value) for name, value in row.items() if isinstance(value, float) and name != "seconds"}
+    pieces = solution.binary.eos._pieces
+    named["eos_pieces"] = len(pieces)
+    for number, piece in enumerate(pieces, 1):
+        named |= {f"eos_{name}{number}": getattr(piece, name) for name in ("density", "kappa", "gamma")}
+    return named | {"G_cgs": GRAVITATIONAL_CONSTANT, "c_cgs": SPEED_OF_LIGHT, "Msun_cgs": SOLAR_MASS}
+
+
+def reader_bytes(solution: Solution) -> bytes:
+    (integers, reals), named = solution._tables, scalars(solution)
+    text = "".join(f"{name}\0" for name in (solution.binary.eos, *named)).encode()
+    head = MAGIC + struct.pack("<6I", VERSION, len(integers), len(reals), len(named), len(text), 0)
+    numbers = np.concatenate([reals, list(named.values())])
+    body = head + integers.astype("<i4").tobytes() + numbers.astype("<f8").tobytes() + text
+    return body + struct.pack("<I", zlib.crc32(body))

@@ -1,0 +1,38 @@
+!> What Python calls in reader/, which knows no threads of its own, and the check of what comes out of it.
+module reader_calls
+   use cocalf_kinds, only: dp
+   implicit none(type, external)
+   public
+contains
+   subroutine evaluate(integers, reals, points, values, sound, ni, nr, n)
+      use cocalf_layout, only: layout, read_layout
+      use cocalf_evaluation, only: evaluate_point
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nr, n
+      integer, intent(in) :: ni, nr, n
+      integer, intent(in) :: integers(ni)
+      real(dp), intent(in) :: reals(nr), points(3, n)
+      real(dp), intent(out) :: values(23, n)
+      logical, intent(out) :: sound
+      type(layout) :: plan
+      integer :: i
+      plan = read_layout(ni, integers, nr)
+      sound = plan%sound
+      if (.not. sound) return
+      !$omp parallel do schedule(dynamic, 256) if(n > 256)
+      do i = 1, n
+         call evaluate_point(plan, integers, reals, points(:, i), values(:, i))
+      end do
+   end subroutine evaluate
+
+   subroutine constraints(step, fields, hamiltonian, momentum, region, nx, ny, nz)
+      use cocalf_constraints, only: kernel => constraints
+      !f2py threadsafe
+      !f2py intent(hide) :: nx, ny, nz
+      integer, intent(in) :: nx, ny, nz
+      real(dp), intent(in) :: step, fields(23, nz, ny, nx)
+      real(dp), intent(out) :: hamiltonian(nz - 4, ny - 4, nx - 4), momentum(nz - 4, ny - 4, nx - 4)
+      integer, intent(out) :: region(nz - 4, ny - 4, nx - 4)
+      call kernel(step, fields, hamiltonian, momentum, region)
+   end subroutine constraints
+end module reader_calls

@@ -1,0 +1,195 @@
+/* The reader's file, and the C calls round the Fortran kernel. The file is read here and not in Fortran, whose run-time
+ * library would not let two threads open it at once, and would have to be linked. */
+#include "cocalf_reader.h"
+
+#include <errno.h>
+#include <fenv.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { VERSION = 1, HEAD = 32, KERNEL_VALUES = 23, BATCH = 64, FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
+#define LARGEST_FILE (1L << 30)
+
+int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
+void cocalf_kernel_evaluate(int n_integers, const int *integers, int n_reals, const double *reals, int n,
+                            const double *x, const double *y, const double *z, double *values);
+void cocalf_kernel_eos(const int *integers, const double *reals, double density, double *pressure, double *energy);
+
+struct cocalf_data {
+    size_t n_integers, n_reals, n_scalars, n_text;
+    int *integers;
+    double *reals; /* the kernel's, and after them the scalars */
+    char *text;    /* the name of the equation of state, then those of the scalars, each ending in a zero */
+};
+
+static uint32_t word(const unsigned char *bytes) {
+    return (uint32_t)bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
+/* CRC-32 as zlib has it, four bytes at a step. */
+static uint32_t checksum(const unsigned char *bytes, size_t size) {
+    uint32_t table[4][256], crc = 0xffffffff;
+    for (int shift = 0; shift < 4; shift++)
+        for (uint32_t i = 0; i < 256; i++) {
+            uint32_t entry = shift ? table[shift - 1][i] : i;
+            for (int bit = 0; bit < 8; bit++) entry = entry >> 1 ^ (entry & 1 ? 0xedb88320 : 0);
+            table[shift][i] = entry;
+        }
+    for (; size >= 4; size -= 4, bytes += 4) {
+        crc ^= word(bytes);
+        crc = table[3][crc & 255] ^ table[2][crc >> 8 & 255] ^ table[1][crc >> 16 & 255] ^ table[0][crc >> 24];
+    }
+    for (; size > 0; size--, bytes++) crc = crc >> 8 ^ table[0][(crc ^ *bytes) & 255];
+    return ~crc;
+}
+
+/* By its bits, since comparing a signalling NaN would spring a floating-point trap. */
+static int is_finite(const double *number) {
+    uint64_t bits;
+    memcpy(&bits, number, sizeof bits);
+    return (bits >> 52 & 0x7ff) != 0x7ff;
+}
+
+static int all_finite(size_t n, const double *numbers) {
+    for (size_t i = 0; i < n; i++)
+        if (!is_finite(numbers + i)) return 0;
+    return 1;
+}
+
+/* Each step of opening returns NULL, or what is wrong. */
+static const char *read_file(FILE *file, unsigned char **bytes, size_t *size) {
+    unsigned char head[HEAD];
+    size_t found = fread(head, 1, HEAD, file);
+    if (ferror(file)) return "it cannot be read";
+    if (found >= 4 && memcmp(head, "\211HDF", 4) == 0)
+        return "it is an HDF5 file; convert a solution with `cocalf export --format reader`";
+    if (memcmp(head, "COCALFRD", found < 8 ? found : 8) != 0) return "it is not a cocalf reader file";
+    if (found < HEAD) return "it is cut short";
+    if (word(head + 8) > VERSION) return "its format is newer than this reader; take the reader from a newer cocalf";
+    uint64_t total = HEAD + 4 + 4ull * word(head + 12) + 8ull * word(head + 16) + 8ull * word(head + 20) + word(head + 24);
+    if (total > LARGEST_FILE || word(head + 8) == 0) return "its header is damaged";
+    *size = (size_t)total;
+    if (!(*bytes = malloc(*size))) return "there is not enough memory";
+    memcpy(*bytes, head, HEAD);
+    if (fread(*bytes + HEAD, 1, *size - HEAD, file) < *size - HEAD) return "it is cut short";
+    if (fgetc(file) != EOF || checksum(*bytes, *size - 4) != word(*bytes + *size - 4))
+        return "it was altered: its content does not match its checksum";
+    return NULL;
+}
+
+static const char *decode(const unsigned char *bytes, cocalf_data *data) {
+    data->n_integers = word(bytes + 12);
+    data->n_reals = word(bytes + 16);
+    data->n_scalars = word(bytes + 20);
+    data->n_text = word(bytes + 24);
+    size_t n_numbers = data->n_reals + data->n_scalars, n_names = 0;
+    data->integers = calloc(data->n_integers + 1, sizeof(int));
+    data->reals = calloc(n_numbers + 1, sizeof(double));
+    data->text = calloc(data->n_text + 1, 1);
+    if (!data->integers || !data->reals || !data->text) return "there is not enough memory";
+    bytes += HEAD;
+    for (size_t i = 0; i < data->n_integers; i++, bytes += 4) data->integers[i] = (int32_t)word(bytes);
+    for (size_t i = 0; i < n_numbers; i++, bytes += 8) {
+        uint64_t bits = (uint64_t)word(bytes + 4) << 32 | word(bytes);
+        memcpy(data->reals + i, &bits, sizeof bits);
+    }
+    memcpy(data->text, bytes, data->n_text);
+    for (size_t i = 0; i < data->n_text; i++) n_names += data->text[i] == '\0';
+    if (n_names != data->n_scalars + 1 || !all_finite(n_numbers, data->reals) ||
+        !cocalf_kernel_accepts((int)data->n_integers, data->integers, (int)data->n_reals))
+        return "its content is not that of a binary";
+    return NULL;
+}
+
+cocalf_data *cocalf_open(const char *path, char *error, size_t error_size) {
+    unsigned char *bytes = NULL;
+    size_t size = 0;
+    const char *fault = NULL;
+    cocalf_data *data = calloc(1, sizeof *data);
+    FILE *file = path && data ? fopen(path, "rb") : NULL;
+    if (!file) fault = !data ? "there is not enough memory" : path && errno != ENOENT ? "it cannot be read" : "there is no such file";
+    if (!fault) fault = read_file(file, &bytes, &size);
+    if (!fault) fault = decode(bytes, data);
+    if (file) fclose(file);
+    free(bytes);
+    if (error && error_size) error[0] = '\0';
+    if (!fault) return data;
+    if (error && error_size) snprintf(error, error_size, "Cannot open %s: %s.", path ? path : "(null)", fault);
+    cocalf_close(data);
+    return NULL;
+}
+
+/* A sound file raises no floating-point exception. A forged one might, and must not spring the caller's traps. */
+static int release_traps(const fenv_t *callers, int status) {
+    if (fetestexcept(FAULTS)) status = COCALF_BAD_DATA;
+    fesetenv(callers);
+    return status;
+}
+
+int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const double *y, const double *z,
+                    size_t n_fields, double *const fields[]) {
+    if (!data || (n && !(x && y && z)) || (n_fields && !fields)) return COCALF_BAD_ARGUMENT;
+    if (!all_finite(n, x) || !all_finite(n, y) || !all_finite(n, z)) return COCALF_BAD_ARGUMENT;
+    for (; n_fields > COCALF_N_FIELDS; n_fields--)
+        if (fields[n_fields - 1]) return COCALF_BAD_ARGUMENT;
+    fenv_t callers;
+    feholdexcept(&callers);
+    for (size_t first = 0; first < n; first += BATCH) {
+        double values[BATCH][KERNEL_VALUES];
+        size_t count = n - first < BATCH ? n - first : BATCH;
+        cocalf_kernel_evaluate((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
+                               x + first, y + first, z + first, &values[0][0]);
+        for (size_t k = 0; k < n_fields; k++)
+            for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = values[i][k];
+    }
+    return release_traps(&callers, COCALF_OK);
+}
+
+const char *cocalf_eos_name(const cocalf_data *data) { return data ? data->text : NULL; }
+
+const char *cocalf_scalar_name(const cocalf_data *data, size_t index) {
+    if (!data || index >= data->n_scalars) return NULL;
+    const char *name = data->text;
+    for (size_t i = 0; i <= index; i++) name += strlen(name) + 1;
+    return name;
+}
+
+int cocalf_scalar(const cocalf_data *data, const char *name, double *value) {
+    if (!data || !name || !value) return COCALF_BAD_ARGUMENT;
+    const char *known = data->text;
+    for (size_t i = 0; i < data->n_scalars; i++) {
+        known += strlen(known) + 1;
+        if (strcmp(known, name) == 0) {
+            *value = data->reals[data->n_reals + i];
+            return COCALF_OK;
+        }
+    }
+    return COCALF_UNKNOWN_NAME;
+}
+
+int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double *pressure,
+               double *specific_internal_energy) {
+    if (!data || (n && !density) || !all_finite(n, density)) return COCALF_BAD_ARGUMENT;
+    for (size_t i = 0; i < n; i++)
+        if (density[i] < 0) return COCALF_BAD_ARGUMENT;
+    fenv_t callers;
+    feholdexcept(&callers);
+    for (size_t i = 0; i < n; i++) {
+        double p, energy;
+        cocalf_kernel_eos(data->integers, data->reals, density[i], &p, &energy);
+        if (pressure) pressure[i] = p;
+        if (specific_internal_energy) specific_internal_energy[i] = energy;
+    }
+    return release_traps(&callers, COCALF_OK);
+}
+
+void cocalf_close(cocalf_data *data) {
+    if (!data) return;
+    free(data->integers);
+    free(data->reals);
+    free(data->text);
+    free(data);
+}

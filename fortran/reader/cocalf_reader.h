@@ -1,0 +1,67 @@
+/* Read the initial data that `cocalf export --format reader` wrote.
+ *
+ * Units are G = c = Msun = 1. The origin is on the orbit's axis, the orbit turns about +z, and star 1 is at x < 0.
+ * No call prints, writes a file or ends the process. A handle is only read once it is open, so any number of threads
+ * may share it; each needs about 150 kB of stack.
+ */
+#ifndef COCALF_READER_H
+#define COCALF_READER_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct cocalf_data cocalf_data;
+
+/* Later releases add fields only at the end. */
+enum cocalf_field {
+    COCALF_LAPSE,
+    /* beta^i, in the inertial frame */
+    COCALF_SHIFT_X, COCALF_SHIFT_Y, COCALF_SHIFT_Z,
+    /* gamma_ij */
+    COCALF_METRIC_XX, COCALF_METRIC_XY, COCALF_METRIC_XZ, COCALF_METRIC_YY, COCALF_METRIC_YZ, COCALF_METRIC_ZZ,
+    /* K_ij, with d_t gamma_ij = -2 alpha K_ij + D_i beta_j + D_j beta_i */
+    COCALF_CURVATURE_XX, COCALF_CURVATURE_XY, COCALF_CURVATURE_XZ,
+    COCALF_CURVATURE_YY, COCALF_CURVATURE_YZ, COCALF_CURVATURE_ZZ,
+    /* These and the velocity are exactly zero outside the stars. */
+    COCALF_DENSITY, COCALF_SPECIFIC_INTERNAL_ENERGY, COCALF_PRESSURE,
+    /* v^i, as the normal observer sees it */
+    COCALF_VELOCITY_X, COCALF_VELOCITY_Y, COCALF_VELOCITY_Z,
+    COCALF_N_FIELDS
+};
+
+enum cocalf_status {
+    COCALF_OK,
+    COCALF_BAD_ARGUMENT, /* a null pointer, a number that is not finite, a negative density, a field that is not there */
+    COCALF_UNKNOWN_NAME,
+    COCALF_BAD_DATA      /* the file's numbers led to one that is not finite */
+};
+
+/* Returns NULL on failure, and puts the cause into error, unless that is NULL. */
+cocalf_data *cocalf_open(const char *path, char *error, size_t error_size);
+
+/* fields[k] is an array of n values to fill with field k, or NULL to skip it. Returns a cocalf_status. */
+int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const double *y, const double *z,
+                    size_t n_fields, double *const fields[]);
+
+/* A number by its column name in cocalf's tables: "omega", "adm_mass", "rest_mass1", "centre2_x", ... */
+int cocalf_scalar(const cocalf_data *data, const char *name, double *value);
+
+/* The name of scalar number index, from 0, or NULL after the last. Like the next, it lives as long as the handle. */
+const char *cocalf_scalar_name(const cocalf_data *data, size_t index);
+
+const char *cocalf_eos_name(const cocalf_data *data);
+
+/* The equation of state at n rest-mass densities. Either result may be NULL. */
+int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double *pressure,
+               double *specific_internal_energy);
+
+void cocalf_close(cocalf_data *data);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,146 @@
+!> The calls of cocalf_reader.h for Fortran. Fields are numbered from 1 here, and a status of 0 means success.
+module cocalf_reader
+   use, intrinsic :: iso_c_binding, only: c_ptr, c_null_ptr, c_associated, c_loc, c_f_pointer, c_char, c_null_char, &
+                                          c_int, c_size_t, c_double
+   implicit none(type, external)
+   private
+   public :: cocalf_data, cocalf_open, cocalf_is_open, cocalf_evaluate, cocalf_scalar, cocalf_eos, cocalf_eos_name
+   public :: cocalf_close
+
+   !> The components of a vector follow as x, y, z, and those of a tensor as xx, xy, xz, yy, yz, zz.
+   integer, parameter, public :: cocalf_lapse = 1, cocalf_shift_x = 2, cocalf_metric_xx = 5, cocalf_curvature_xx = 11
+   integer, parameter, public :: cocalf_density = 17, cocalf_specific_internal_energy = 18, cocalf_pressure = 19
+   integer, parameter, public :: cocalf_velocity_x = 20, cocalf_n_fields = 22
+   integer, parameter :: bad_argument = 1
+
+   type :: cocalf_data
+      private
+      type(c_ptr) :: handle = c_null_ptr
+   end type cocalf_data
+
+   interface
+      type(c_ptr) function c_open(path, error, error_size) bind(c, name="cocalf_open")
+         import :: c_ptr, c_char, c_size_t
+         implicit none(type, external)
+         integer(c_size_t), value :: error_size
+         ! allow(assumed-size)
+         character(kind=c_char), intent(in) :: path(*)
+         character(kind=c_char), intent(out) :: error(error_size)
+      end function c_open
+
+      integer(c_int) function c_evaluate(handle, n, x, y, z, n_fields, fields) bind(c, name="cocalf_evaluate")
+         import :: c_ptr, c_int, c_size_t, c_double
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+         integer(c_size_t), value :: n, n_fields
+         real(c_double), intent(in) :: x(n), y(n), z(n)
+         type(c_ptr), intent(in) :: fields(n_fields)
+      end function c_evaluate
+
+      integer(c_int) function c_scalar(handle, name, value) bind(c, name="cocalf_scalar")
+         import :: c_ptr, c_int, c_char, c_double
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+         ! allow(assumed-size)
+         character(kind=c_char), intent(in) :: name(*)
+         real(c_double), intent(inout) :: value
+      end function c_scalar
+
+      integer(c_int) function c_eos(handle, n, density, pressure, energy) bind(c, name="cocalf_eos")
+         import :: c_ptr, c_int, c_size_t, c_double
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+         integer(c_size_t), value :: n
+         real(c_double), intent(in) :: density(n)
+         real(c_double), intent(out) :: pressure(n), energy(n)
+      end function c_eos
+
+      type(c_ptr) function c_eos_name(handle) bind(c, name="cocalf_eos_name")
+         import :: c_ptr
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+      end function c_eos_name
+
+      integer(c_size_t) function c_length(text) bind(c, name="strlen")
+         import :: c_ptr, c_size_t
+         implicit none(type, external)
+         type(c_ptr), value :: text
+      end function c_length
+
+      subroutine c_close(handle) bind(c, name="cocalf_close")
+         import :: c_ptr
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+      end subroutine c_close
+   end interface
+contains
+   !> Check the result with cocalf_is_open; if that is false, error holds the cause.
+   recursive function cocalf_open(path, error) result(data)
+      character(len=*), intent(in) :: path
+      ! allow(assumed-size-character-intent)
+      character(len=*), intent(out) :: error
+      type(cocalf_data) :: data
+      character(len=len(error) + 1, kind=c_char) :: message
+      data%handle = c_open(trim(path)//c_null_char, message, len(message, c_size_t))
+      error = message(:index(message, c_null_char) - 1)
+   end function cocalf_open
+
+   pure logical function cocalf_is_open(data)
+      type(cocalf_data), intent(in) :: data
+      cocalf_is_open = c_associated(data%handle)
+   end function cocalf_is_open
+
+   !> Fill fields(point, field). With fewer than cocalf_n_fields columns, the later fields are skipped.
+   recursive integer function cocalf_evaluate(data, x, y, z, fields) result(status)
+      type(cocalf_data), intent(in) :: data
+      real(c_double), intent(in) :: x(:), y(:), z(:)
+      real(c_double), contiguous, target, intent(out) :: fields(:, :)
+      type(c_ptr) :: columns(size(fields, 2))
+      integer :: k
+
+      status = bad_argument
+      if (any([size(y), size(z), size(fields, 1)] /= size(x))) return
+      columns = c_null_ptr
+      do k = 1, merge(size(columns), 0, size(x) > 0)
+         columns(k) = c_loc(fields(1, k))
+      end do
+      status = c_evaluate(data%handle, size(x, kind=c_size_t), x, y, z, size(columns, kind=c_size_t), columns)
+   end function cocalf_evaluate
+
+   recursive integer function cocalf_scalar(data, name, value) result(status)
+      type(cocalf_data), intent(in) :: data
+      character(len=*), intent(in) :: name
+      real(c_double), intent(out) :: value
+      value = 0
+      status = c_scalar(data%handle, trim(name)//c_null_char, value)
+   end function cocalf_scalar
+
+   recursive integer function cocalf_eos(data, density, pressure, specific_internal_energy) result(status)
+      type(cocalf_data), intent(in) :: data
+      real(c_double), intent(in) :: density(:)
+      real(c_double), intent(out) :: pressure(:), specific_internal_energy(:)
+      status = bad_argument
+      if (size(pressure) /= size(density) .or. size(specific_internal_energy) /= size(density)) return
+      status = c_eos(data%handle, size(density, kind=c_size_t), density, pressure, specific_internal_energy)
+   end function cocalf_eos
+
+   recursive function cocalf_eos_name(data) result(name)
+      type(cocalf_data), intent(in) :: data
+      character(len=256) :: name
+      character(kind=c_char), pointer :: letters(:)
+      integer :: i
+
+      name = ""
+      if (.not. cocalf_is_open(data)) return
+      call c_f_pointer(c_eos_name(data%handle), letters, [c_length(c_eos_name(data%handle))])
+      do i = 1, min(size(letters), len(name))
+         name(i:i) = letters(i)
+      end do
+   end function cocalf_eos_name
+
+   recursive subroutine cocalf_close(data)
+      type(cocalf_data), intent(inout) :: data
+      call c_close(data%handle)
+      data%handle = c_null_ptr
+   end subroutine cocalf_close
+end module cocalf_reader

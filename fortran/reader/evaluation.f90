@@ -1,0 +1,126 @@
+!> The fields of a solved binary at any point: the one kernel under Python's evaluate and the C and Fortran readers.
+!>
+!> Each star's patch serves the half space on its side, and the two are blended across the slab between the excised
+!> spheres. The asymptotic patch takes over in a shell outside S_a. Both blends have two continuous derivatives.
+module cocalf_evaluation
+   use, intrinsic :: iso_c_binding, only: c_int, c_double
+   use cocalf_kinds, only: dp
+   use cocalf_eos, only: piece_size, internal_energy
+   use cocalf_layout, only: layout, read_layout, n_tabulated, at_scale, at_axis, at_pieces, at_hole, at_reach
+   use cocalf_point_metric, only: star_metric, far_metric
+   use cocalf_point_matter, only: point_matter
+   implicit none(type, external)
+   private
+   public :: evaluate_point, kernel_accepts, kernel_evaluate, kernel_eos
+
+   !> alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p, v^i; and then psi.
+   integer, parameter, public :: n_values = 23
+
+   real(dp), parameter :: blend_start = 2, blend_end = 3  !! of the asymptotic patch, in separations from the midpoint
+   real(dp), parameter :: flat = 1e40_dp                  !! beyond this nothing differs from flat space but underflows
+   real(dp), parameter :: half_turn(3) = [-1, -1, 1]
+   real(dp), parameter :: turned_fields(n_tabulated) = [1, 1, -1, -1, 1, 1, 1, -1, 1, -1]
+contains
+   pure recursive subroutine evaluate_point(plan, integers, reals, point, values)
+      type(layout), intent(in) :: plan
+      integer, contiguous, intent(in) :: integers(:)
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: point(3)
+      real(dp), intent(out) :: values(n_values)
+      real(dp) :: x(3), middle(3), f(n_tabulated), part(n_tabulated), far_share
+
+      values = 0
+      f = 0
+      if (maxval(abs(point)) < flat*reals(at_scale)) then
+         x = point/reals(at_scale) + [reals(at_axis), reals(at_axis + 1), 0.0_dp]  ! from the centre of star 1
+         middle = x - [0.5_dp, 0.0_dp, 0.0_dp]
+         far_share = smooth_step(sqrt(sum(middle**2)), blend_start, blend_end)
+         if (far_share < 1) call near_stars(plan, integers, reals, x, point/reals(at_scale), f, values(17:22))
+         if (far_share > 0) then
+            call far_metric(plan, reals, middle, part)
+            f = f + far_share*(part - f)
+         end if
+      end if
+      associate (psi => values(23), lapse => values(1))
+         psi = 1 + f(1)
+         lapse = (1 + f(2))/psi
+         values(2:4) = f(3:5)
+         values(5) = psi**4
+         values(8) = values(5)
+         values(10) = values(5)
+         values(11:15) = values(5)/(2*lapse*reals(at_scale))*f(6:10)
+         values(16) = -values(11) - values(14)
+      end associate
+   end subroutine evaluate_point
+
+   pure recursive subroutine near_stars(plan, integers, reals, x, arm, f, matter)
+      type(layout), intent(in) :: plan
+      integer, contiguous, intent(in) :: integers(:)
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: x(3), arm(3)
+      real(dp), intent(out) :: f(n_tabulated)
+      real(dp), intent(inout) :: matter(6)
+      real(dp) :: holes(2), shares(2), own(3), turn(3), part(n_tabulated), bound, psi(1)
+      integer :: star
+
+      holes = [reals(plan%stars(1)%star + at_hole), reals(plan%stars(2)%star + at_hole)]
+      shares(2) = smooth_step(x(1), holes(1), 1 - holes(2))
+      shares(1) = 1 - shares(2)
+      f = 0
+      do star = 1, 2
+         if (.not. shares(star) > 0) cycle
+         turn = merge(1.0_dp, half_turn, star == 1)
+         own = (x - [star - 1, 0, 0])*turn
+         call star_metric(plan, plan%stars(star), reals, own, holes(3 - star), part, bound)
+         f = f + shares(star)*part*merge(1.0_dp, turned_fields, star == 1)
+         ! Past the surface h can rise above 1 again, toward the companion, but no matter is there.
+         if (sqrt(sum(own**2)) < min(bound, reals(plan%stars(star)%star + at_reach))) then
+            psi = 1 + part(1)
+            call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, (1 + part(2))/psi, &
+                              part(3:5), matter)
+            matter(4:) = matter(4:)*turn
+         end if
+      end do
+   end subroutine near_stars
+
+   pure real(dp) function smooth_step(x, from, to)
+      real(dp), intent(in) :: x, from, to
+      real(dp) :: t
+      t = min(max((x - from)/(to - from), 0.0_dp), 1.0_dp)
+      smooth_step = t**3*(10 - 15*t + 6*t**2)
+   end function smooth_step
+
+   !> For C: whether the arrays fit together.
+   recursive integer(c_int) function kernel_accepts(n_integers, integers, n_reals) bind(c, name="cocalf_kernel_accepts")
+      integer(c_int), value :: n_integers, n_reals
+      integer(c_int), intent(in) :: integers(n_integers)
+      type(layout) :: plan
+      plan = read_layout(n_integers, integers, n_reals)
+      kernel_accepts = merge(1, 0, plan%sound)
+   end function kernel_accepts
+
+   !> For C, on arrays that were accepted.
+   recursive subroutine kernel_evaluate(n_integers, integers, n_reals, reals, n, x, y, z, values) &
+      bind(c, name="cocalf_kernel_evaluate")
+      integer(c_int), value :: n_integers, n_reals, n
+      integer(c_int), intent(in) :: integers(n_integers)
+      real(c_double), intent(in) :: reals(n_reals), x(n), y(n), z(n)
+      real(c_double), intent(out) :: values(n_values, n)
+      type(layout) :: plan
+      integer :: i
+
+      plan = read_layout(n_integers, integers, n_reals)
+      do i = 1, n
+         call evaluate_point(plan, integers, reals, [x(i), y(i), z(i)], values(:, i))
+      end do
+   end subroutine kernel_evaluate
+
+   !> For C: the equation of state at one density.
+   recursive subroutine kernel_eos(integers, reals, density, pressure, energy) bind(c, name="cocalf_kernel_eos")
+      integer(c_int), intent(in) :: integers(7)
+      real(c_double), intent(in) :: reals(at_pieces - 1 + piece_size*integers(7))
+      real(c_double), value :: density
+      real(c_double), intent(out) :: pressure, energy
+      call internal_energy(integers(7), reals(at_pieces:), density, pressure, energy)
+   end subroutine kernel_eos
+end module cocalf_evaluation

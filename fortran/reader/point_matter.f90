@@ -1,0 +1,83 @@
+!> The matter at one point of a star's patch, from the first integral and the equation of state as the solver has them.
+module cocalf_point_matter
+   use cocalf_kinds, only: dp
+   use cocalf_eos, only: thermodynamics, piece_size
+   use cocalf_first_integral, only: corotating_heat, flowing_heat, lorentz_factor
+   use cocalf_layout, only: layout, patch_layout, most_degree, at_omega, at_expansion, at_pieces, at_radius, &
+                            at_constant, at_exponent, at_tilt, at_spin
+   implicit none(type, external)
+   private
+   public :: point_matter
+contains
+   !> rho, epsilon, p and v^i, all exactly zero where h <= 1. The arm reaches from the orbit's axis to the point.
+   pure recursive subroutine point_matter(plan, patch, integers, reals, x, arm, psi, lapse, shift, matter)
+      type(layout), intent(in) :: plan
+      type(patch_layout), intent(in) :: patch
+      integer, contiguous, intent(in) :: integers(:)
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: x(3), arm(3), psi(1), lapse(1), shift(3)
+      real(dp), intent(out) :: matter(6)
+      real(dp) :: helical(1, 3), spin(1, 3), current(1, 3), heat(1), slope(1), lorentz(1), w(3), constant
+
+      matter = 0
+      constant = reals(patch%star + at_constant)
+      helical(1, :) = shift + reals(at_omega)*[-arm(2), arm(1), 0.0_dp] + reals(at_expansion)*arm
+      if (plan%corotating) then
+         call corotating_heat(constant, psi, lapse, helical, heat, slope)
+         current = psi(1)**4*constant*slope(1)**2*helical
+      else
+         w = reals(patch%star + at_spin:patch%star + at_spin + 2)
+         spin(1, :) = [w(2)*x(3) - w(3)*x(2), w(3)*x(1) - w(1)*x(3), w(1)*x(2) - w(2)*x(1)] &
+                      *psi(1)**(4 + reals(patch%star + at_exponent))
+         current(1, :) = potential_gradient(patch%n_terms, integers(patch%terms:), reals(patch%flow:), &
+                                            x/reals(patch%star + at_radius))
+         call flowing_heat(constant, psi, lapse, helical, spin, current, heat, slope)
+         current = current + spin
+      end if
+      heat = heat - sum(reals(patch%star + at_tilt:patch%star + at_tilt + 2)*x)
+      if (.not. heat(1) > 0) return
+      call look_up(plan%n_pieces, reals(at_pieces:), heat, matter(1:1), matter(3:3))
+      if (.not. matter(1) > 0) return
+      matter(2) = heat(1) - matter(3)/matter(1)
+      call lorentz_factor(psi, heat, current, lorentz)
+      matter(4:) = current(1, :)/(psi(1)**4*(1 + heat(1))*lorentz(1))
+   end subroutine point_matter
+
+   pure recursive subroutine look_up(n_pieces, pieces, heat, density, pressure)
+      integer, intent(in) :: n_pieces
+      real(dp), intent(in) :: pieces(piece_size, n_pieces), heat(1)
+      real(dp), intent(out) :: density(1), pressure(1)
+      real(dp) :: response(1)
+      call thermodynamics(pieces, heat, density, pressure, response)
+   end subroutine look_up
+
+   !> The gradient of sum c x^a (y^2 + z^2)^j Re (y + i z)^m, with Im (y + i z)^|m| for m < 0.
+   pure recursive function potential_gradient(n_terms, terms, c, x) result(gradient)
+      integer, intent(in) :: n_terms, terms(3, n_terms)
+      real(dp), intent(in) :: c(n_terms), x(3)
+      real(dp) :: gradient(3), axial(-1:most_degree), ring(-1:most_degree), value, outward
+      complex(dp) :: waves(-1:most_degree), part, slope
+      integer :: n, a, j, m
+
+      axial(-1:0) = [0, 1]
+      ring(-1:0) = [0, 1]
+      waves(-1:0) = [0, 1]
+      do n = 1, maxval(abs(terms))
+         axial(n) = axial(n - 1)*x(1)
+         ring(n) = ring(n - 1)*(x(2)**2 + x(3)**2)
+         waves(n) = waves(n - 1)*cmplx(x(2), x(3), dp)
+      end do
+      gradient = 0
+      do n = 1, n_terms
+         a = terms(1, n)
+         j = terms(2, n)
+         m = abs(terms(3, n))
+         part = merge((0.0_dp, -1.0_dp), (1.0_dp, 0.0_dp), terms(3, n) < 0)
+         value = real(part*waves(m), dp)
+         slope = part*waves(m - 1)*(m*ring(j))
+         outward = 2*j*ring(j - 1)*value
+         gradient = gradient + c(n)*[a*axial(a - 1)*ring(j)*value, axial(a)*(x(2)*outward + slope%re), &
+                                     axial(a)*(x(3)*outward - slope%im)]
+      end do
+   end function potential_gradient
+end module cocalf_point_matter

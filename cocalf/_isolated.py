@@ -171,10 +171,18 @@ class Family:
         rising = self._measure("mass", log_heat - 1e-4) < math.log(sphere.star.mass)
         return rising and log_heat < log_heats[best - 1]
 
+    def is_heavier_than(self, share: float, mass: float) -> bool:
+        """Than this share of the maximum mass. The scan's bound on that mass spares most stars the search for it."""
+        log_heats, best = self._scan
+        bound = math.exp(self._measure("mass", log_heats[best], _COARSE))
+        return mass > 0.999 * share * bound and mass > share * self.maximum.star.mass
+
+    def acausal(self, speed: float) -> str:
+        return f"{self.eos} is acausal in this star: its speed of sound reaches {speed:.2f} c."
+
     def warn_if_acausal(self, central_heat: float) -> None:
         if (speed := self.matter.fastest_sound(central_heat)) > 1:
-            message = f"{self.eos} is acausal in this star: its speed of sound reaches {speed:.2f} c."
-            warnings.warn(message, CocalfWarning, stacklevel=4)
+            warnings.warn(self.acausal(speed), CocalfWarning, stacklevel=3)
 
 
 @lru_cache(maxsize=64)

@@ -9,6 +9,7 @@ from ._units import parse_quantity, parse_vector
 if TYPE_CHECKING:
     from ._eos.barotrope import EquationOfState
     from ._request import Binary, Star
+    from ._settings import Settings
 
 
 class Option(NamedTuple):
@@ -96,3 +97,17 @@ def binary_from(options: Options, eos: "EquationOfState") -> "Binary":
             orbit[name] = "pn"
     words = {name: options[name] for name in ("flow", "balance") if options.get(name) is not None}
     return Binary(eos, star_from(options, eos, "1"), star_from(options, eos, "2"), **orbit, **words)
+
+
+def as_arguments(binary: "Binary", settings: "Settings") -> list[str]:
+    """The command-line arguments that ask for this binary, at this resolution."""
+    values = {"eos": binary.eos.name, "crust": binary.eos.crust}
+    for name in PER_STAR:
+        first, second = (getattr(star, name) for star in binary._stars)
+        if name != "spin_exponent" or first or second:
+            values |= {name: first} if first == second else {f"{name}1": first, f"{name}2": second}
+    values |= {name: getattr(binary, name) for name in ORBIT}
+    chosen = {"flow": binary.flow, "balance": binary.balance, "resolution": settings.resolution}
+    values |= {name: value for name, value in chosen.items() if value not in ("irrotational", "mean", "medium")}
+    texts = {name: ",".join(map(str, value)) if isinstance(value, tuple) else value for name, value in values.items()}
+    return [word for name, text in texts.items() if text is not None for word in (flag(name), str(text))]

@@ -1,16 +1,18 @@
 """From a request to a solution."""
 
 import time
+import warnings
 from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
-from ._isolated import family
+from ._cautions import cautions
+from ._errors import CocalfWarning, InputError
 from ._kernels import threads
 from ._request import Binary
 from ._settings import Settings
 from ._solution import Solution
+from ._solver.estimate import error_estimate
 from ._solver.grid import RESOLUTIONS
 from ._solver.iterate import Converged, Step
 from ._solver.measure import measure
@@ -38,8 +40,8 @@ def solve(binary: Binary, settings: Settings | None = None, *, start: Solution |
         solution = package(
             converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, origin, Layout()), settings
         )
-    matter = family(binary.eos).matter
-    family(binary.eos).warn_if_acausal(matter.heat(max(star["central_density"] for star in solution._results["stars"])))
+    for message in cautions(solution):
+        warnings.warn(message, CocalfWarning, stacklevel=2)
     solution._results["seconds"] = time.perf_counter() - begun
     return solution
 
@@ -47,6 +49,7 @@ def solve(binary: Binary, settings: Settings | None = None, *, start: Solution |
 def package(result: Converged, settings: Settings) -> Solution:
     problem = result.problem
     results: dict[str, Any] = measure(result) | {"resolution": settings.resolution}
+    results["error_estimate"] = error_estimate(result, results, settings._iteration.tolerance)
     state = State(state_shapes(problem.grid))
     for name, part in state.parts.items():
         part[...] = result.state.parts[name]

@@ -29,13 +29,13 @@ def ellipsoid(fluid):
 @pytest.mark.parametrize("n", [0.25, 0.5, 1, 1.5, 2.8])
 def test_mass_of_an_ellipsoid(n):
     fluid = make_fluid(f"polytrope:{1 + 1 / n}")
-    matter, ending = fluid.project(ellipsoid(fluid))
+    matter, surface = fluid.project(ellipsoid(fluid))
     q = 0.2 / (n + 1)
     volume = 2 * np.pi * SEMI_AXES.prod()
     exact = volume * q**n * np.array([beta(1.5, n + 1), q * beta(1.5, n + 2), n / 0.2 * beta(1.5, n)])
     np.testing.assert_allclose((matter @ fluid.interior.volume)[:2], exact[:2], rtol=1e-6)
     np.testing.assert_allclose((matter @ fluid.interior.volume)[2], exact[2], rtol=1e-6 if n > 0.9 else 2e-2)
-    assert (ending == CLOSED).all()
+    assert (surface.endings == CLOSED).all()
 
 
 @pytest.mark.parametrize("crust", ["single", "sly"])
@@ -138,7 +138,7 @@ def test_no_numbers_hang_or_crash_the_searching_kernels():
         heat = np.where(
             rng.random(len(fluid.interior.volume)) < share, rng.choice(wild, len(fluid.interior.volume)), 0.1
         )
-        assert set(fluid.project(heat)[1]) <= {CLOSED, LEAKING, UNBOUNDED}
+        assert set(fluid.project(heat)[1].endings) <= {CLOSED, LEAKING, UNBOUNDED}
     for central in wild:
         for table in (fluid.eos.table, rng.choice(wild, (3, 4))):
             assert 0 <= kernels.integrate_star(table, central, 1e-8, 500)[1] <= 500

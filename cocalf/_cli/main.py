@@ -9,6 +9,7 @@ import click
 from .. import __version__
 from .._errors import CocalfError, CocalfWarning
 from .data import check, export, plot, reader
+from .eccentricity import eccentricity
 from .sequence import sequence
 from .solve import info, solve, star
 
@@ -39,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, sequence, star, info, check, plot, export, reader],
+    commands=[solve, sequence, star, info, check, plot, export, reader, eccentricity],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="cocalf")

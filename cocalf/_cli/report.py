@@ -88,9 +88,13 @@ def _cell(key: str, value: Any, eos: "EquationOfState") -> str:
     return f"{value:.7g}"
 
 
+def _label(key: str) -> str:
+    return _LABELS.get(key, key.replace("_", " "))
+
+
 def _rows(keys: Sequence[str], columns: list[dict[str, Any]], eos: "EquationOfState") -> list[list[str]]:
     shown = [key for key in keys if any(column[key] is not None for column in columns)]
-    return [[_LABELS.get(key, key.replace("_", " ")), *(_cell(key, one[key], eos) for one in columns)] for key in shown]
+    return [[_label(key), *(_cell(key, one[key], eos) for one in columns)] for key in shown]
 
 
 def _matter(eos: "EquationOfState") -> str:
@@ -117,8 +121,13 @@ def binary_table(solution: "Solution") -> str:
         f"{kind} of {_matter(binary.eos)}\nConverged to {results['residual']:.1e} in {results['iterations']} sweeps "
         f"and {results['seconds']:.2f} s, at {results['resolution']} resolution"
     )
-    stars = _rows(_OF_STAR + _OF_SPIN * _turns(solution), results["stars"], binary.eos)
-    tables = align(_rows(_OF_BINARY, [results], binary.eos)), align([["", "star 1", "star 2"], *stars])
+    unbalanced = spins or binary.impose_omega or binary.radial_velocity
+    stars = _rows(
+        _OF_STAR + _OF_SPIN * _turns(solution) + ("residual_force",) * bool(unbalanced), results["stars"], binary.eos
+    )
+    errors = {_label(key): f"+- {value:.1e}" for key, value in results["error_estimate"].items() if value}
+    whole = [[*row, errors.get(row[0], "")] for row in _rows(_OF_BINARY, [results], binary.eos)]
+    tables = align([["", "", "estimated error"], *whole]), align([["", "star 1", "star 2"], *stars])
     return "\n\n".join([head, *tables, *_spin_note(solution)])
 
 

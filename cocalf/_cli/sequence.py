@@ -2,11 +2,12 @@
 
 import signal
 import sys
+import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from .._errors import CocalfError, InputError, MassShedding
+from .._errors import CocalfError, CocalfWarning, InputError, MassShedding
 from .._options import NUMERIC, Options, binary_from, eos_from, flag, read_value
 from . import options as shared
 from .report import sequence_table, show
@@ -139,6 +140,8 @@ def sequence(
     settings = shared.settings_from(options)
     folder = SequenceFolder(fresh_name(_folder_words(span, options)) if output is None else output, overwrite)
     neighbour = None if start is None else cocalf.load(start)
+    if span.at is None and span.last is None:  # it is meant to end there, and says so
+        warnings.filterwarnings("ignore", ".* near mass shedding", CocalfWarning)
     stop = _fill(folder, _plan(span, options, settings.threads), settings, neighbour, quiet)
 
     from .._pictures.saving import save_picture

@@ -1,6 +1,5 @@
 """The folder of a sequence: its solutions, their table and their picture."""
 
-import itertools
 import re
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from .._errors import InputError
 from .._solution import Solution
 from .solution_file import load
 from .table import flatten, to_csv
-from .writing import as_path, check_writable, write_bytes, writing_to
+from .writing import as_path, check_writable, unused_name, write_bytes, writing_to
 
 TABLE, PICTURE = "sequence.csv", "sequence.png"
 SOLUTION = re.compile(r"binary-\d+\.h5")
@@ -17,8 +16,7 @@ SOLUTION = re.compile(r"binary-\d+\.h5")
 def fresh_name(words: list[str]) -> str:
     """A name from the inputs that nothing in the working directory has yet."""
     stem = re.sub(r"[^a-z0-9.+-]+", "-", "-".join(["sequence", *words]).lower())[:100].rstrip("-.")
-    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(name for name in names if not Path(name).exists())
+    return unused_name(stem)
 
 
 def load_sequence(folder: Path) -> list[Solution]:

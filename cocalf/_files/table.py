@@ -10,6 +10,7 @@ def flatten(summary: dict[str, Any]) -> dict[str, Any]:
     nested = {key: value for key, value in summary.items() if key != "stars"}
     for number, star in enumerate(summary["stars"], 1):
         nested |= {f"{key}{number}": value for key, value in star.items()}
+    nested |= {f"{key}_error": value for key, value in nested.pop("error_estimate", {}).items()}
     row: dict[str, Any] = {}
     for key, value in nested.items():
         if isinstance(value, list) or key in ("chi1", "chi2"):  # chi is null where the mass is

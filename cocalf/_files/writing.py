@@ -1,6 +1,7 @@
 """Files that are written whole or not at all."""
 
 import contextlib
+import itertools
 import os
 import secrets
 from collections.abc import Iterator
@@ -15,6 +16,12 @@ def as_path(name: PathName) -> Path:
     if not isinstance(name, str | os.PathLike) or not os.fspath(name) or "\0" in str(name):
         raise InputError(f"{name!r} is not the name of a file.")
     return Path(name)
+
+
+def unused_name(stem: str, ending: str = "") -> str:
+    """The name, with a number added if something in the working directory has it already."""
+    numbered = (f"{stem}-{number}{ending}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([stem + ending], numbered) if not os.path.lexists(name))
 
 
 @contextlib.contextmanager

@@ -65,8 +65,8 @@ class Flow:
         self.terms = flow_terms(interior.grid.degree, interior.angles.m_max, interior.angles.mirrors)
         self._span = _harmonic_span(self.terms, l_max)
         scaled_radii = interior.radii / interior.grid.radius
-        degrees = (abs(self.terms) @ (1, 2, 1)).astype(np.int32)
-        self._tables = scaled_radii, degrees, _gradients(self.terms, interior.angles.direction)
+        self.degrees = (abs(self.terms) @ (1, 2, 1)).astype(np.int32)
+        self._tables = scaled_radii, self.degrees, _gradients(self.terms, interior.angles.direction)
         # Powers are far from orthogonal. On a model star, the coefficients times norm are orthonormal.
         model = interior.volume.reshape(interior.shape) * np.maximum(1 - scaled_radii**2, 0)[:, None]
         self.norm: Array = np.linalg.cholesky(kernels.gradient_overlaps(*self._tables, model / model.sum())).T

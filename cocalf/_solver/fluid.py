@@ -1,5 +1,6 @@
 """The matter of one star in a given metric: the first integral, its constant, and the flow. Heat is h - 1."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,12 @@ from .flow import Flow
 from .interior import Interior
 
 CLOSED, LEAKING, UNBOUNDED = 0, 1, 2  # how a ray ends, as in fortran/fluid/surface_fit.f90
+
+
+def turning(rate: Iterable[float]) -> Array:
+    """The matrix of the cross product with a vector."""
+    x, y, z = rate
+    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
 
 
 class LostMatter(Exception):
@@ -33,6 +40,13 @@ class Motion(NamedTuple):
     expansion: float
     axis: Array  # where the orbit's axis meets z = 0
     spin_rate: Array
+
+
+class Rays(NamedTuple):
+    """Where each ray of the grid leaves the star, and how."""
+
+    radii: Array
+    endings: Indices
 
 
 @dataclass
@@ -60,7 +74,7 @@ class Matter:
     pressure: Array
     current: Array  # h u_i
     lorentz: Array  # W = alpha u^t
-    ending: Indices  # [ray]
+    surface: Rays
 
     @cached_property
     def rest_mass_density(self) -> Array:
@@ -86,7 +100,7 @@ class Fluid:
         """The star's surroundings, with omega = beta + Omega z x (x - axis) + expansion (x - axis)."""
         inner = fields[:5].reshape(5, -1)[:, : len(self.interior.volume)]
         psi = 1 + inner[0]
-        matrix = np.array([[0, -motion.omega, 0], [motion.omega, 0, 0], [0, 0, 0]]) + motion.expansion * np.eye(3)
+        matrix = turning((0, 0, motion.omega)) + motion.expansion * np.eye(3)
         helical = inner[2:] + matrix @ self.interior.position - (matrix @ motion.axis)[:, None]
         return Frame(scale, psi, (1 + inner[1]) / psi, helical, self.spin(psi, motion.spin_rate))
 
@@ -94,7 +108,8 @@ class Fluid:
         """s_i = psi^(4 + A) w x x"""
         if not rate.any():
             return np.zeros_like(self.interior.position)
-        return np.cross(rate, np.eye(3)).T @ self.interior.position * abs(psi) ** (4 + self.spin_exponent)
+        factor = abs(psi) ** (4 + self.spin_exponent) if self.spin_exponent else np.square(psi**2)
+        return turning(rate) @ self.interior.position * factor
 
     def settle(self, frame: Frame, constant: float, potential: Array, blend: tuple[float, Array] | None) -> Matter:
         """The matter that the first integral gives, with C moved from its last value until the target is met.
@@ -115,32 +130,30 @@ class Fluid:
             heat = blend[0] * heat + (1 - blend[0]) * blend[1]
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
         measure = lorentz * frame.psi4 * frame.psi**2 * self.interior.volume * frame.scale**3
-        change, density, pressure, ending = self._meet_target(heat, slope, measure)
+        change, density, pressure, surface = self._meet_target(heat, slope, measure)
         heat += change * slope
         if not self.flow:
             current *= 1 + change / constant
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
         return Matter(
-            frame, constant + change, tilt + change * tilt_slope, heat, density, pressure, current, lorentz, ending
+            frame, constant + change, tilt + change * tilt_slope, heat, density, pressure, current, lorentz, surface
         )
 
-    def project(self, heat: Array) -> tuple[Array, Indices]:
+    def project(self, heat: Array) -> tuple[Array, Rays]:
         """rho, p and d rho/dh as quadrature weights, and how each ray ends."""
         shaped = heat.reshape(self.interior.shape)
-        matter, _, ending = kernels.project_matter(self.eos.table, self.eos.joints, self.interior.edges, shaped)
-        return matter.reshape(3, -1), ending
+        matter, radii, endings = kernels.project_matter(self.eos.table, self.eos.joints, self.interior.edges, shaped)
+        return matter.reshape(3, -1), Rays(radii, endings)
 
     def bound(self, matter: Matter) -> Array:
         """The modes [k, l] of a radius just outside the surface, on every ray."""
-        interior, angles = self.interior, self.interior.angles
-        shaped = matter.heat.reshape(interior.shape)
-        radii = kernels.project_matter(self.eos.table, self.eos.joints, interior.edges, shaped)[1]
+        interior, angles, radii = self.interior, self.interior.angles, matter.surface.radii
         modes = angles.analyse(SCALAR, np.repeat(radii, 8))
         tip = interior.surface(matter.heat, [(1.0, 0.0)])[0].radius / angles.along(modes[:, 0], 1.0, 0.0)[0, 0]
         shortfall = max(np.max(radii / angles.synthesize(SCALAR, modes)[..., 0].ravel()), tip) - 1
         return modes[0, 0, ..., 0] * (1.01 + 2 * max(shortfall, 0))
 
-    def _meet_target(self, heat: Array, slope: Array, measure: Array) -> tuple[float, Array, Array, Indices]:
+    def _meet_target(self, heat: Array, slope: Array, measure: Array) -> tuple[float, Array, Array, Rays]:
         """The change of C, and the matter after it. Over such a change h is linear in C, and at convergence it is 0."""
         at_start, central_slope = self.interior.at_centre(heat), self.interior.at_centre(slope)
         rest_mass, central = self.target
@@ -148,16 +161,16 @@ class Fluid:
             central = at_start
         for _ in range(40):
             change = (central - at_start) / central_slope
-            (density, pressure, response), ending = self.project(heat + change * slope)
+            (density, pressure, response), surface = self.project(heat + change * slope)
             if not rest_mass:
-                return change, density, pressure, ending
+                return change, density, pressure, surface
             response *= slope
             mass, mass_slope = density @ measure, response @ measure
             if not (mass > 0 and mass_slope > 0 and central < 10 * self.target.central_heat):
                 break
             if abs(mass / rest_mass - 1) < 0.01:  # the last step is linear, which saves a projection
                 last = (rest_mass - mass) / mass_slope
-                return change + last, density + last * response, pressure + last * slope * density, ending
+                return change + last, density + last * response, pressure + last * slope * density, surface
             exponent = central * mass_slope / (central_slope * mass)  # the mass goes as a power of the central heat
             central *= np.exp(np.clip(np.log(rest_mass / mass) / exponent, -0.5, 0.5))
         raise LostMatter

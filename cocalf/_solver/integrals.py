@@ -8,6 +8,7 @@ from .._kernels import Array
 from .angles import POSITION, ROTATION, VELOCITY
 from .fluid import Matter
 from .interior import Interior, Surface
+from .patch import interval
 
 
 def rest_mass(interior: Interior, matter: Matter) -> float:
@@ -25,9 +26,15 @@ def momentum(interior: Interior, matter: Matter) -> Array:
     return interior.integrate(VELOCITY, matter.current, matter.rest_mass_density)
 
 
+def _moment(interior: Interior, arm: Array, vector: Array, weight: Array) -> Array:
+    """int arm cross vector weight dV, for a vector with the parities of a velocity."""
+    outer = arm * (weight * interior.volume) @ vector.T
+    return interior.angles.survives(ROTATION) * (outer - outer.T)[(1, 2, 0), (2, 0, 1)]
+
+
 def spin(interior: Interior, matter: Matter) -> Array:
     """int psi^6 x cross j dV, about the centre."""
-    return interior.integrate(ROTATION, np.cross(interior.position, matter.current, axis=0), matter.rest_mass_density)
+    return _moment(interior, interior.position, matter.current, matter.rest_mass_density)
 
 
 def angular_velocity(interior: Interior, matter: Matter, omega: float) -> Array:
@@ -37,7 +44,7 @@ def angular_velocity(interior: Interior, matter: Matter, omega: float) -> Array:
     arm = interior.position - centroid[:, None]
     parities = tuple(first ^ second for first in POSITION for second in POSITION)
     second_moment = interior.integrate(parities, (arm[:, None] * arm).reshape(9, -1), weight).reshape(3, 3)
-    torque = interior.integrate(ROTATION, np.cross(arm, matter.velocity, axis=0), weight)
+    torque = _moment(interior, arm, matter.velocity, weight)
     return np.linalg.solve(np.trace(second_moment) * np.eye(3) - second_moment, torque) + np.array([0, 0, omega])
 
 
@@ -55,3 +62,17 @@ def separation_ratio(surfaces: list[list[Surface]]) -> float:
 def shedding(surfaces: list[Surface]) -> float:
     """dh/dr toward the companion over dh/dr at the pole: 1 for a sphere, and 0 at a cusp."""
     return surfaces[0].slope / surfaces[2].slope
+
+
+def surface_gravity(interior: Interior, matter: Matter) -> tuple[float, float]:
+    """Two ratios of -dh/dr in the outer third of the star, which a tilted spin's bulge cannot hide from.
+
+    The first is the least anywhere over the largest at the surface: `shedding`, for all rays. The second is the least
+    on a ray over the last on that ray, which is near 1 unless h has a shelf below the surface.
+    """
+    slopes = -matter.heat.reshape(interior.shape) @ interval().derivative * 2 / np.diff(interior.edges)[:, None, None]
+    slopes = slopes.transpose(1, 0, 2).reshape(interior.shape[1], -1)
+    depth = interior.radii.ravel() / matter.surface.radii[:, None]
+    last = slopes[np.arange(len(slopes)), np.sum(depth < 1, axis=1) - 1]
+    least = np.min(slopes, axis=1, where=(depth > 2 / 3) & (depth < 1), initial=np.inf)
+    return float(least.min() / last.max()), float(np.min(least / last))

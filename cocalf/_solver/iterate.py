@@ -15,9 +15,9 @@ from .sweep import Outcome, Sweep
 
 _PATIENCE = 25  # sweeps of Anderson mixing in which the residual has to halve
 _MOST_RESTARTS = 2
-# -R h'(R)/(h_centre - 1) is 2 for a uniform star and less for any other. Far more means that the polynomials of Phi,
-# which nothing holds outside the matter, have walled off a surface that is really open.
-_STEEPEST = 2.5
+# Gravity at two thirds of the radius is at least two thirds of that at the surface, as in a uniform star. Much less
+# means that the polynomials of Phi, which nothing holds outside the matter, have walled off a surface that is open.
+_SHELF = 0.55
 _TARGETS = 5e-7  # a target is met this well at any tolerance
 
 
@@ -52,7 +52,7 @@ class _Run:
         self.sweep = Sweep(problem, iteration)
         self.mixer = Anderson() if iteration.mixing == "anderson" else None
         self.weight = iteration.relax
-        self.steered_at = math.inf
+        self.unshaped = True
         self.last: Outcome | None = None
 
     def until_converged(self, state: State) -> Converged:
@@ -68,7 +68,7 @@ class _Run:
                 state = self._restart(best_state)
                 continue
             self.last = outcome
-            open_sweeps = open_sweeps + 1 if any(matter.ending.any() for matter in outcome.matter) else 0
+            open_sweeps = open_sweeps + 1 if any(matter.surface.endings.any() for matter in outcome.matter) else 0
             if residual < self.iteration.tolerance and outcome.miss < _TARGETS:
                 return self._closed(Converged(self.problem, state, outcome, self.history))
             if open_sweeps > 10 and residual < 1e-4:
@@ -77,7 +77,7 @@ class _Run:
                 best, best_state = residual, state
             if residual < halved / 2:
                 halved, halved_at = residual, count
-            if count > halved_at + patience:
+            if count > halved_at + patience * (1 if best < 1e-3 else 0.6):
                 raise self._failure(final=best < 1e-9)  # that is round-off, which no other start avoids
             state = self._mix(state, outcome, residual)
         self.last = None
@@ -97,8 +97,8 @@ class _Run:
 
     def _mix(self, state: State, outcome: Outcome, residual: float) -> State:
         # Once the star has about its shape. Later the matrix stays, since a new one would void the mixer's history.
-        if self.steered_at > 0.1 and residual < self.steered_at:
-            self.steered_at = residual
+        if self.unshaped and residual < 0.1:
+            self.unshaped = False
             self.sweep.refresh()
         following = outcome.state if self.weight == 1 else outcome.state.blend(state, self.weight)
         return State(state.shapes, self.mixer(following.vector, outcome.residual)) if self.mixer else following
@@ -122,11 +122,10 @@ class _Run:
             interior = self.problem.fluids[index].interior
             # No node lies on the axis, where the surface opens first.
             axes = integrals.axes(interior, matter)
-            endings = [*matter.ending.tolist(), *(surface.ending for surface in axes)]
-            steepest = max(-surface.slope * surface.radius for surface in axes) / interior.at_centre(matter.heat)
-            if any(endings) or steepest > _STEEPEST:
+            endings = [*matter.surface.endings.tolist(), *(surface.ending for surface in axes)]
+            if any(endings) or integrals.surface_gravity(interior, matter)[1] < _SHELF:
                 open_star = index
-                cramped |= UNBOUNDED in endings and interior.edges[-1] < interior.grid.hole
+                cramped |= UNBOUNDED in endings and interior.grid.fluid_intervals < interior.grid.inner_intervals
         cramped &= not self.problem.layout.roomy
         return Failure(self.history, open_star, final=final and not cramped, cramped=cramped)
 

@@ -56,11 +56,11 @@ class _Sphere:
             for values in (slow.psi, slow.lapse, slow.heat)
         )
         current = self._vector(slow.motion[0], body.model.rotation.twist, shape[0]) * body.momentum / body.drift
-        (density, pressure, _), ending = self.fluid.project(heat)
+        (density, pressure, _), surface = self.fluid.project(heat)
         frame = Frame(self.scale, psi * body.squeeze, lapse * body.redshift, current, current)
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
         density /= lorentz
-        return Matter(frame, body.constant, np.zeros(3), heat, density, pressure, current, lorentz, ending)
+        return Matter(frame, body.constant, np.zeros(3), heat, density, pressure, current, lorentz, surface)
 
     def field_source(self) -> Array:
         """The modes of F's own part, within the excised sphere."""

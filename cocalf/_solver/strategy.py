@@ -1,12 +1,13 @@
 """What to try when a run fails, and how to tell a binary that does not exist from one that was not found.
 
 In order: the given start; two isolated stars; a larger grid and fewer angular degrees in the flow; and last a walk from
-an easier binary, wider and slower, on the coarse grid. A walk that ends in a cusp shows that the request lies beyond
-mass shedding.
+an easier binary, wider and slower, on the coarse grid. A walk that ends while a star is coming apart shows that the
+request lies beyond mass shedding. That end is a cusp, or a fold where the tide outgrows the star's own gravity.
 """
 
+import contextlib
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,14 @@ from .seed import Origin, cold_start, warm_start
 from .state import state_shapes
 
 _WIDER, _SLOWER = 1.25, 0.8  # what one unit of ease does to the separation and the spins
-_SMALLEST_STEP = 0.03
-_NEAR_CUSP = 0.5  # of the shedding measure, which falls from there to 0 within a few per cent of the separation
-_WALK = Settings(resolution="low", tolerance=3e-4, max_iterations=60)._iteration
+_SMALLEST_STEP = 0.07
+_NEAR_CUSP = 0.55  # of the least surface gravity over the largest; from there the end is within a few per cent
+_WALK = Settings(resolution="low", tolerance=1e-3, max_iterations=40)._iteration
 
 
-def _run(problem: Problem, iteration: Iteration, origin: Origin | None, history: list[Step] | None = None) -> Converged:
+def run_once(
+    problem: Problem, iteration: Iteration, origin: Origin | None, history: list[Step] | None = None
+) -> Converged:
     shapes = state_shapes(problem.grid, iteration)
     with np.errstate(all="ignore"):
         state = warm_start(problem, shapes, origin) if origin else cold_start(problem, shapes)
@@ -64,7 +67,7 @@ def _shedding(binary: Binary, star: int, twins: bool) -> MassShedding:
 
 
 def _verdict(problem: Problem, iteration: Iteration, failure: Failure) -> CocalfError:
-    if failure.open_star is not None:
+    if failure.open_star is not None and failure.final:
         return _shedding(problem.binary, failure.open_star, len(problem.bodies) == 1)
     residual = min((step.residual for step in failure.history if step.residual > 0), default=np.inf)
     remedy = (
@@ -80,30 +83,41 @@ def _origin(result: Converged) -> Origin:
     return Origin(result.problem.binary, result.problem.grid, result.state)
 
 
-def _walk(binary: Binary, layout: Layout) -> Origin | None:
-    """Approach the binary from an easier one. Raises `MassShedding` if a cusp forms on the way."""
-    reached, ease, step = None, 0.0, 0.5
-    for first in (1.0, 2.0, 4.0, 8.0):
+class _Walk(NamedTuple):
+    """How near to a binary its sequence of easier ones came."""
+
+    last: Converged | None
+    blocked_at: float | None  # the least ease that failed
+
+    def disrupted_star(self) -> int | None:
+        """The star that was about to come apart where the sequence ended, if one was."""
+        if self.last is None or self.blocked_at is None:
+            return None
+        pairs = zip(self.last.problem.fluids, self.last.outcome.matter, strict=True)
+        measures = [integrals.surface_gravity(fluid.interior, matter)[0] for fluid, matter in pairs]
+        return int(np.argmin(measures)) if min(measures) < _NEAR_CUSP else None
+
+
+def _walk(binary: Binary, layout: Layout) -> _Walk:
+    def attempt(ease: float, neighbour: Converged | None) -> Converged | None:
         try:
-            reached, ease = _run(Problem(_eased(binary, first), RESOLUTIONS["low"], layout), _WALK, None), first
-            break
+            problem = Problem(_eased(binary, ease), RESOLUTIONS["low"], layout)
+            return run_once(problem, _WALK, _origin(neighbour) if neighbour else None)
         except Failure:
-            continue
-    while reached and ease > 0:
-        trial = max(ease - step, 0.0)
-        problem = Problem(_eased(binary, trial), RESOLUTIONS["low"], layout)
-        try:
-            reached, ease = _run(problem, _WALK, _origin(reached)), trial
-        except Failure as failure:
-            if failure.final and failure.open_star is not None:
-                raise _shedding(binary, failure.open_star, len(problem.bodies) == 1) from None
-            if (step := (ease - trial) / 2) < _SMALLEST_STEP:
-                pairs = zip(reached.problem.fluids, reached.outcome.matter, strict=True)
-                measures = [integrals.shedding(integrals.axes(fluid.interior, matter)) for fluid, matter in pairs]
-                if min(measures) < _NEAR_CUSP:
-                    raise _shedding(binary, int(np.argmin(measures)), len(measures) == 1) from None
-                return None
-    return reached and _origin(reached)
+            return None
+
+    ease, blocked = 1.0, None
+    while not (last := attempt(ease, None)):
+        ease, blocked = 2 * ease, ease
+        if ease > 8:
+            return _Walk(None, None)
+    while ease > 0 and (blocked is None or ease - blocked > _SMALLEST_STEP):
+        trial = max(ease - 0.5, 0.0) if blocked is None else (ease + blocked) / 2
+        if reached := attempt(trial, last):
+            last, ease = reached, trial
+        else:
+            blocked = trial
+    return _Walk(last, blocked)
 
 
 def converge(
@@ -112,22 +126,24 @@ def converge(
     history: list[Step] = []
     problem = Problem(binary, resolution, layout)
     if start:
-        try:
-            return _run(problem, iteration, start, history)
-        except Failure:
-            pass  # a poor start must not decide the verdict
+        with contextlib.suppress(Failure):  # a poor start must not decide the verdict
+            return run_once(problem, iteration, start, history)
     try:
-        return _run(problem, iteration, None, history)
+        return run_once(problem, iteration, None, history)
     except Failure as first:
         failure = first
-    for flow_l_max in (max(min(fluid.flow_l_max for fluid in problem.fluids) - 2, 3), 2):
+    caps = sorted({max(min(fluid.flow_l_max for fluid in problem.fluids) - 2, 3), 2}, reverse=True)
+    for cap in [None] * failure.cramped + caps:
         if failure.final:
             break
-        layout = layout._replace(roomy=True, flow_l_max=layout.flow_l_max if failure.cramped else flow_l_max)
-        problem = Problem(binary, resolution, layout)
-        try:
-            origin = None if failure.cramped else _walk(binary, layout)
-            return _run(problem, iteration, origin, history)
-        except Failure as later:
-            failure = later
+        layout = layout._replace(roomy=True, flow_l_max=cap or layout.flow_l_max)
+        walk = _walk(binary, layout) if cap else _Walk(None, None)
+        if not walk.blocked_at or walk.disrupted_star() is None:
+            problem = Problem(binary, resolution, layout)
+            try:
+                return run_once(problem, iteration, _origin(walk.last) if walk.last else None, history)
+            except Failure as later:
+                failure = later
+        if (star := walk.disrupted_star()) is not None:
+            raise _shedding(binary, star, len(problem.bodies) == 1)
     raise _verdict(problem, iteration, failure) from None

@@ -1,4 +1,5 @@
 !> What Python calls in common/. Bindings only give shapes, which f2py checks; 8 is the constant lanes.
+!> In all bindings, intent(cache) spares a result that its kernel fills entirely from being zeroed first.
 module common_calls
    use cocalf_kinds, only: dp
    implicit none(type, external)

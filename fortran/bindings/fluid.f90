@@ -30,6 +30,7 @@ contains
    subroutine project_matter(pieces, joints, edges, heat, matter, surface, ending, np, nj, nr, ni)
       use cocalf_surface_fit, only: kernel => project_matter
       !f2py threadsafe
+      !f2py intent(cache) :: matter
       !f2py intent(hide) :: np, nj, nr, ni
       integer, intent(in) :: np, nj, nr, ni
       real(dp), intent(in) :: pieces(4, np), joints(nj), heat(8, nr, ni), edges(ni + 1)
@@ -62,6 +63,7 @@ contains
    subroutine flowing_heat(constant, psi, lapse, helical, spin, gradient, heat, slope, n)
       use cocalf_first_integral, only: kernel => flowing_heat
       !f2py threadsafe
+      !f2py intent(cache) :: heat, slope
       !f2py intent(hide) :: n
       integer, intent(in) :: n
       real(dp), intent(in) :: constant, psi(n), lapse(n), helical(n, 3), spin(n, 3), gradient(n, 3)
@@ -72,6 +74,7 @@ contains
    subroutine lorentz_factor(psi, heat, current, lorentz, n)
       use cocalf_first_integral, only: kernel => lorentz_factor
       !f2py threadsafe
+      !f2py intent(cache) :: lorentz
       !f2py intent(hide) :: n
       integer, intent(in) :: n
       real(dp), intent(in) :: psi(n), heat(n), current(n, 3)
@@ -82,6 +85,7 @@ contains
    subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch, n)
       use cocalf_first_integral, only: kernel => flow_mismatch
       !f2py threadsafe
+      !f2py intent(cache) :: weight, inertia, mismatch
       !f2py intent(hide) :: n
       integer, intent(in) :: n
       real(dp), intent(in) :: psi(n), lapse(n), helical(n, 3), density(n), heat(n), lorentz(n), current(n, 3)
@@ -92,6 +96,7 @@ contains
    subroutine potential_gradient(t, degrees, on_sphere, c, gradient, ni, nr, nb)
       use cocalf_velocity_potential, only: kernel => potential_gradient
       !f2py threadsafe
+      !f2py intent(cache) :: gradient
       !f2py intent(hide) :: ni, nr, nb
       integer, intent(in) :: ni, nr, nb
       integer, intent(in) :: degrees(nb)

@@ -19,6 +19,7 @@ contains
    subroutine volume_integral(edges, at_nodes, at_exit, source, u, slope, nl, nc, ni)
       use cocalf_volume_integral, only: kernel => volume_integral
       !f2py threadsafe
+      !f2py intent(cache) :: u, slope
       !f2py intent(hide) :: nl, nc, ni
       integer, intent(in) :: nl, nc, ni
       real(dp), intent(in) :: source(8, nl, nc, ni), edges(ni + 1), at_nodes(8, 9, ni, 2, nl), at_exit(9, ni, 2, nl)
@@ -54,6 +55,7 @@ contains
    subroutine derive_fields(orders, m_max, r, u, slope, fields, nl, nk, ni)
       use cocalf_fields, only: kernel => derive_fields
       !f2py threadsafe
+      !f2py intent(cache) :: fields
       !f2py intent(hide) :: nl, nk, ni
       integer, intent(in) :: nl, nk, ni
       integer, intent(in) :: orders(nk, 4), m_max
@@ -76,6 +78,7 @@ contains
    subroutine axial_derivative(orders, m_max, parities, r, f, slope, derivative, nl, nk, nf, ni)
       use cocalf_fields, only: kernel => axial_derivative
       !f2py threadsafe
+      !f2py intent(cache) :: derivative
       !f2py intent(hide) :: nl, nk, nf, ni
       integer, intent(in) :: nl, nk, nf, ni
       integer, intent(in) :: orders(nk, 4), m_max, parities(nf)
@@ -87,6 +90,7 @@ contains
    subroutine synthesize(orders, polar, azimuthal, modes, nodes, nl, nk, nf, ni, nt, np, nm)
       use cocalf_transforms, only: kernel => synthesize
       !f2py threadsafe
+      !f2py intent(cache) :: nodes
       !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
       integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
       integer, intent(in) :: orders(nk, nf)
@@ -100,6 +104,7 @@ contains
       use cocalf_transforms, only: kernel => synthesize
       use cocalf_excision, only: new_exterior_series
       !f2py threadsafe
+      !f2py intent(cache) :: nodes
       !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
       integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
       integer, intent(in) :: orders(nk, nf)
@@ -112,6 +117,7 @@ contains
    subroutine analyse(orders, polar, azimuthal, nodes, modes, nl, nk, nf, ni, nt, np, nm)
       use cocalf_transforms, only: kernel => analyse
       !f2py threadsafe
+      !f2py intent(cache) :: modes
       !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
       integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
       integer, intent(in) :: orders(nk, nf)
@@ -144,6 +150,7 @@ contains
    subroutine gravity_source(r, cosine, hole, fields, source, ni, nt, np)
       use cocalf_sources, only: kernel => gravity_source
       !f2py threadsafe
+      !f2py intent(cache) :: source
       !f2py intent(hide) :: ni, nt, np
       integer, intent(in) :: ni, nt, np
       real(dp), intent(in) :: r(8, ni), cosine(nt), hole, fields(8, nt, np, ni, 16)
@@ -154,6 +161,7 @@ contains
    subroutine matter_source(scale, psi, lapse, density, pressure, heat, lorentz, current, source, n)
       use cocalf_sources, only: kernel => matter_source
       !f2py threadsafe
+      !f2py intent(cache) :: source
       !f2py intent(hide) :: n
       integer, intent(in) :: n
       real(dp), intent(in) :: scale, psi(n), lapse(n), density(n), pressure(n), heat(n), lorentz(n), current(n, 3)

@@ -8,6 +8,7 @@ contains
       use cocalf_layout, only: layout, read_layout
       use cocalf_evaluation, only: evaluate_point
       !f2py threadsafe
+      !f2py intent(cache) :: values
       !f2py intent(hide) :: ni, nr, n
       integer, intent(in) :: ni, nr, n
       integer, intent(in) :: integers(ni)

@@ -56,26 +56,41 @@ contains
       real(dp), contiguous, intent(in) :: t(:, :), on_sphere(:, :, :), weight(:, :, :)
       integer, intent(in) :: degrees(:)
       real(dp), intent(out) :: overlaps(:, :)
+      integer, parameter :: batch = 64  ! rays whose gradients fit in the cache together
       real(dp), allocatable :: moments(:, :)
-      real(dp) :: total
-      integer :: a, b, ray, power
+      real(dp) :: weighted(batch, 3), total
+      integer :: a, b, first, n, axis, ray
 
       allocate (moments(size(on_sphere, 1), 2*maxval(degrees) - 1))
       call radial_moments(power_table(t, size(moments, 2)), weight, moments)
-      !$omp parallel do schedule(static, 1) private(b, total, power)
-      do a = 1, size(degrees)
-         do b = 1, a
-            total = 0
-            power = degrees(a) + degrees(b) - 1
-            !$omp simd reduction(+:total)
-            do ray = 1, size(on_sphere, 1)
-               total = total + moments(ray, power)*(on_sphere(ray, 1, a)*on_sphere(ray, 1, b) &
-                                                    + on_sphere(ray, 2, a)*on_sphere(ray, 2, b) &
-                                                    + on_sphere(ray, 3, a)*on_sphere(ray, 3, b))
+      overlaps = 0
+      !$omp parallel private(first, n, weighted, b, axis, total)
+      do first = 0, size(on_sphere, 1) - 1, batch
+         n = min(batch, size(on_sphere, 1) - first)
+         !$omp do schedule(static, 1)
+         do a = 1, size(degrees)
+            do b = 1, a
+               if (b == 1 .or. degrees(b) /= degrees(max(b - 1, 1))) then
+                  do axis = 1, 3
+                     weighted(:n, axis) = moments(first + 1:first + n, degrees(a) + degrees(b) - 1) &
+                                          *on_sphere(first + 1:first + n, axis, a)
+                  end do
+               end if
+               total = 0
+               !$omp simd reduction(+:total)
+               do ray = 1, n
+                  total = total + (weighted(ray, 1)*on_sphere(first + ray, 1, b) &
+                                   + weighted(ray, 2)*on_sphere(first + ray, 2, b) &
+                                   + weighted(ray, 3)*on_sphere(first + ray, 3, b))
+               end do
+               overlaps(b, a) = overlaps(b, a) + total
             end do
-            overlaps(a, b) = total
-            overlaps(b, a) = total
          end do
+         !$omp end do nowait
+      end do
+      !$omp end parallel
+      do a = 1, size(degrees)
+         overlaps(a, :a - 1) = overlaps(:a - 1, a)
       end do
    end subroutine gradient_overlaps
 

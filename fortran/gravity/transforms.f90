@@ -31,8 +31,7 @@ contains
          end do
          if (present(series)) call add_series(series, i, meridional)
          do field = 1, size(orders, 2)
-            call turn(lanes*size(polar, 2), meridional(:, :, :, field), azimuthal(:, :, field), &
-                      nodes(:, :, :, i, field))
+            call turn(size(polar, 2), meridional(:, :, :, field), azimuthal(:, :, field), nodes(:, :, :, i, field))
          end do
       end do
       !$omp end parallel
@@ -52,7 +51,7 @@ contains
       !$omp do collapse(2)
       do i = 1, size(modes, 5)
          do field = 1, size(orders, 2)
-            call turn(lanes*size(polar, 1), nodes(:, :, :, i, field), azimuthal(:, :, field), meridional)
+            call turn(size(polar, 1), nodes(:, :, :, i, field), azimuthal(:, :, field), meridional)
             do k = 1, size(orders, 1)
                m = abs(orders(k, field))
                if (m > ubound(polar, 3)) then
@@ -66,21 +65,30 @@ contains
       !$omp end parallel
    end subroutine analyse
 
-   !> The azimuthal step, to = from matrix, over the n points of a meridional plane.
-   pure subroutine turn(n, from, matrix, to)
-      integer, intent(in) :: n
+   !> The azimuthal step, to = from matrix, over a meridional plane. Two sums at a time stay in registers.
+   pure subroutine turn(n_theta, from, matrix, to)
+      integer, intent(in) :: n_theta
       real(dp), contiguous, intent(in) :: matrix(:, :)
-      real(dp), intent(in) :: from(n, size(matrix, 1))
-      real(dp), intent(out) :: to(n, size(matrix, 2))
-      integer :: i, j
+      real(dp), intent(in) :: from(2*lanes, n_theta/2, size(matrix, 1))
+      real(dp), intent(out) :: to(2*lanes, n_theta/2, size(matrix, 2))
+      real(dp) :: first(2*lanes), second(2*lanes)
+      integer :: pair, i, j, next, n
 
-      do j = 1, size(matrix, 2)
-         to(:, j) = from(:, 1)*matrix(1, j)
-         do i = 2, size(matrix, 1) - 1, 2
-            to(:, j) = to(:, j) + from(:, i)*matrix(i, j) + from(:, i + 1)*matrix(i + 1, j)
+      do pair = 1, n_theta/2
+         do j = 1, size(matrix, 2), 2
+            next = min(j + 1, size(matrix, 2))
+            first = 0
+            second = 0
+            do i = 1, size(matrix, 1)
+               !$omp simd
+               do n = 1, 2*lanes
+                  first(n) = first(n) + from(n, pair, i)*matrix(i, j)
+                  second(n) = second(n) + from(n, pair, i)*matrix(i, next)
+               end do
+            end do
+            to(:, pair, j) = first
+            to(:, pair, next) = second
          end do
-         i = size(matrix, 1)
-         if (mod(i, 2) == 0) to(:, j) = to(:, j) + from(:, i)*matrix(i, j)
       end do
    end subroutine turn
 end module cocalf_transforms

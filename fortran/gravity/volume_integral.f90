@@ -112,16 +112,14 @@ contains
       real(dp), intent(in) :: at_nodes(lanes, entering), at_exit(entering), source(lanes)
       real(dp), intent(inout) :: carried
       real(dp), intent(out) :: part(lanes)
-      real(dp) :: total
       integer :: i, j
 
-      !$omp simd private(total)
-      do i = 1, lanes
-         total = at_nodes(i, entering)*carried
-         do j = 1, lanes
-            total = total + at_nodes(i, j)*source(j)
+      part = at_nodes(:, entering)*carried
+      do j = 1, lanes
+         !$omp simd
+         do i = 1, lanes
+            part(i) = part(i) + at_nodes(i, j)*source(j)
          end do
-         part(i) = total
       end do
       carried = at_exit(entering)*carried + sum(at_exit(:lanes)*source)
    end subroutine cross

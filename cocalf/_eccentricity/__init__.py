@@ -1,0 +1,1 @@
+"""Reducing the eccentricity of an evolved binary: reading its trajectory, and fitting it."""

@@ -1,0 +1,58 @@
+"""The separation against time, from one file of it, one file of both stars' positions, or one file for each star."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels import Array
+from .._units import KM, MS, SECOND
+from .tracks import Table, choose_columns, read_table, samples, unit_in_header
+
+_ONE_FILE = [
+    ["t", "x1", "y1", "z1", "x2", "y2", "z2"],
+    ["t", "x1", "y1", "x2", "y2"],
+    ["t", "d"],
+]
+_EACH_STAR = [["t", "x", "y", "z"], ["t", "x", "y"]]
+_PLAIN = dict.fromkeys(("msun", "m_sun", "msol", "code", "code_units"), 1.0)
+_TIMES, _LENGTHS = _PLAIN | {"ms": MS, "s": SECOND}, _PLAIN | {"km": KM}
+
+
+class Separation(NamedTuple):
+    time: Array
+    distance: Array
+
+
+def _in_our_units(table: Table, columns: list[int]) -> Array:
+    values = samples(table, columns)
+    for row, column in enumerate(columns):
+        unit, known = unit_in_header(table, column), _LENGTHS if row else _TIMES
+        if unit is not None and unit not in known:
+            raise InputError(
+                f"Column {column + 1} of {table.path} is in {unit!r}, which is unknown or ambiguous. "
+                "Use G = c = Msun = 1, or ms and km."
+            )
+        values[row] *= known[unit] if unit else 1
+    return values
+
+
+def read_separation(paths: list[Path], columns: str | None) -> Separation:
+    tables = [read_table(path) for path in paths]
+    forms = _ONE_FILE if len(paths) == 1 else _EACH_STAR
+    first, *others = (_in_our_units(table, choose_columns(table, columns, forms)) for table in tables)
+    if not others:
+        half = (len(first) + 1) // 2
+        return Separation(
+            first[0], first[1] if len(first) == 2 else np.linalg.norm(first[1:half] - first[half:], axis=0)
+        )
+    from scipy.interpolate import CubicSpline
+
+    second = others[0][:, np.isfinite(others[0]).all(axis=0)]
+    if second.shape[1] < 4 or len(second) != len(first):
+        raise InputError(f"{paths[1]} must hold a track with the same coordinates as {paths[0]}.")
+    first = first[:, (first[0] >= second[0, 0]) & (first[0] <= second[0, -1])]
+    return Separation(
+        first[0], np.linalg.norm(first[1:] - CubicSpline(second[0], second[1:], axis=1)(first[0]), axis=0)
+    )

@@ -1,0 +1,152 @@
+"""Trajectories as evolution codes and people write them: columns of numbers, with whatever else round them."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels import Array
+
+LARGEST = 500 * 2**20  # bytes, after unpacking
+_COMMENT = re.compile(r"#|%|!|//")
+_NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)", re.I)
+_NAMES = {
+    "t": ("t", "time", "cctk_time", "coordinate_time"),
+    "d": ("d", "r", "sep", "separation", "dist", "distance", "proper_distance", "coordinate_distance"),
+    **{axis: (axis, f"pos_{axis}", f"{axis}_pos", f"center_{axis}", f"centre_{axis}") for axis in "xyz"},
+}
+
+
+class Table(NamedTuple):
+    path: Path
+    names: list[str]  # in lower case; empty if there is no header
+    lines: list[int]
+    rows: list[list[str]]
+
+
+def _text(path: Path) -> str:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a file.")
+        with path.open("rb") as file:
+            content = file.read(LARGEST + 1)
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(LARGEST + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or 'it is damaged'}.") from None
+    if len(content) > LARGEST:
+        raise InputError(
+            f"{path} is larger than {LARGEST >> 20} MB. Thin it out: a few hundred rows an orbit are enough."
+        )
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    return content.decode("utf-8-sig", errors="replace").replace("\N{MINUS SIGN}", "-")
+
+
+def _cells(line: str) -> list[str]:
+    """Semicolons or tabs separate if they are there, and then a comma is a decimal point; else commas; else blanks."""
+    if ";" in line or ("\t" in line.strip() and re.search(r"\d,\d", line)):
+        cells = [cell.replace(",", ".") for cell in re.split(r";" if ";" in line else r"\t", line)]
+    else:
+        cells = re.split(r"[,|]", line) if re.search(r"[,|]", line) else line.split()
+    cells = [cell.strip().strip("\"'").strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _header(line: str) -> list[str]:
+    """Names as in `t,d`, `1:time 2:x`, `[1]=time [2]=x` or `time (ms)`; a unit stays with its name."""
+    line = _COMMENT.sub(" ", re.sub(r"(?i)^\W*(column format|columns?|data columns)\s*:", "", line))
+    line = re.sub(
+        r"\s*([(\[])\s*([^\d\s()\[\]][^()\[\]]*?)\s*[)\]]", r"(\2)", re.sub(r"\[?\b\d+\]?\s*[:=]\s*", "", line)
+    )
+    return [re.sub(r"\s+", "_", cell.lower()) for cell in _cells(line.strip())]
+
+
+def read_table(path: Path) -> Table:
+    """A line is data if it starts with a number. The header is the last other line before the data that fits it."""
+    headers, lines, rows = [], [], []
+    text = _text(path).removesuffix("\x1a")
+    for number, line in enumerate(text.splitlines(), 1):
+        cells = _cells(_COMMENT.split(line, maxsplit=1)[0])
+        numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+        if numeric >= (1 if rows else 2) and (_NUMBER.fullmatch(cells[0]) or (rows and numeric >= 2) or not cells[0]):
+            lines.append(number)
+            rows.append(cells)
+        elif not rows:
+            headers.append(_header(line))
+    if len(rows) > 1 and not text.endswith(("\n", "\r")):  # a running code may have stopped in the middle of it
+        del rows[-1], lines[-1]
+    if not rows:
+        raise InputError(f"{path} holds no rows of two or more numbers.")
+    return Table(path, next((names for names in reversed(headers) if len(names) == len(rows[0])), []), lines, rows)
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"\(.*", "", name)
+
+
+def _named(table: Table, roles: list[str]) -> list[int] | None:
+    """The columns whose names say what they are, such as `time` and `x1`; None unless each is there just once."""
+    found = []
+    for role in roles:
+        accepted = [name + tail for name in _NAMES[role[0]] for tail in {role[1:], "_" * bool(role[1:]) + role[1:]}]
+        found.append([index for index, name in enumerate(table.names) if _bare(name) in accepted])
+    return [places[0] for places in found] if all(len(places) == 1 for places in found) else None
+
+
+def choose_columns(table: Table, given: str | None, forms: list[list[str]]) -> list[int]:
+    """The columns to use, in one of the forms: as the user gives them, else by their names, else all of them."""
+    width, shapes = len(table.rows[0]), " or ".join(",".join(form) for form in forms)
+    counts = [len(form) for form in forms]
+    if given is None:
+        named = next(filter(None, (_named(table, form) for form in forms)), None)
+        if named is None and width not in counts:
+            raise InputError(
+                f"{table.path} has {width} columns. Say which are {shapes} with --columns, counting from 1."
+            )
+        return named or list(range(width))
+    places = {str(index + 1): index for index in range(width)} | {_bare(name): i for i, name in enumerate(table.names)}
+    words = [word.strip().lower() for word in given.split(",")]
+    if len(words) not in counts or not all(word in places for word in words):
+        raise InputError(
+            f"--columns takes {shapes}, by name or from 1 to {width}; {given!r} does not fit {table.path}."
+        )
+    return [places[word] for word in words]
+
+
+def unit_in_header(table: Table, column: int) -> str | None:
+    match = re.search(r"\((.*)\)", table.names[column]) if table.names else None
+    return match[1] if match else None
+
+
+def _number(table: Table, row: int, column: int) -> float:
+    cells, where = table.rows[row], f"Line {table.lines[row]} of {table.path}"
+    if len(cells) != len(table.rows[0]):
+        raise InputError(
+            f"{where} has {len(cells)} columns, and the first row {len(table.rows[0])}. Mend or remove it."
+        )
+    if not _NUMBER.fullmatch(cells[column]):
+        raise InputError(f"{where} has {cells[column]!r} in column {column + 1}, not a number. Mend or remove it.")
+    return float(cells[column].lower().replace("d", "e"))
+
+
+def samples(table: Table, columns: list[int]) -> Array:
+    """[column, row], with the time first and rising. Where a restart repeats a stretch, the later rows count."""
+    values = np.array([[_number(table, row, column) for column in columns] for row in range(len(table.rows))])
+    values = values[np.isfinite(values[:, 0])]
+    if len(values) > 1 and np.all(np.diff(values[:, 0]) < 0):
+        values = values[::-1]
+    if np.sum(np.diff(values[:, 0]) < 0) > len(values) / 10:
+        raise InputError(
+            f"Column {columns[0] + 1} of {table.path} does not rise as a time does. Name it with --columns."
+        )
+    later = np.minimum.accumulate(values[::-1, 0])[::-1]
+    return values[values[:, 0] < np.append(later[1:], np.inf)].T

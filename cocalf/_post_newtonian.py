@@ -68,7 +68,7 @@ class Pair(NamedTuple):
         series = (
             1
             + (nu - 3) / 2 * g
-            + (24 + 7 * nu + 3 * nu**2) / 16 * g**2
+            + (24 + 7 * nu + 6 * nu**2) / 16 * g**2
             + (-120 + (501 / 4 * math.pi**2 - 2024) * nu - 153 * nu**2 + 30 * nu**3) / 96 * g**3
         )
         spin_orbit = (2 + 3 * second / first) * one[2] + (2 + 3 * first / second) * two[2]

@@ -93,6 +93,7 @@ def test_errors_fall_with_resolution():
         "--eos polytrope:3 --compactness1 0.25 --compactness2 0.15 --separation 1.5",
         "--eos polytrope:2 --compactness 0.12 --separation 2.5",
         "--eos apr1 --separation 13.6",
+        "--eos apr4 --mass1 2.1677 --mass2 1.942 --separation 14.7",
     ],
 )
 def test_komar_mass_equals_adm_mass_across_the_range(line):

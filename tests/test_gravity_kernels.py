@@ -96,7 +96,7 @@ def positions(patch, origin, turn):
 def poisson_errors(resolution, mirrors, blobs):
     """The largest relative errors of psi, alpha psi and beta, of their derivatives, and of the mass, in any patch."""
     shapes = [StarShape(0.2, 0, 0), StarShape(0.16, 0, 0)]
-    gravity = Gravity(choose_grid(RESOLUTIONS[resolution], shapes, False, mirrors))
+    gravity = Gravity(choose_grid(RESOLUTIONS[resolution], shapes, False, mirrors, 0.1))
     sources = State(state_shapes(gravity.grid)).sources
     frames = [(gravity.patches[0], -0.5, 1), (gravity.patches[1], 0.5, HALF_TURN), (gravity.far, 0, 1)]
     points = [positions(*frame) for frame in frames]

@@ -28,8 +28,9 @@ def _next_binary(solution: "Solution", orbit: dict[str, Any]) -> "Binary":
         for number, (star, found) in enumerate(zip(solution.binary._stars, solution._results["stars"], strict=True), 1)
         if star.central_density
     }
-    changes = dict.fromkeys(DISTANCES) | {key: orbit[key] for key in ("separation", "impose_omega", "radial_velocity")}
-    return replace(solution.binary, **changes | stars)
+    changes: dict[str, Any] = dict.fromkeys(DISTANCES) | stars
+    changes |= {key: orbit[key] for key in ("separation", "impose_omega", "radial_velocity")}
+    return replace(solution.binary, **changes)
 
 
 def _table(orbit: dict[str, Any], before: dict[str, Any]) -> str:

@@ -40,7 +40,7 @@ class Fit(NamedTuple):
 
 
 def choose_window(track: Separation, results: dict[str, Any], start: float | None, end: float | None) -> Separation:
-    """By default from the end of the gauge transient, for up to four orbits, and only while the stars are well apart."""
+    """By default from the end of the gauge transient, for up to four orbits, while the stars are well apart."""
     period, (time, distance) = 2 * math.pi / results["omega"], track
     first = _TRANSIENT * period if start is None else start
     last = first + _MOST_ORBITS * period if end is None else end
@@ -51,8 +51,8 @@ def choose_window(track: Separation, results: dict[str, Any], start: float | Non
     orbits = np.ptp(time) / period if len(time) else 0
     if orbits < _LEAST_ORBITS or len(time) < 8 * orbits + 2:
         raise InputError(
-            f"The track has {len(time)} rows over {orbits:.2g} orbits between t = {first:.5g} and {last:.5g}, and the fit "
-            f"needs {_LEAST_ORBITS} orbits of {period:.5g} with 8 rows each. Evolve for longer, or widen the window."
+            f"The track has {len(time)} rows over {orbits:.2g} orbits between t = {first:.5g} and {last:.5g}, and "
+            f"the fit needs {_LEAST_ORBITS} orbits with 8 rows each. Evolve for longer, or widen the window."
         )
     if not np.isfinite(distance).all():
         raise InputError(
@@ -61,7 +61,7 @@ def choose_window(track: Separation, results: dict[str, Any], start: float | Non
     if not 0.6 < distance[0] / results["separation"] < 1.45 + 2 * results["adm_mass"] / results["separation"]:
         raise InputError(
             f"The track's separation is {distance[0]:.4g} at t = {time[0]:.4g}, but the solution's is "
-            f"{results['separation']:.4g}. Check the columns and their units, and that this solution was the one evolved."
+            f"{results['separation']:.4g}. Check the columns, their units, and that this solution was evolved."
         )
     stride = len(time) // _MOST_POINTS + 1
     return Separation(time[::stride], distance[::stride])

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from .._errors import InputError
 from .._kernels import Array
 
 LARGEST = 500 * 2**20  # bytes, after unpacking
-_COMMENT = re.compile(r"#|%|!|//")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|!|//")  # but #DIV/0! is a spreadsheet's cell
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)", re.I)
 _NAMES = {
     "t": ("t", "time", "cctk_time", "coordinate_time"),
@@ -44,9 +45,8 @@ def _text(path: Path) -> str:
         raise InputError(
             f"{path} is larger than {LARGEST >> 20} MB. Thin it out: a few hundred rows an orbit are enough."
         )
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    return content.decode("utf-8-sig", errors="replace").replace("\N{MINUS SIGN}", "-")
+    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    return unicodedata.normalize("NFKC", content.decode(encoding, errors="replace")).replace("\N{MINUS SIGN}", "-")
 
 
 def _cells(line: str) -> list[str]:
@@ -70,19 +70,33 @@ def _header(line: str) -> list[str]:
     return [re.sub(r"\s+", "_", cell.lower()) for cell in _cells(line.strip())]
 
 
+def _is_data(cells: list[str], rows: list[list[str]]) -> bool:
+    """Data begin with two numbers. From then on a garbled row counts too, so that it is reported and not skipped."""
+    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+    if not rows:
+        return sum(numeric) >= 2 and (numeric[0] or sum(numeric) > len(cells) / 2)
+    starts_as_a_number = bool(cells) and bool(re.match(r"[-+.]?\d+\b(?!:)", cells[0]) or numeric[0])
+    return starts_as_a_number or (len(cells) == len(rows[0]) and any(numeric))
+
+
+def _is_cut(rows: list[list[str]]) -> bool:
+    """Whether the last row is shorter than those before it, as when a running code stopped in the middle of it."""
+    return len(rows[-1]) < len(rows[0]) or len(rows[-1][-1]) < min(len(row[-1]) for row in rows[-30:-1])
+
+
 def read_table(path: Path) -> Table:
-    """A line is data if it starts with a number. The header is the last other line before the data that fits it."""
-    headers, lines, rows = [], [], []
+    """The header is the last line before the data that has as many names as they have columns."""
+    headers, lines = [], []
+    rows: list[list[str]] = []
     text = _text(path).removesuffix("\x1a")
     for number, line in enumerate(text.splitlines(), 1):
         cells = _cells(_COMMENT.split(line, maxsplit=1)[0])
-        numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-        if numeric >= (1 if rows else 2) and (_NUMBER.fullmatch(cells[0]) or (rows and numeric >= 2) or not cells[0]):
+        if _is_data(cells, rows):
             lines.append(number)
             rows.append(cells)
         elif not rows:
             headers.append(_header(line))
-    if len(rows) > 1 and not text.endswith(("\n", "\r")):  # a running code may have stopped in the middle of it
+    if len(rows) > 1 and not text.endswith(("\n", "\r")) and _is_cut(rows):
         del rows[-1], lines[-1]
     if not rows:
         raise InputError(f"{path} holds no rows of two or more numbers.")
@@ -141,7 +155,10 @@ def _number(table: Table, row: int, column: int) -> float:
 def samples(table: Table, columns: list[int]) -> Array:
     """[column, row], with the time first and rising. Where a restart repeats a stretch, the later rows count."""
     values = np.array([[_number(table, row, column) for column in columns] for row in range(len(table.rows))])
-    values = values[np.isfinite(values[:, 0])]
+    if not (finite := np.isfinite(values[:, 0])).all():
+        raise InputError(
+            f"Line {table.lines[np.argmin(finite)]} of {table.path} has no finite time. Mend or remove it."
+        )
     if len(values) > 1 and np.all(np.diff(values[:, 0]) < 0):
         values = values[::-1]
     if np.sum(np.diff(values[:, 0]) < 0) > len(values) / 10:

@@ -1,6 +1,6 @@
 """The discretisation error of a converged binary, estimated from the last terms of its expansions.
 
-The two coefficients below are empirical. They make the estimate about the largest change that a higher resolution brought
+The coefficients below are empirical. They make the estimate about the largest change that a higher resolution brought
 in a sample of 250 binaries, and runs/survey.py tests them on others.
 """
 
@@ -33,10 +33,19 @@ def _flow_tail(result: Converged, index: int) -> float:
     )
 
 
+def _spin_force(result: Converged, index: int) -> float:
+    """The net force of the spin term, over that of the orbit. Far apart, its small error leads."""
+    binary, body = result.problem.binary, result.problem.bodies[index]
+    if binary.impose_omega or binary.balance != "mean":
+        return 0.0
+    return abs(float(result.outcome.matter[index].tilt[0])) / (2 * body.omega * body.speed)
+
+
 def error_estimate(result: Converged, results: dict[str, Any], tolerance: float) -> dict[str, float | None]:
     """Absolute errors. That of the mass is smaller by M/d, since the rest masses are met exactly."""
     stars = 0, len(result.problem.bodies) - 1
-    of_fields = 100 / (result.problem.grid.l_max + 1) ** 3 * sum(_source_tail(result, index) for index in stars)
+    tails = sum(100 * _source_tail(result, index) + 0.05 * _spin_force(result, index) for index in stars)
+    of_fields = tails / (result.problem.grid.l_max + 1) ** 3
     relative = of_fields + 0.2 * max(_flow_tail(result, index) for index in stars) + 2 * tolerance
     of_mass = relative * results["adm_mass"] ** 2 / results["separation"]
     held = any(star.central_density for star in result.problem.binary._stars)

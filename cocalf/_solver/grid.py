@@ -107,12 +107,14 @@ def _star_grid(resolution: Resolution, shape: StarShape, hole: float, degree: in
     return StarGrid((0.0, *inner, *outer), len(fluid), len(inner), radius, degree)
 
 
-def choose_grid(resolution: Resolution, shapes: list[StarShape], flowing: bool, mirrors: int) -> Grid:
+def choose_grid(resolution: Resolution, shapes: list[StarShape], flowing: bool, mirrors: int, mass: float) -> Grid:
     """The grid for one star and its twin, or for two stars.
 
-    Rotation flattens a star across the polar axis of its patch, so m_max grows with the flattening.
+    Rotation flattens a star across the polar axis of its patch, so m_max grows with the flattening. The field's own
+    source, which the filling of a hole has to resolve, grows with the binary's mass over its separation, and l_max too.
     """
     m_max = resolution.m_max + 2 * sum(any(one.flattening > limit for one in shapes) for limit in (0.04, 0.2, 0.35))
+    l_max = resolution.l_max + 6 * sum(mass > limit for limit in (0.21, 0.27))
     holes = [HOLES * shape.radius / (shapes[0].radius + shapes[-1].radius) for shape in shapes]
     stars = tuple(
         _star_grid(resolution, shape, hole, resolution.degree * flowing)
@@ -120,4 +122,4 @@ def choose_grid(resolution: Resolution, shapes: list[StarShape], flowing: bool, 
     )
     # Three doublings, then triplings: beyond the last edge, at r, the angular momentum in the field is off by 4 M/r.
     far_edges = tuple(FAR_PATCH * 2.0 ** min(n, 3) * 3.0 ** max(n - 3, 0) for n in range(resolution.far_intervals + 1))
-    return Grid(resolution.l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges)
+    return Grid(l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges)

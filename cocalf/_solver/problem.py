@@ -69,7 +69,8 @@ class Problem:
         self.bodies = both[:1] if layout.twins and _are_twins(binary, both) else both
         corotating = binary.flow == "corotating"
         shapes = [_shape(body, corotating, layout) for body in self.bodies]
-        self.grid: Grid = choose_grid(resolution, shapes, not corotating, layout.mirrors & _mirrors(binary, both))
+        mirrors, mass = layout.mirrors & _mirrors(binary, both), both[0].mass + both[1].mass
+        self.grid: Grid = choose_grid(resolution, shapes, not corotating, mirrors, mass)
         self.gravity = Gravity(self.grid)
         self.fluids = [
             Fluid(

@@ -10,6 +10,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -33,12 +34,26 @@ def _reverse(value: Any) -> Any:
     return value.T if isinstance(value, np.ndarray) else value
 
 
+def _load(variant: str) -> ModuleType:
+    """The extension. OpenMP's runtime loads with it, and reads then for how long an idle thread spins.
+
+    Its default, milliseconds, makes a solve three times slower on cores that other work shares.
+    """
+    if {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY"} & os.environ.keys():
+        return importlib.import_module(f"cocalf.{variant}")
+    os.environ["GOMP_SPINCOUNT"] = "5000"
+    try:
+        return importlib.import_module(f"cocalf.{variant}")
+    finally:
+        del os.environ["GOMP_SPINCOUNT"]
+
+
 class Kernels:
     """The routines of fortran/bindings, as attributes that take and return C-ordered arrays."""
 
     def __init__(self, variant: str) -> None:
         self.variant = variant
-        core = importlib.import_module(f"cocalf.{variant}")
+        core = _load(variant)
         self._modules = [getattr(core, name) for name in dir(core) if name.endswith("_calls")]
 
     def __getattr__(self, name: str) -> Callable[..., Any]:

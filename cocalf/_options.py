@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ._eos.options import options_of
 from ._errors import InputError
 from ._units import parse_quantity, parse_vector
 
@@ -62,12 +63,6 @@ def read_value(name: str, value: Any, eos: "EquationOfState", called: str | None
     return parse(f"value of {flag(called or name)}", value, NUMERIC[name].kind, eos.has_units)
 
 
-def eos_from(options: Options) -> "EquationOfState":
-    from ._eos.names import load_eos
-
-    return load_eos(options["eos"], crust=options.get("crust"))
-
-
 def star_from(options: Options, eos: "EquationOfState", number: str = "") -> "Star":
     from ._request import Star
 
@@ -101,7 +96,7 @@ def binary_from(options: Options, eos: "EquationOfState") -> "Binary":
 
 def as_arguments(binary: "Binary", settings: "Settings") -> list[str]:
     """The command-line arguments that ask for this binary, at this resolution."""
-    values = {"eos": binary.eos.name, "crust": binary.eos.crust}
+    values = options_of(binary.eos)
     for name in PER_STAR:
         first, second = (getattr(star, name) for star in binary._stars)
         if name != "spin_exponent" or first or second:

@@ -13,9 +13,10 @@ from click.testing import CliRunner
 
 import cocalf
 from cocalf._cli.main import cocalf as command
+from cocalf._eos.options import eos_from
 from cocalf._files.table import flatten
 from cocalf._kernels import threads
-from cocalf._options import binary_from, eos_from
+from cocalf._options import binary_from
 from cocalf._solve import package
 from cocalf._solver.grid import RESOLUTIONS
 from cocalf._solver.problem import Layout

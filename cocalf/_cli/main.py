@@ -8,10 +8,13 @@ import click
 
 from .. import __version__
 from .._errors import CocalfError, CocalfWarning
-from .data import check, export, plot, reader
+from . import eos
+from .data import check, reader
 from .eccentricity import eccentricity
+from .export import export
+from .plot import plot
 from .sequence import sequence
-from .solve import info, solve, star
+from .solve import info, solve
 
 INTERRUPTED = 130
 
@@ -40,7 +43,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, sequence, star, info, check, plot, export, reader, eccentricity],
+    commands=[solve, sequence, *eos.COMMANDS, info, check, plot, export, reader, eccentricity],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="cocalf")

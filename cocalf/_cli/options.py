@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -30,19 +31,9 @@ def _numeric(table: dict[str, Option]) -> list[Decorator]:
     return [click.option(flag(name), metavar="X", help=option.help) for name, option in table.items()]
 
 
-eos_options = together(
-    click.option(
-        "--eos",
-        required=True,
-        help="One of 34 fits, such as apr1 or sly; polytrope:GAMMA[,K]; or piecewise:LOGP1,G1,G2,G3.",
-    ),
-    choice("--crust", ("single", "sly"), "Crust of a fit: one polytrope, or SLy's four.  [default: single]"),
-)
-
 size_options = together(*_numeric(STAR_SIZES))
 
 binary_options = together(
-    eos_options,
     *_numeric(PER_STAR),
     *(click.option(flag(name + number), metavar="X", hidden=True) for name in PER_STAR for number in "12"),
     *_numeric(ORBIT),
@@ -83,6 +74,12 @@ PER_STAR_NOTE = (
 def note_written(quiet: bool, *paths: object) -> None:
     if not quiet:
         click.echo(f"Wrote {', '.join(map(str, paths))}", err=True)
+
+
+def slab_progress(quiet: bool) -> Callable[[list[Any]], Iterable[Any]]:
+    from tqdm import tqdm
+
+    return lambda slabs: tqdm(slabs, unit="slab", file=sys.stderr, disable=quiet)
 
 
 def settings_from(options: Options) -> Settings:

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from .._eos.options import eos_from
 from .._errors import CocalfError, CocalfWarning, InputError, MassShedding
-from .._options import NUMERIC, Options, binary_from, eos_from, flag, read_value
+from .._options import NUMERIC, Options, binary_from, flag, read_value
 from . import options as shared
+from .eos import eos_options
 from .report import sequence_table, show
 
 if TYPE_CHECKING:
@@ -108,7 +110,7 @@ def _reason(stop: BaseException | None, span: Span, last: "Solution") -> str:
 
 
 @click.command(epilog=shared.PER_STAR_NOTE)
-@shared.binary_options
+@shared.together(eos_options, shared.binary_options)
 @click.option("--vary", default="separation", show_default=True, metavar="OPTION", help="The numeric option to vary.")
 @click.option("--from", "first", metavar="X", help="Its first value.  [default: a separation of 9 isotropic radii]")
 @click.option("--to", "last", metavar="X", help="Its last value.  [default: where mass shedding nears]")

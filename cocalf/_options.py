@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._eos.options import options_of
-from ._errors import InputError
+from ._errors import InputError, positive
 from ._units import parse_quantity, parse_vector
 
 if TYPE_CHECKING:
@@ -34,6 +34,11 @@ STAR_SPINS = {
     "spin_exponent": Option("number", "A in the spin velocity s = psi^A w x (x - centre).  [default: 0]"),
 }
 PER_STAR = STAR_SIZES | STAR_SPINS
+PAIR: dict[str, Option] = {
+    "chirp_mass": Option("mass", "(mass1 mass2)^(3/5)/(mass1 + mass2)^(1/5), in Msun, instead of the two masses."),
+    "total_mass": Option("mass", "mass1 + mass2, in Msun, instead of the two masses."),
+    "mass_ratio": Option("number", "mass2/mass1, with a chirp mass or a total mass.  [default: 1]"),
+}
 ORBIT = {
     "separation": Option("length", "Distance of the density maxima, such as 45km or 30.5.  [default: 45km]"),
     "separation_ratio": Option("number", "The paper's d_s/r_s, instead of a separation."),
@@ -44,7 +49,7 @@ ORBIT = {
     "impose_omega": Option("rate", "An Omega that replaces force balance at the given separation, or pn."),
 }
 VECTORS, POST_NEWTONIAN = ("chi", "spin_rate"), ("radial_velocity", "impose_omega")
-NUMERIC = {name + ending: option for name, option in PER_STAR.items() for ending in ("", "1", "2")} | ORBIT
+NUMERIC = {name + ending: option for name, option in PER_STAR.items() for ending in ("", "1", "2")} | PAIR | ORBIT
 
 Options = Mapping[str, Any]  # a value is text, a number in G = c = Msun = 1, or None if it was not given
 
@@ -79,9 +84,30 @@ def star_from(options: Options, eos: "EquationOfState", number: str = "") -> "St
     return Star(**values)
 
 
+def _masses_from(options: Options, eos: "EquationOfState") -> dict[str, float]:
+    """mass1 and mass2, if they are given together: M = chirp (1 + q)^(6/5)/q^(3/5), and mass1 = M/(1 + q)."""
+    given = {
+        name: positive(name.replace("_", " "), read_value(name, options[name], eos))
+        for name in PAIR
+        if options.get(name) is not None
+    }
+    if not given:
+        return {}
+    ratio = given.pop("mass_ratio", 1.0)
+    if not given:
+        raise InputError("--mass-ratio needs --chirp-mass or --total-mass. Give one of them, or --mass1 and --mass2.")
+    sizes = [name + ending for name in STAR_SIZES for ending in ("", "1", "2")]
+    first, *others = *given, *(name for name in sizes if options.get(name) is not None)
+    if others:
+        raise InputError(f"{flag(first)} sets both masses, so it contradicts {flag(others[0])}. Give one of them.")
+    total = given.get("total_mass") or given["chirp_mass"] * (1 + ratio) ** 1.2 / ratio**0.6
+    return {"mass1": total / (1 + ratio), "mass2": total * ratio / (1 + ratio)}
+
+
 def binary_from(options: Options, eos: "EquationOfState") -> "Binary":
     from ._request import Binary
 
+    options = {**options, **_masses_from(options, eos)}
     orbit = {name: read_value(name, options.get(name), eos) for name in ORBIT}
     if options.get("inspiral"):
         for name in POST_NEWTONIAN:

@@ -34,7 +34,7 @@ class Span(NamedTuple):
         if self.vary not in NUMERIC:
             names = ", ".join(flag(name)[2:] for name in NUMERIC if name[-1] not in "12")
             raise InputError(f"--vary takes one of {names}, or a form for one star such as mass2; not {self.vary!r}.")
-        if options[self.vary] is not None:
+        if options.get(self.vary) is not None:
             raise InputError(f"{flag(self.vary)} contradicts a sequence that varies it. Give --from and --to, or --at.")
         if self.at is not None and (self.first, self.last, self.points) != (None, None, None):
             raise InputError("--at contradicts --from, --to and --points. Give the values in one of the two ways.")
@@ -69,7 +69,7 @@ def _plan(span: Span, options: Options, threads: int | None) -> list["Binary"]:
 
 
 def _folder_words(span: Span, options: Options) -> list[str]:
-    given = [f"{name}{options[name]}" for name in NUMERIC if options[name] is not None]
+    given = [f"{name}{options[name]}" for name in NUMERIC if options.get(name) is not None]
     flow = [options["flow"]] if options["flow"] != "irrotational" else []
     return [options["eos"], *given, *flow, *([f"in-{span.vary}"] if span.vary != "separation" else [])]
 

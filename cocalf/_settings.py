@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ._errors import counted, one_of, positive
+from ._errors import InputError, counted, one_of, positive
+from ._paper_grid import PaperGrid, parse_grid
 
 FLOWS = ("irrotational", "corotating")
 BALANCES = ("mean", "centre")
 RESOLUTIONS = ("low", "medium", "high")
 MIXINGS = ("anderson", "relaxation")
+SCHEMES = ("spectral", "paper")
+FIRST_GUESSES = ("tov", "keh")
+_PAPER_GRIDS = {
+    "low": "Nrf=25,Nr1=32,Nre=36,Nrm=40,Nr=96,Ntheta=24,Nphi=24,L=10,far_Nrf=8,far_Nrm=10,far_Nr=96",
+    "medium": "Hs2d",
+    "high": "Hs3d",
+}
 _TOLERANCES = {"low": 1e-5, "medium": 1e-6, "high": 1e-7}
 
 
@@ -32,22 +40,33 @@ class Settings:
     ----------
     resolution
         ``"low"``, ``"medium"`` or ``"high"``.
+    scheme
+        ``"spectral"``, or the ``"paper"``'s own finite differences, for equal stars with aligned spins.
+    grid
+        The paper scheme's grid, instead of a resolution: ``"Hs2d"``, ``"Hs2b"``, ``"Hs2.5d"``, ``"Hs3d"``, ``"WD"``,
+        or numbers that change one, as in ``"Hs2d,Ntheta=72,Nphi=72"``.
+    first_guess
+        The isolated star to start from: that of the ``"tov"`` equations, or of the one-dimensional ``"keh"`` method.
     mixing
-        ``"anderson"``, or the paper's ``"relaxation"``, which is the default once a relaxation factor is given.
+        ``"anderson"``, or the paper's ``"relaxation"``, which is the default with its scheme or a relaxation factor.
     tolerance
         The residual at which to stop: 1e-5, 1e-6 or 1e-7 for the three resolutions.
     max_iterations
-        The most sweeps: 200 with Anderson mixing, 3000 with relaxation.
+        The most sweeps: 200 with Anderson mixing, 3000 with relaxation. The paper scheme has as many for each step of
+        its outer loop.
     relax, relax_matter, relax_potential
-        The share of a step that is taken in the metric, the matter and the velocity potential. With relaxation they
-        default to the paper's 0.4, 0.4 and 0.1; with Anderson mixing to 1.
+        The share of a step that is taken in the metric, the matter and the velocity potential. With relaxation or
+        the paper scheme they default to its 0.4, 0.4 and 0.1; otherwise to 1.
     fluid_iterations
-        Steps of the fluid in one sweep: 4 with relaxation, 1 with Anderson mixing.
+        Steps of the fluid in one sweep: 4 with relaxation or the paper scheme, otherwise 1.
     threads
         By default the number of cores, up to 8, or OMP_NUM_THREADS.
     """
 
     resolution: str = "medium"
+    scheme: str = "spectral"
+    grid: str | None = None
+    first_guess: str = "tov"
     mixing: str | None = None
     tolerance: float | None = None
     max_iterations: int | None = None
@@ -59,6 +78,14 @@ class Settings:
 
     def __post_init__(self) -> None:
         one_of("resolution", self.resolution, RESOLUTIONS)
+        one_of("scheme", self.scheme, SCHEMES)
+        one_of("first guess", self.first_guess, FIRST_GUESSES)
+        if self.grid is not None:
+            parse_grid(self.grid)
+            if self.scheme != "paper":
+                raise InputError("A grid belongs to the paper scheme. Choose that scheme too, or give a resolution.")
+            if self.resolution != "medium":
+                raise InputError("The grid and the resolution contradict each other. Give one of them.")
         if self.mixing is not None:
             one_of("mixing", self.mixing, MIXINGS)
         for name, words, most in (
@@ -78,13 +105,14 @@ class Settings:
                 object.__setattr__(self, name, counted(words, getattr(self, name), most))
 
     @property
+    def _paper_grid(self) -> PaperGrid:
+        return parse_grid(self.grid or _PAPER_GRIDS[self.resolution])
+
+    @property
     def _iteration(self) -> Iteration:
-        mixing = self.mixing or (
-            "relaxation" if self.relax or self.relax_matter or self.relax_potential else "anderson"
-        )
-        tolerance = _TOLERANCES[self.resolution]
-        defaults = {
-            "anderson": Iteration(mixing, tolerance, 200, 1.0, 1.0, 1.0, 1),
-            "relaxation": Iteration(mixing, tolerance, 3000, 0.4, 0.4, 0.1, 4),
-        }[mixing]
+        paper = self.scheme == "paper"
+        relaxed = paper or self.relax or self.relax_matter or self.relax_potential
+        mixing = self.mixing or ("relaxation" if relaxed else "anderson")
+        steps = (0.4, 0.4, 0.1, 4) if paper or mixing == "relaxation" else (1.0, 1.0, 1.0, 1)
+        defaults = Iteration(mixing, _TOLERANCES[self.resolution], 200 if mixing == "anderson" else 3000, *steps)
         return Iteration._make(getattr(self, name) or default for name, default in defaults._asdict().items())

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from .._options import ORBIT, PER_STAR, STAR_SIZES, Option, Options, flag
-from .._settings import BALANCES, FLOWS, MIXINGS, RESOLUTIONS, Settings
+from .._options import ORBIT, PAIR, PER_STAR, STAR_SIZES, Option, Options, flag
+from .._settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
 
 Decorator = Callable[[Any], Any]
 
@@ -36,6 +36,7 @@ size_options = together(*_numeric(STAR_SIZES))
 binary_options = together(
     *_numeric(PER_STAR),
     *(click.option(flag(name + number), metavar="X", hidden=True) for name in PER_STAR for number in "12"),
+    *_numeric(PAIR),
     *_numeric(ORBIT),
     click.option("--inspiral", is_flag=True, help="Take both of the last two from post-Newtonian theory."),
     choice("--flow", FLOWS, "Spins add to irrotational flow; corotating stars take none.", "irrotational"),
@@ -46,7 +47,15 @@ threads_option = click.option("--threads", type=int, help="Number of threads.  [
 
 settings_options = together(
     choice("--resolution", RESOLUTIONS, "Size of the grid.", "medium"),
-    choice("--mixing", MIXINGS, "How sweeps combine.  [default: anderson; relaxation if a xi is given]"),
+    choice("--scheme", SCHEMES, "The paper's own is for equal stars with aligned spins, and slower.", "spectral"),
+    click.option(
+        "--grid",
+        metavar="GRID",
+        help="Of the paper scheme: Hs2d, Hs2b, Hs2.5d, Hs3d, WD, or changes to one, as in Hs2d,Ntheta=72,Nphi=72.  "
+        "[default: by resolution; Hs2d for medium]",
+    ),
+    choice("--first-guess", FIRST_GUESSES, "How the isolated star that starts the iteration is found.", "tov"),
+    choice("--mixing", MIXINGS, "How sweeps combine.  [default: anderson; relaxation with a xi or the paper scheme]"),
     click.option(
         "--tolerance", type=float, help="Residual at which to stop.  [default: 1e-5, 1e-6, 1e-7 by resolution]"
     ),

@@ -1,6 +1,6 @@
 """A binary described by named options with text values, as the command line gives them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._eos.options import options_of
@@ -118,6 +118,39 @@ def binary_from(options: Options, eos: "EquationOfState") -> "Binary":
             orbit[name] = "pn"
     words = {name: options[name] for name in ("flow", "balance") if options.get(name) is not None}
     return Binary(eos, star_from(options, eos, "1"), star_from(options, eos, "2"), **orbit, **words)
+
+
+def requested(binary: "Binary", name: str) -> float | None:
+    """The number that a binary has for a numeric option: of a vector the z part, and of both stars that of star 1."""
+    if name in PAIR:
+        first, second = binary.star1.mass, binary.star2.mass
+        if first is None or second is None:
+            return None
+        chirp = (first * second) ** 0.6 / (first + second) ** 0.2
+        return {"chirp_mass": chirp, "total_mass": first + second, "mass_ratio": second / first}[name]
+    owner = binary if name in ORBIT else binary.star2 if name.endswith("2") else binary.star1
+    value = getattr(owner, name.rstrip("12"))
+    return value[2] if isinstance(value, tuple) else None if isinstance(value, str) else value
+
+
+def varied_option(binaries: Sequence["Binary"]) -> str | None:
+    """The numeric option in which binaries differ; one of the stars goes before one of the orbit."""
+
+    def values(name: str) -> list[str]:
+        return [f"{requested(binary, name) or 0:.10g}" for binary in binaries]
+
+    def varies(name: str) -> bool:
+        return len(set(values(name))) > 1
+
+    for name in PER_STAR:
+        differing = [name + number for number in "12" if varies(name + number)]
+        if len(differing) == 1:
+            return differing[0]
+        if differing and name == "mass" and values("mass1") != values("mass2"):
+            return "mass_ratio" if varies("mass_ratio") else "chirp_mass"
+        if differing:
+            return name
+    return next(filter(varies, ORBIT), None)
 
 
 def as_arguments(binary: "Binary", settings: "Settings") -> list[str]:

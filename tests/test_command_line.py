@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import G2, ROOT, run, run_json
+from helpers import G2, ROOT, request, run, run_json
 
 import cocalf
 
@@ -33,6 +33,11 @@ REFUSALS = [
     ("solve --eos sly --separation 1e9", 2, "stellar radii"),
     ("solve --eos sly --mass 1.3 --rest-mass2 1.5", 2, "contradict"),
     ("solve --eos sly --mass 1.3 --mass1 1.5", 2, "contradict"),
+    ("solve --eos sly --chirp-mass 1.2 --total-mass 2.7", 2, "contradicts --total-mass"),
+    ("solve --eos sly --chirp-mass 1.2 --rest-mass2 1.4", 2, "contradicts --rest-mass2"),
+    ("solve --eos sly --mass-ratio 0.8", 2, "needs --chirp-mass or --total-mass"),
+    ("solve --eos sly --total-mass 2.7 --mass-ratio -1", 2, "mass ratio must be positive"),
+    ("solve --eos sly --chirp-mass 1.2 --mass-ratio 0.2", 3, "maximum mass"),
     ("solve --eos sly --separation 30 --omega 0.01", 2, "contradict"),
     ("solve --eos sly --spin 0.1 --chi1 0.1", 2, "contradict"),
     ("solve --eos sly --impose-omega 0.01 --gw-frequency 500Hz", 2, "contradict"),
@@ -126,6 +131,16 @@ def test_json_has_the_promised_keys_and_no_file_is_written(workspace):
     }
     assert [star["centre"] for star in summary["stars"]] == [[-1.4, 0, 0], [1.4, 0, 0]]
     assert not list(workspace.iterdir())
+
+
+def test_masses_from_a_chirp_mass_or_a_total_mass():
+    stars = run_json("solve --eos sly --chirp-mass 1.186 --mass-ratio 0.8 --resolution low")["stars"]
+    first, second = (star["mass"] for star in stars)
+    assert ((first * second) ** 0.6 / (first + second) ** 0.2, second / first) == pytest.approx((1.186, 0.8))
+    binary = request("--eos sly --total-mass 2.7 --mass-ratio 1.25")
+    assert (binary.star1.mass, binary.star2.mass) == pytest.approx((1.2, 1.5))
+    twins = request("--eos sly --chirp-mass 1.2Msun")
+    assert twins.star1.mass == twins.star2.mass == pytest.approx(1.2 * 2**0.2)
 
 
 def test_readable_output_shows_both_units_and_explains_the_spin():

@@ -13,6 +13,8 @@ from matplotlib.image import imread
 
 import cocalf
 from cocalf import _post_newtonian as post_newtonian
+from cocalf._files.sequence_folder import load_sequence
+from cocalf._pictures.sequences import draw_differences, draw_sequences
 
 
 def rows_of(folder):
@@ -66,6 +68,42 @@ def test_any_numeric_option_can_vary(workspace):
     frequencies = run_json("sequence --eos sly --vary gw-frequency --at 400Hz,450Hz,0.5kHz,550Hz")
     assert [binary["gw_frequency_hz"] for binary in frequencies["binaries"]] == pytest.approx([400, 450, 500, 550])
     assert frequencies["first_law_error"] < 3e-4
+
+
+def test_a_sequence_in_mass_ratio_keeps_the_chirp_mass(workspace):
+    result = run("sequence --eos sly --chirp-mass 1.186 --vary mass-ratio --at 1,0.8 --resolution low -o out")
+    assert [line.split()[0] for line in result.stdout.splitlines()[2:5]] == ["mass_ratio", "1", "0.8"]
+    first, second = np.array([[float(row[f"mass{n}"]) for row in rows_of(workspace / "out")] for n in "12"])
+    np.testing.assert_allclose((first * second) ** 0.6 / (first + second) ** 0.2, 1.186)
+    axes = draw_sequences([load_sequence(workspace / "out")]).axes[0]
+    assert (axes.get_xlabel(), list(axes.lines[0].get_xdata())) == ("mass ratio", pytest.approx([0.8, 1]))
+
+
+def test_the_picture_of_a_sequence_through_the_maximum_mass_has_every_binary(workspace):
+    line = "sequence --eos polytrope:2 --flow corotating --separation-ratio 2.5 --resolution low -o out"
+    binaries = run_json(line, "--vary", "central-density", "--at", "0.15,0.3,0.45")["binaries"]
+    assert binaries[1]["m_omega"] is None
+    curve, isolated = draw_sequences([load_sequence(workspace / "out")]).axes[0].lines
+    assert list(curve.get_xdata()) == [0.15, 0.3, 0.45]
+    assert list(curve.get_ydata()) == [binary["adm_mass"] for binary in binaries]
+    assert max(isolated.get_ydata()) == pytest.approx(2 * 0.1637, rel=1e-3)
+    assert "orbit alone" in run("plot out --relative-to out -o a.png").stderr
+
+
+def test_differences_between_sequences_are_taken_at_equal_omega(workspace):
+    line = "sequence --eos sly --resolution low --vary omega"
+    run_json(f"{line} --from 0.005 --to 0.009 --points 5 -o plain")
+    run_json(f"{line} --at 0.0065,0.0095 --chi 0.1 -o spinning")
+    plain, spinning = (load_sequence(workspace / name) for name in ("plain", "spinning"))
+    with pytest.warns(cocalf.CocalfWarning, match="1 of 2 binaries lie outside"):
+        panels = draw_differences([spinning], plain).axes
+    direct, first = run_json("solve --eos sly --resolution low --omega 0.0065"), spinning[0].summary()
+    energy, momentum = (axes.lines[0].get_ydata() for axes in panels[:2])
+    assert energy[0] == pytest.approx((first["adm_mass"] - direct["adm_mass"]) / 2.7, rel=5e-3)
+    assert momentum[0] == pytest.approx(first["angular_momentum"] / direct["angular_momentum"] - 1, rel=5e-3)
+    assert np.isnan(momentum[1])
+    assert run("plot spinning --relative-to plain -o a.png").exit_code == 0
+    assert "wholly outside" in run("plot spinning/binary-002.h5 --relative-to plain -o b.png").stderr
 
 
 def test_shedding_ends_a_sequence_and_keeps_the_rest(workspace):

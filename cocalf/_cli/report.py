@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._options import ORBIT
+from .._options import requested
 from .._units import DYN_PER_CM2, G_PER_CM3, HZ, KM
 
 if TYPE_CHECKING:
@@ -149,17 +149,12 @@ def _sequence_row(solution: "Solution", turning: bool) -> dict[str, Any]:
     return row
 
 
-def _requested(solution: "Solution", option: str) -> Any:
-    """The value of a numeric option; one that varies lies along z if it is a vector."""
-    binary = solution.binary
-    owner = binary if option in ORBIT else binary.star2 if option.endswith("2") else binary.star1
-    value = getattr(owner, option.rstrip("12"))
-    return value[2] if isinstance(value, tuple) else None if isinstance(value, str) else value
-
-
 def sequence_table(summary: dict[str, Any], solutions: list["Solution"], vary: str) -> str:
     rows = [_sequence_row(solution, any(map(_turns, solutions))) for solution in solutions]
-    rows = [{vary: _requested(solution, vary)} | row for solution, row in zip(solutions, rows, strict=True)]
+    rows = [{vary: requested(solution.binary, vary)} | row for solution, row in zip(solutions, rows, strict=True)]
+    if vary.startswith("central_density"):  # the masses then follow, and only the rest mass is always there
+        for solution, row in zip(solutions, rows, strict=True):
+            row["rest mass"] = solution._results["stars"][vary.endswith("2")]["rest_mass"]
     keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     cells = [["-" if row[key] is None else f"{row[key]:.7g}" for key in keys] for row in rows]
     notes = [summary["stopped_because"], *_spin_note(solutions[-1])]

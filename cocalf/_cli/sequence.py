@@ -124,8 +124,8 @@ def sequence(
 ) -> None:
     """Solve a sequence of binaries, by default at constant rest mass in to where mass shedding nears.
 
-    The folder gets every solution, a CSV table, and a picture of binding energy and angular momentum. What is finished
-    stays there if the sequence is interrupted or a binary fails.
+    The folder gets every solution, a CSV table, and a picture of their curves. What is finished stays there if
+    the sequence is interrupted or a binary fails.
 
     \b
     Examples:

@@ -17,6 +17,11 @@ def picture_format(path: PathName) -> str:
     return ending
 
 
+def literal(text: str) -> str:
+    """A user's text, which matplotlib must not read as a formula."""
+    return text.replace("$", "\\$")
+
+
 def save_picture(figure: "Figure", path: PathName, overwrite: bool) -> None:
     with whole_file(path, overwrite) as draft:
         figure.savefig(draft, format=picture_format(path), dpi=120)

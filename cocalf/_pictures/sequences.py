@@ -1,27 +1,68 @@
-"""Binding energy and angular momentum along sequences, beside the post-Newtonian curves."""
+"""Sequences: along the orbit beside post-Newtonian curves, along any other option, or as differences from another."""
 
+import contextlib
 import math
+import warnings
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from .. import _post_newtonian as post_newtonian
+from .._errors import CocalfError, CocalfWarning, InputError
+from .._isolated import find_sphere
+from .._kernels import Array
+from .._options import requested, varied_option
+from .._request import DISTANCES
 from .._solution import Solution
-from .._units import HZ
+from .._units import G_PER_CM3, HZ
+from .saving import literal
+
+_LINE: dict[str, Any] = {"marker": "o", "markersize": 4, "linewidth": 1, "zorder": 3}
+_REACH = 0.02  # in ln Omega, beyond the ends of a reference: at one separation, spin moves Omega by less
 
 
 def _label(solutions: list[Solution]) -> str:
     """What all binaries of a sequence have in common."""
     binary = solutions[0].binary
-    words = [str(binary.eos), binary.flow]
+    spinning = any(star._spins for one in solutions for star in one.binary._stars)
+    words = [literal(str(binary.eos)), "spinning" if spinning else binary.flow]
+    for option, symbol in (("spin", "$S_0$"), ("chi", "$\\chi_z$"), ("spin_period", "period"), ("spin_rate", "$w_z$")):
+        spins = {tuple(requested(one.binary, option + number) or 0 for number in "12") for one in solutions}
+        if len(spins) == 1 and any(spin := spins.pop()):
+            words[1] = f"{symbol} = " + ", ".join(f"{value:g}" for value in dict.fromkeys(spin))
     masses = {tuple(f"{star['mass'] or math.nan:.4g}" for star in one._results["stars"]) for one in solutions}
-    if len(masses) == 1:
-        words.append("M = " + " + ".join(*masses))
-    spins = {tuple(star.spin or 0 for star in one.binary._stars) for one in solutions}
-    if len(spins) == 1 and any(spin := spins.pop()):
-        words[1] = "$S_0$ = " + ", ".join(f"{value:g}" for value in dict.fromkeys(spin))
+    if len(masses) == 1 and "nan" not in (pair := masses.pop()):
+        words.append("M = " + " + ".join(pair))
+    for option, symbol in zip(DISTANCES, ("d", "$d_s/r_s$", "$\\Omega$", "$M\\Omega$", "$\\Omega/\\pi$"), strict=True):
+        if len(values := {requested(one.binary, option) for one in solutions}) == 1 and None not in values:
+            words.append(f"{symbol} = {values.pop():.4g}")
     return ", ".join(words)
+
+
+def _column(solutions: list[Solution], key: str) -> Array:
+    """With NaN for a null."""
+    return np.array([one._results[key] for one in solutions], dtype=float)
+
+
+def _panels(across: str, *upward: str) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(4 + 3 * len(upward), 4.4), layout="constrained")
+    panels = figure.subplots(1, len(upward))
+    for axes, label in zip(panels, upward, strict=True):
+        axes.set(xlabel=across, ylabel=label)
+        axes.ticklabel_format(scilimits=(-6, 4), useOffset=False)
+        axes.grid(alpha=0.25)
+    return figure, panels
+
+
+def _add_scale(panels: Any, factor: float, label: str) -> None:
+    for axes in panels:
+        axes.secondary_xaxis("top", functions=(lambda x: x * factor, lambda x: x / factor)).set_xlabel(label)
+
+
+def _with_legend(figure: Figure, count: int) -> Figure:
+    figure.legend(loc="outside lower center", ncols=3 if count == 1 else 2, frameon=False)
+    return figure
 
 
 def _points(solutions: list[Solution]) -> Any:
@@ -35,31 +76,102 @@ def _points(solutions: list[Solution]) -> Any:
     return np.array(rows).reshape(-1, 5).T
 
 
-def draw_sequences(sequences: list[list[Solution]]) -> Figure:
-    figure = Figure(figsize=(10, 4.4), layout="constrained")
-    energy_axes, momentum_axes = figure.subplots(1, 2)
+def _along_the_orbit(sequences: list[list[Solution]]) -> Figure:
+    figure, panels = _panels("orbital frequency  $M\\Omega$", "binding energy  $E_b/M$", "angular momentum  $J/M^2$")
     points = [_points(solutions) for solutions in sequences]
     for solutions, (m_omega, energy, momentum, *_) in zip(sequences, points, strict=True):
-        energy_axes.plot(m_omega, energy, "o-", markersize=4, linewidth=1, zorder=3, label=_label(solutions))
-        momentum_axes.plot(m_omega, momentum, "o-", markersize=4, linewidth=1, zorder=3)
+        panels[0].plot(m_omega, energy, label=_label(solutions), **_LINE)
+        panels[1].plot(m_omega, momentum, **_LINE)
     m_omega, _, _, mass, nu = np.concatenate(points, axis=1)
-    if len(m_omega):
-        line = np.geomspace(0.93 * m_omega.min(), 1.05 * m_omega.max(), 200)
-        ratio = f", $\\nu$ = {nu[0]:.3f}" if np.ptp(nu) > 1e-4 else ""
-        for corotating, style, label in ((False, "k--", "4PN, irrotational"), (True, "g:", "3PN, corotating")):
-            energy = post_newtonian.binding_energy(line, nu[0], corotating=corotating)
-            energy_axes.plot(line, energy, style, linewidth=1.2, label=label + ratio)
-            momentum_axes.plot(line, post_newtonian.angular_momentum(line, nu[0], corotating=corotating), style)
-    energy_axes.set_ylabel("binding energy  $E_b/M$")
-    momentum_axes.set_ylabel("angular momentum  $J/M^2$")
-    in_hertz = len(mass) and np.ptp(mass) < 1e-6 * mass[0] and all(one[0].binary.eos.has_units for one in sequences)
-    for axes in (energy_axes, momentum_axes):
-        axes.set_xlabel("orbital frequency  $M\\Omega$")
-        axes.ticklabel_format(scilimits=(-3, 4))
-        axes.grid(alpha=0.25)
-        if in_hertz:
-            factor = 1 / (math.pi * mass[0] * HZ)
-            top = axes.secondary_xaxis("top", functions=(lambda x, f=factor: x * f, lambda x, f=factor: x / f))
-            top.set_xlabel("gravitational-wave frequency (Hz)")
-    figure.legend(loc="outside lower center", ncols=3 if len(sequences) == 1 else 2, frameon=False)
-    return figure
+    line = np.geomspace(0.93 * m_omega.min(), 1.05 * m_omega.max(), 200)
+    ratio = f", $\\nu$ = {nu[0]:.3f}" if np.ptp(nu) > 1e-4 else ""
+    for corotating, style, label in ((False, "k--", "4PN, irrotational"), (True, "g:", "3PN, corotating")):
+        energy = post_newtonian.binding_energy(line, nu[0], corotating=corotating)
+        panels[0].plot(line, energy, style, linewidth=1.2, label=label + ratio)
+        panels[1].plot(line, post_newtonian.angular_momentum(line, nu[0], corotating=corotating), style)
+    if np.ptp(mass) < 1e-6 * mass[0] and all(one[0].binary.eos.has_units for one in sequences):
+        _add_scale(panels, 1 / (math.pi * mass[0] * HZ), "gravitational-wave frequency (Hz)")
+    return _with_legend(figure, len(sequences))
+
+
+def _draw_isolated_pair(axes: Any, sequences: list[list[Solution]]) -> None:
+    """Two stars of the same central density, infinitely far apart."""
+    held = [requested(one.binary, "central_density") for solutions in sequences for one in solutions]
+    densities = np.geomspace(min(filter(None, held)), max(filter(None, held)), 40)
+    for eos in dict.fromkeys(solutions[0].binary.eos for solutions in sequences):
+        with contextlib.suppress(CocalfError):  # the densities of one kind of matter may give no stars of another
+            masses = [2 * find_sphere(eos, "central_density", float(density)).star.mass for density in densities]
+            axes.plot(densities, masses, "k--", linewidth=1.2, label=f"two isolated stars of {literal(str(eos))}")
+
+
+def _along_an_option(sequences: list[list[Solution]], option: str) -> Figure:
+    """Quantities that every binary has, even above the maximum mass."""
+    upward = {"adm_mass": "ADM mass", "angular_momentum": "angular momentum  $J$", "omega": "$\\Omega$"}
+    figure, panels = _panels(option.replace("_", " "), *upward.values())
+    for solutions in sequences:
+        asked = [requested(one.binary, option) for one in solutions]
+        across = _column(solutions, option) if option == "separation" else np.array(asked, dtype=float)
+        order = np.argsort(across)
+        for axes, key in zip(panels, upward, strict=True):
+            label = _label(solutions) if key == "adm_mass" else None
+            axes.plot(across[order], _column(solutions, key)[order], label=label, **_LINE)
+    if option == "central_density":
+        _draw_isolated_pair(panels[0], sequences)
+    if option.startswith("central_density") and all(one[0].binary.eos.has_units for one in sequences):
+        _add_scale(panels, 1e-15 / G_PER_CM3, "in $10^{15}$ g/cm$^3$")
+    return _with_legend(figure, len(sequences))
+
+
+def draw_sequences(sequences: list[list[Solution]]) -> Figure:
+    """Against what they all vary; if that is the orbit, or if they differ in it, against the frequency."""
+    options = {varied_option([one.binary for one in solutions]) for solutions in sequences}
+    if len(options) == 1 and (option := options.pop()) and option not in DISTANCES:
+        return _along_an_option(sequences, option)
+    if all(one._results["m_omega"] for solutions in sequences for one in solutions):
+        return _along_the_orbit(sequences)
+    return _along_an_option(sequences, "separation")
+
+
+def _at_frequencies(reference: list[Solution], key: str, power: float, omega: Array) -> Array:
+    """A result of the reference, interpolated without its Newtonian power of Omega; NaN beyond its ends."""
+    from scipy.interpolate import make_interp_spline
+
+    known, first = np.unique(np.log(_column(reference, "omega")).round(7), return_index=True)
+    values, wanted = _column(reference, key)[first], np.log(omega)
+    if len(known) < 2 or np.isnan(values).any():
+        return np.full_like(omega, np.nan)
+    spline = make_interp_spline(known, values * np.exp(-power * known), k=min(len(known) - 1, 3))
+    inside = (known[0] - _REACH < wanted) & (wanted < known[-1] + _REACH)
+    return np.where(inside, spline(wanted) * omega**power, np.nan)
+
+
+def draw_differences(sequences: list[list[Solution]], reference: list[Solution]) -> Figure:
+    """(E_b - E_ref)/M and J/J_ref - 1 at equal Omega. M is the sum of the reference's masses."""
+    if varied_option([one.binary for one in reference]) not in DISTANCES or not reference[0]._results["m_omega"]:
+        raise InputError(
+            "--relative-to needs two or more binaries that differ in their orbit alone, with stars below the maximum "
+            "mass. Name a sequence in separation or frequency."
+        )
+    mass = reference[0]._results["m_omega"] / reference[0]._results["omega"]
+    figure, panels = _panels(
+        "orbital frequency  $M\\Omega$",
+        "binding energy  $(E_b - E_{b,\\mathrm{ref}})/M$",
+        "angular momentum  $(J - J_\\mathrm{ref})/J_\\mathrm{ref}$",
+    )
+    for solutions in sequences:
+        omega = _column(solutions, "omega")
+        energy = _column(solutions, "binding_energy") - _at_frequencies(reference, "binding_energy", 2 / 3, omega)
+        ratio = _column(solutions, "angular_momentum") / _at_frequencies(reference, "angular_momentum", -1 / 3, omega)
+        known = _column(reference, "omega")
+        span = f"the reference's Omega, {known.min():.4g} to {known.max():.4g}"
+        if (outside := int(np.isnan(ratio).sum())) == len(omega):
+            raise InputError(f"A sequence lies wholly outside {span}. Extend the reference.")
+        if outside:
+            warnings.warn(f"{outside} of {len(omega)} binaries lie outside {span}, and are left out.", CocalfWarning, 2)
+        panels[0].plot(mass * omega, energy / mass, label=_label(solutions), **_LINE)
+        panels[1].plot(mass * omega, ratio - 1, **_LINE)
+    panels[0].axhline(0, color="k", linestyle="--", linewidth=1.2, label=f"reference: {_label(reference)}")
+    panels[1].axhline(0, color="k", linestyle="--", linewidth=1.2)
+    if reference[0].binary.eos.has_units:
+        _add_scale(panels, 1 / (math.pi * mass * HZ), "gravitational-wave frequency (Hz)")
+    return _with_legend(figure, len(sequences) + 1)

@@ -1,0 +1,133 @@
+"""A solution as a folder for COCAL's readers."""
+
+import shutil
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels import Array
+from .._paper_grid import PaperGrid
+from .._solution import Solution
+from . import las
+from .eos_file import check_eos
+from .folder import whole_folder
+from .grids import Mesh, choose_mesh
+from .parameter_texts import parameter_texts
+from .parameters import Remark, warn
+from .sampling import Frame, directions, place
+
+# Of the velocity that readers form, over the largest velocity: the error to mention, and the one to refuse.
+_NOTABLE, _TOO_WRONG = 3e-4, 5e-3
+_BYTES_A_NODE = 5 * 20 + 6 * 23 + 2
+_KINDS = ("gra", "gra_Kij", "grids", "flu", "dvep", "sur")
+
+Slab = tuple[int, int]  # a patch, and a node in phi
+Progress = Callable[[list[Slab]], Iterable[Slab]]
+
+
+def _name(kind: str, patch: int) -> str:
+    return f"bns{kind}_3D_mpt{patch + 1}.las"
+
+
+def _check_orbit(solution: Solution) -> None:
+    if solution._results["radial_velocity"]:
+        raise InputError(
+            "COCAL's files hold a circular orbit: their corotating shift has no radial velocity. "
+            "Solve without one, or use --format reader."
+        )
+    if solution.binary.impose_omega:
+        raise InputError(
+            "COCAL's files hold stars in force balance, and cannot say that Omega was imposed. "
+            "Solve without --impose-omega, or use --format reader."
+        )
+
+
+def _write_fluid(folder: Path, frame: Frame, mesh: Mesh, flow: str, sigma: Array) -> float:
+    """Gives the relative error of the velocity that readers will form."""
+    rays, radii = directions(mesh.shared) * sigma[..., None], np.array(mesh.radii[: mesh.Nrf + 1])
+    columns, gradients, misses = zip(
+        *(frame.fluid(plane[:, None] * radii[:, None], flow) for plane in rays), strict=True
+    )
+    angles = mesh.shared.Ntheta, mesh.shared.Nphi
+    head, closing = las.header(mesh.Nrf, *angles), [[frame.omega, frame.star["euler_constant"], frame.scale]]
+    if flow == "SP":
+        closing.append([frame.spin_exponent, *frame.spin])
+    contents = {"flu": [head, *map(las.rows, [*columns, *map(np.array, closing)])]}
+    contents["sur"] = [las.header(*angles), las.rows(sigma[..., None])]
+    if flow != "CO":
+        contents["dvep"] = [head, *map(las.rows, gradients)]
+    for kind, parts in contents.items():
+        (folder / _name(kind, frame.number)).write_bytes(b"".join(parts))
+    return float(np.max(misses))
+
+
+def _check_velocity(miss: float) -> None:
+    cause = (
+        "COCAL's readers form the velocity from the first integral, which the net force on these spinning stars "
+        f"breaks: it will be off by up to {miss:.1e} of itself."
+    )
+    if not miss < _TOO_WRONG:
+        raise InputError(f"{cause} Use --format reader, or solve aligned spins with --balance centre.")
+    if miss > _NOTABLE:
+        warn(f"{cause} Aligned spins with --balance centre leave no such force.")
+
+
+def _write_metric(folder: Path, frames: list[Frame], mesh: Mesh, progress: Progress) -> None:
+    grid, rays = mesh.shared, directions(mesh.shared)
+    patches = {
+        frame.number: (frame, np.array(grid.far_radii() if frame.number == 2 else mesh.radii)) for frame in frames
+    }
+    for number, (_, radii) in patches.items():
+        head = las.header(len(radii) - 1, grid.Ntheta, grid.Nphi)
+        nodes = np.r_[radii, np.linspace(0, np.pi, grid.Ntheta + 1), np.linspace(0, 2 * np.pi, grid.Nphi + 1)]
+        for kind, content in (("gra", head), ("gra_Kij", head), ("grids", head + las.rows(nodes[:, None]))):
+            (folder / _name(kind, number)).write_bytes(content)
+    for number, plane in progress([(number, plane) for number in patches for plane in range(len(rays))]):
+        frame, radii = patches[number]
+        potentials, curvature = frame.metric(rays[plane, :, None] * radii[:, None])
+        for kind, content in (("gra", las.rows(potentials)), ("gra_Kij", las.rows(curvature, 15))):
+            with (folder / _name(kind, number)).open("ab") as file:
+                file.write(content)
+
+
+def _check_room(folder: Path, mesh: Mesh) -> None:
+    grid = mesh.shared
+    needed = _BYTES_A_NODE * (2 * (len(mesh.radii) + mesh.Nrf) + grid.far_Nr) * (grid.Ntheta + 1) * (grid.Nphi + 1)
+    if needed > (free := shutil.disk_usage(folder).free):
+        raise InputError(
+            f"This export takes {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. Choose a smaller --grid."
+        )
+
+
+def write_cocal(
+    solution: Solution, path: Path, letter: str, grid: PaperGrid, overwrite: bool, progress: Progress = iter
+) -> Mesh:
+    """Write the folder on grid A or B, of about the given size, and give the grid that it got."""
+    binary, results = solution.binary, solution._results
+    check_eos(binary.eos)
+    _check_orbit(solution)
+    spins = any(any(star["spin_rate"]) for star in results["stars"])
+    flow = "CO" if binary.flow == "corotating" else "SP" if spins else "IR"
+    placement = place(solution, directions(grid))
+    mesh = choose_mesh(letter, grid, placement.ratio)
+    frames = [Frame(solution, number, mesh.rc, placement.distance / mesh.rc) for number in range(3)]
+    fill = 2 * mesh.rc / (results["separation_ratio"] * mesh.rs)
+    remark = Remark(1.0 if abs(fill - 1) < 3e-6 else fill, binary.balance if spins else None)
+    texts = parameter_texts(frames[:2], mesh, flow, remark)
+    stars = frames[: len(placement.surfaces)]
+    names = [*texts, *(_name(kind, patch) for kind in _KINDS for patch in range(3))]
+    with whole_folder(path, overwrite, names) as folder:
+        _check_room(folder, mesh)
+        sigmas = [np.minimum(surface / (mesh.rs * frames[0].scale), 1) for surface in placement.surfaces]
+        _check_velocity(
+            max(_write_fluid(folder, one, mesh, flow, sigma) for one, sigma in zip(stars, sigmas, strict=True))
+        )
+        _write_metric(folder, [*stars, frames[2]], mesh, progress)
+        for kind in _KINDS if len(stars) == 1 else ():  # twins are alike, each on its own axes
+            if (folder / _name(kind, 0)).exists():
+                shutil.copyfile(folder / _name(kind, 0), folder / _name(kind, 1))
+        for name, text in texts.items():
+            (folder / name).write_bytes(text.encode())
+    return mesh

@@ -35,12 +35,16 @@ kernels = evaluation + files(
   'fortran/fluid/tov.f90',
   'fortran/fluid/surface_fit.f90',
   'fortran/fluid/velocity_potential.f90',
+  'fortran/paper/lagrange.f90',
+  'fortran/paper/stencils.f90',
+  'fortran/paper/multipoles.f90',
 )
 bindings = files(
   'fortran/bindings/common.f90',
   'fortran/bindings/gravity.f90',
   'fortran/bindings/fluid.f90',
   'fortran/bindings/reader.f90',
+  'fortran/bindings/paper.f90',
 )
 
 # The kernels are built once for each instruction set, and cocalf/_kernels.py picks one at run time.

@@ -11,6 +11,8 @@ from typing import Any
 from ._errors import InputError
 from ._roots import find_root
 
+_SQUEEZED = 0.28  # the least mean interval of region I, over that of the star; the paper goes down to 0.3
+
 
 def geometric(before: float, count: int, length: float) -> list[float]:
     """Intervals s k, s k^2, ..., s k^count after one of size s, with the k at which they add up to the length."""
@@ -74,14 +76,31 @@ class PaperGrid:
     def far_rc(self) -> float:
         return self.far_ra + self.far_Nrm / self.far_Nrf
 
-    def star_radii(self, surface: float) -> list[float]:
-        """The nodes of a star's patch, whose star reaches r_s = surface: regions S, I, II, III and IV."""
+    def holding(self, ratio: float) -> "PaperGrid":
+        """The grid for stars at d_s/r_s = ratio. Where region I would be squeezed flat, the star takes its nodes."""
+        surface = 2 * self.rc / ratio
+        if self.Nrf < self.Nr1 and (1 - surface) * self.Nrf > _SQUEEZED * surface * (self.Nr1 - self.Nrf):
+            return self
+        if ratio > 0.95 * self.far_ra:
+            raise InputError(
+                f"With Nrf = Nr1 the star reaches r = 1, and then d_s/r_s = {ratio:.3g} is too wide for far_ra = "
+                f"{self.far_ra:g}. Choose a grid with Nrf < Nr1, such as Hs2d, or a larger far_ra."
+            )
+        return replace(self, Nrf=self.Nr1)
+
+    def radii_at(self, ratio: float) -> list[float]:
+        """The nodes for this d_s/r_s. It sets r_s, or r_c if there is no region I, as the paper does."""
+        return self.star_radii(2 * self.rc / ratio) if self.Nrf < self.Nr1 else self.star_radii(1.0, ratio / 2)
+
+    def star_radii(self, surface: float, middle: float | None = None) -> list[float]:
+        """The nodes of a star's patch, in regions S, I, II, III and IV, for r_s = surface and r_c = middle."""
+        middle = middle or self.rc
         steps = [surface / self.Nrf] * self.Nrf
         if self.Nr1 > self.Nrf:
             steps += geometric(steps[-1], self.Nr1 - self.Nrf, 1 - surface)
-        steps += [1 / self.Nr1] * (self.Nrm - self.Nr1)
-        steps += geometric(steps[-1], self.Nr1, 2 * self.rc)
-        steps += geometric(steps[-1], self.Nr - self.Nrm - self.Nr1, self.rb - 3 * self.rc)
+        steps += [(middle - 1) / (self.Nrm - self.Nr1)] * (self.Nrm - self.Nr1)
+        steps += geometric(steps[-1], self.Nr1, 2 * middle)
+        steps += geometric(steps[-1], self.Nr - self.Nrm - self.Nr1, self.rb - 3 * middle)
         return list(itertools.accumulate(steps, initial=0.0))
 
     def far_radii(self) -> list[float]:

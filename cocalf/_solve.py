@@ -2,24 +2,27 @@
 
 import time
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ._cautions import cautions
 from ._errors import CocalfWarning, InputError
-from ._kernels import threads
+from ._fields.values import name_fields
+from ._kernels import Array, threads
 from ._request import Binary
 from ._settings import Settings
 from ._solution import Solution
 from ._solver.estimate import error_estimate
 from ._solver.grid import RESOLUTIONS
-from ._solver.iterate import Converged, Step
-from ._solver.measure import measure
+from ._solver.iterate import Step
+from ._solver.measure import finding_of, measure
 from ._solver.problem import Layout
-from ._solver.seed import Origin
+from ._solver.seed import Origin, cold_start, warm_start
 from ._solver.state import State, state_shapes
 from ._solver.strategy import converge
+from ._solver.sweep import Converged
 
 
 def solve(binary: Binary, settings: Settings | None = None, *, start: Solution | None = None) -> Solution:
@@ -37,26 +40,63 @@ def solve(binary: Binary, settings: Settings | None = None, *, start: Solution |
         raise InputError(f"The start must be a Solution, from solve or load, not {start!r}.")
     origin = Origin(start.binary, start._grid, start._state) if start else None
     with threads(settings.threads):
-        solution = package(
-            converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, origin, Layout()), settings
-        )
+        if settings.scheme == "paper":
+            solution = _by_paper_scheme(binary, settings, origin)
+        else:
+            solution = package(_spectral(binary, settings, origin), settings)
     for message in cautions(solution):
         warnings.warn(message, CocalfWarning, stacklevel=2)
     solution._results["seconds"] = time.perf_counter() - begun
     return solution
 
 
+def _spectral(binary: Binary, settings: Settings, origin: Origin | None) -> Converged:
+    layout = Layout(first_guess=settings.first_guess)
+    return converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, origin, layout)
+
+
+def _by_paper_scheme(binary: Binary, settings: Settings, origin: Origin | None) -> Solution:
+    """The spectral scheme runs first, at a hundredth of the cost. It refuses what has no equilibrium, and its distance
+    from the paper's result is the best estimate of that result's error."""
+    from ._solver.paper.scheme import converge_on_paper_grid, paper_request
+    from ._solver.paper.transfer import into_spectral_form
+
+    guide = _spectral(paper_request(binary), Settings(first_guess=settings.first_guess), origin)
+    problem, reference = guide.problem, package(guide, settings)
+    shapes = state_shapes(problem.grid, Settings()._iteration)
+    seed = warm_start(problem, shapes, origin) if origin else cold_start(problem, shapes)
+    seeded = replace(reference, _state=seed)
+
+    def fields_at(points: Array) -> Array:
+        at = name_fields(seeded._tables.evaluate(np.moveaxis(points, 0, -1)))
+        return np.array([at.psi - 1, at.lapse * at.psi - 1, *np.moveaxis(at.shift, -1, 0)])
+
+    sweep, state, finding, history = converge_on_paper_grid(
+        guide, seed, fields_at, settings._paper_grid, settings._iteration
+    )
+    results, spectral = measure(problem.binary, finding, history), reference._results
+    results["error_estimate"] = {
+        key: error and results[key] and error + abs(results[key] - spectral[key])
+        for key, error in spectral["error_estimate"].items()
+    }
+    kept = Converged(problem, *into_spectral_form(sweep, state, finding, problem), history)
+    return _solution(kept, settings, results)
+
+
 def package(result: Converged, settings: Settings) -> Solution:
-    problem = result.problem
-    results: dict[str, Any] = measure(result) | {"resolution": settings.resolution}
+    results = measure(result.problem.binary, finding_of(result), result.history)
     results["error_estimate"] = error_estimate(result, results, settings._iteration.tolerance)
+    return _solution(result, settings, results)
+
+
+def _solution(result: Converged, settings: Settings, results: dict[str, Any]) -> Solution:
+    problem = result.problem
+    results |= {"scheme": settings.scheme, "resolution": settings.grid or settings.resolution}
     state = State(state_shapes(problem.grid))
     for name, part in state.parts.items():
         part[...] = result.state.parts[name]
-    state.constants[...] = [matter.constant for matter in result.outcome.matter]
-    tilts = np.array([matter.tilt for matter in result.outcome.matter])
-    bounds = np.array(
-        [fluid.bound(matter) for fluid, matter in zip(problem.fluids, result.outcome.matter, strict=True)]
-    )
+    state.constants[...] = [matter.constant for matter in result.found.matter]
+    tilts = np.array([matter.tilt for matter in result.found.matter])
+    bounds = np.array([fluid.bound(matter) for fluid, matter in zip(problem.fluids, result.found.matter, strict=True)])
     history = dict(zip(Step._fields, np.array(result.history).T.copy(), strict=True))
     return Solution(problem.binary, settings, results, history, problem.grid, state, tilts, bounds)

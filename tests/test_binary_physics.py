@@ -106,7 +106,7 @@ def test_angular_momentum_of_the_matter_is_that_at_infinity():
     """The paper's surface integral, of K_ij over a sphere in the asymptotic patch."""
     result = converged(UNEQUAL)
     far = result.problem.gravity.far
-    fields = far.angles.synthesize(FIELDS, far.derive_fields(result.outcome.metric.far))[:, 4, ..., 0].reshape(16, -1)
+    fields = far.angles.synthesize(FIELDS, far.derive_fields(result.found.metric.far))[:, 4, ..., 0].reshape(16, -1)
     (x, y, z), (xx, xy, xz, yy, yz) = far.angles.direction, fields[11:]
     twist = x * (xy * x + yy * y + yz * z) - y * (xx * x + xy * y + xz * z)
     flux = (1 + fields[0]) ** 7 / (2 * (1 + fields[1])) * twist @ far.angles.solid_angle

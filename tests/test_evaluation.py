@@ -48,8 +48,8 @@ def test_everywhere_finite_and_on_the_equation_of_state(line):
 def test_the_tables_give_the_solvers_fields_at_its_nodes():
     result = converged(UNEQUAL)
     gravity, state = result.problem.gravity, result.state
-    nodes = gravity.star_fields(0, result.outcome.metric, state.sources).reshape(len(FIELDS), -1)
-    interior, matter = result.problem.fluids[0].interior, result.outcome.matter[0]
+    nodes = gravity.star_fields(0, result.found.metric, state.sources).reshape(len(FIELDS), -1)
+    interior, matter = result.problem.fluids[0].interior, result.found.matter[0]
     fields = package(result, cocalf.Settings()).evaluate((interior.position.T - state.axis(0)) * state.scale)
     nodes = nodes[:, : len(interior.volume)]
     np.testing.assert_allclose([fields.psi - 1, *fields.shift.T], nodes[[0, 2, 3, 4]], atol=1e-12)

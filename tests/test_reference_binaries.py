@@ -35,7 +35,7 @@ def test_medium_resolution(name):
     for side, name_of_ray in ((1, "toward"), (-1, "away")):
         expected = float(row[f"radius_{name_of_ray}1"])
         ring = [(side * kernels.gauss_nodes(52)[0][-1], phi) for phi in np.arange(12) * math.pi / 6]  # the reference's
-        surfaces = result.problem.fluids[0].interior.surface(result.outcome.matter[0].heat, ring)
+        surfaces = result.problem.fluids[0].interior.surface(result.found.matter[0].heat, ring)
         radii = [surface.radius * summary["separation"] for surface in surfaces]
         assert min(radii) * (1 - 3e-4) < expected < max(radii) * (1 + 3e-4)
         if name not in ("g2-near-contact", "sly-tilted"):  # whose surfaces slope steeply between that ring and the axis

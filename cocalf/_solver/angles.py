@@ -48,6 +48,11 @@ def orders_by_parity(m_max: int, mirrors: int) -> Indices:
     return np.array([[m for m in every if not (parity_of[m] ^ parity) & mirrors] for parity in range(4)], np.int32)
 
 
+def survives(parities: Sequence[int], mirrors: int) -> Array:
+    """1 where the integral of a function of that parity is what the nodes say, 0 where a mirror cancels it."""
+    return np.where(np.asarray(parities) & mirrors, 0.0, 1.0)
+
+
 class Angles:
     """Gauss nodes in theta and even steps in phi, over the part of the sphere that the mirrors leave."""
 
@@ -76,10 +81,6 @@ class Angles:
             synthesis = np.ascontiguousarray(functions.transpose(0, 2, 1))
             self._bases[parities] = Basis(orders, synthesis, functions * 2 * np.pi / len(self.phi))
         return self._bases[parities]
-
-    def survives(self, parities: Sequence[int] | Indices) -> Array:
-        """1 where the integral of a function of that parity is what the nodes say, 0 where a mirror cancels it."""
-        return np.where(np.asarray(parities) & self.mirrors, 0.0, 1.0)
 
     def synthesize(self, parities: tuple[int, ...], modes: Array) -> Array:
         basis = self.basis(parities)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .iterate import Converged
 from .patch import PSI, interval
+from .sweep import Converged
 
 _TAIL = 5  # degrees, about one period of the ripple in l that the hole causes
 
@@ -38,7 +38,7 @@ def _spin_force(result: Converged, index: int) -> float:
     binary, body = result.problem.binary, result.problem.bodies[index]
     if binary.impose_omega or binary.balance != "mean":
         return 0.0
-    return abs(float(result.outcome.matter[index].tilt[0])) / (2 * body.omega * body.speed)
+    return abs(float(result.found.matter[index].tilt[0])) / (2 * body.omega * body.speed)
 
 
 def error_estimate(result: Converged, results: dict[str, Any], tolerance: float) -> dict[str, float | None]:

@@ -71,6 +71,15 @@ class Flow:
         model = interior.volume.reshape(interior.shape) * np.maximum(1 - scaled_radii**2, 0)[:, None]
         self.norm: Array = np.linalg.cholesky(kernels.gradient_overlaps(*self._tables, model / model.sum())).T
 
+    def values(self, coefficients: Array, points: Array) -> Array:
+        """Phi at points [3, ...]."""
+        radius = self.interior.grid.radius
+        x, y, z = points / radius
+        ring, wave, total = y**2 + z**2, y + 1j * z, np.zeros(x.shape)
+        for coefficient, (a, j, m) in zip(coefficients, self.terms.tolist(), strict=True):
+            total += coefficient * x**a * ring**j * ((wave**m).real if m >= 0 else (wave**-m).imag)
+        return radius * total
+
     def gradient(self, coefficients: Array) -> Array:
         gradient: Array = kernels.potential_gradient(*self._tables, coefficients).reshape(3, -1)
         return gradient

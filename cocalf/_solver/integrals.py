@@ -5,39 +5,39 @@ import math
 import numpy as np
 
 from .._kernels import Array
-from .angles import POSITION, ROTATION, VELOCITY
+from .angles import POSITION, ROTATION, VELOCITY, survives
 from .fluid import Matter
-from .interior import Interior, Surface
+from .interior import Interior, Points, Surface
 from .patch import interval
 
 
-def rest_mass(interior: Interior, matter: Matter) -> float:
+def rest_mass(interior: Points, matter: Matter) -> float:
     return float(matter.rest_mass_density @ interior.volume)
 
 
-def proper_mass(interior: Interior, matter: Matter) -> float:
+def proper_mass(interior: Points, matter: Matter) -> float:
     """int e u^a dS_a"""
     energy = matter.density * (1 + matter.heat) - matter.pressure
     return float(energy * matter.lorentz * matter.frame.psi**6 @ interior.volume * matter.frame.scale**2)
 
 
-def momentum(interior: Interior, matter: Matter) -> Array:
+def momentum(interior: Points, matter: Matter) -> Array:
     """int psi^6 j_i dV"""
     return interior.integrate(VELOCITY, matter.current, matter.rest_mass_density)
 
 
-def _moment(interior: Interior, arm: Array, vector: Array, weight: Array) -> Array:
+def _moment(interior: Points, arm: Array, vector: Array, weight: Array) -> Array:
     """int arm cross vector weight dV, for a vector with the parities of a velocity."""
     outer = arm * (weight * interior.volume) @ vector.T
-    return interior.angles.survives(ROTATION) * (outer - outer.T)[(1, 2, 0), (2, 0, 1)]
+    return survives(ROTATION, interior.mirrors) * (outer - outer.T)[(1, 2, 0), (2, 0, 1)]
 
 
-def spin(interior: Interior, matter: Matter) -> Array:
+def spin(interior: Points, matter: Matter) -> Array:
     """int psi^6 x cross j dV, about the centre."""
     return _moment(interior, interior.position, matter.current, matter.rest_mass_density)
 
 
-def angular_velocity(interior: Interior, matter: Matter, omega: float) -> Array:
+def angular_velocity(interior: Points, matter: Matter, omega: float) -> Array:
     """The rigid rotation that best fits u^i/u^t, weighted by rest mass: Omega, and what fits the corotating flow."""
     weight = matter.rest_mass_density
     centroid = interior.integrate(POSITION, interior.position, weight) / (weight @ interior.volume)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array, kernels
-from .angles import POSITION, SCALAR, Angles
+from .angles import POSITION, SCALAR, Angles, survives
 from .grid import StarGrid
 from .patch import interval, node_radii
 
@@ -18,18 +18,30 @@ class Surface(NamedTuple):
     ending: int  # 0 if h falls to 1 there
 
 
-class Interior:
+class Points:
+    """Points that fill a star's part on one side of each of its mirrors, and integrals over the whole star."""
+
+    position: Array  # [3, point]
+    volume: Array
+    mirrors: int
+
+    def integrate(self, parities: tuple[int, ...], values: Array, weight: Array) -> Array:
+        """The integral of each row of values times an even weight, in the grid's units."""
+        return survives(parities, self.mirrors) * (values @ (weight * self.volume))
+
+
+class Interior(Points):
     def __init__(self, grid: StarGrid, angles: Angles) -> None:
-        self.grid, self.angles = grid, angles
+        self.grid, self.angles, self.mirrors = grid, angles, angles.mirrors
         self.edges = np.array(grid.edges[: grid.fluid_intervals + 1])
         self.radii = node_radii(self.edges)
         self.shape = (grid.fluid_intervals, len(angles.solid_angle), 8)
-        self.position: Array = (angles.direction[:, None, :, None] * self.radii[:, None]).reshape(3, -1)
+        self.position = (angles.direction[:, None, :, None] * self.radii[:, None]).reshape(3, -1)
         radial_weight = np.diff(self.edges)[:, None] / 2 * interval().weights * self.radii**2
-        self.volume: Array = (angles.solid_angle[:, None] * radial_weight[:, None]).ravel()
+        self.volume = (angles.solid_angle[:, None] * radial_weight[:, None]).ravel()
         # f = f(0) + r n.grad f + ..., so the mean of f and that of 3 n f/r over a sphere both extend smoothly to r = 0.
         inward = np.outer(angles.solid_angle / (4 * np.pi), interval().interpolation(np.array(-1.0)))
-        dipole = 3 * (angles.survives(POSITION)[:, None] * angles.direction)[..., None] * inward / self.radii[0]
+        dipole = 3 * (survives(POSITION, self.mirrors)[:, None] * angles.direction)[..., None] * inward / self.radii[0]
         self._centre, self._dipole = inward.ravel(), dipole.reshape(3, -1)
 
     def at_centre(self, values: Array) -> float:
@@ -37,10 +49,6 @@ class Interior:
 
     def gradient_at_centre(self, values: Array) -> Array:
         return self._dipole @ (values[: len(self._centre)] - values[0])
-
-    def integrate(self, parities: tuple[int, ...], values: Array, weight: Array) -> Array:
-        """The integral of each row of values times an even weight, in the grid's units."""
-        return self.angles.survives(parities) * (values @ (weight * self.volume))
 
     def axial_derivative(self, parities: tuple[int, ...], values: Array) -> Array:
         """d/dx of each row of smooth values."""

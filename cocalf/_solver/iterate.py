@@ -1,24 +1,50 @@
-"""One run of the iteration: sweeps, mixed until the residual is small, or until it is clear that it will not be."""
+"""One run of the iteration, for either scheme: sweeps, mixed until they settle, or clearly will not."""
 
 import math
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from .._kernels import Array
 from .._settings import Iteration
-from . import integrals
-from .fluid import UNBOUNDED, LostMatter
+from .fluid import LostMatter
 from .mixing import Anderson
-from .problem import Problem
-from .state import State
-from .sweep import Outcome, Sweep
+from .state import Parts
 
 _PATIENCE = 25  # sweeps of Anderson mixing in which the residual has to halve
 _MOST_RESTARTS = 2
-# Gravity at two thirds of the radius is at least two thirds of that at the surface, as in a uniform star. Much less
-# means that the polynomials of Phi, which nothing holds outside the matter, have walled off a surface that is open.
-_SHELF = 0.55
-_TARGETS = 5e-7  # a target is met this well at any tolerance
+TARGETS = 5e-7  # a target is met this well at any tolerance
+
+S = TypeVar("S", bound=Parts)
+D = TypeVar("D")
+
+
+class Outcome(NamedTuple, Generic[S, D]):
+    """What a sweep made of a state."""
+
+    state: S  # the one that follows
+    residual: Array  # how far that is from the first, in parts of like weight
+    change: float  # what the tolerance limits
+    miss: float  # the largest relative miss of a target
+    omega: float
+    adm_mass: float
+    closed: bool  # every ray found a surface
+    found: D  # the metric and the matter of the first state
+
+
+class Sweeper(Protocol[S, D]):
+    """A scheme's map, whose fixed point is the binary."""
+
+    def __call__(self, old: S) -> Outcome[S, D]: ...
+
+    def relaxed(self, new: S, old: S, caution: float) -> S:
+        """The share of a step that is taken; caution falls from 1 with each restart."""
+
+    def refresh(self) -> None:
+        """Forget what was kept of earlier sweeps."""
+
+    def open_star(self, found: D) -> tuple[int | None, bool]:
+        """A star whose surface does not close, and whether a larger grid might let it."""
 
 
 class Step(NamedTuple):
@@ -27,13 +53,6 @@ class Step(NamedTuple):
     residual: float
     omega: float
     adm_mass: float
-
-
-class Converged(NamedTuple):
-    problem: Problem
-    state: State
-    outcome: Outcome  # of the sweep that found this state unchanged
-    history: list[Step]
 
 
 class Failure(Exception):
@@ -46,31 +65,31 @@ class Failure(Exception):
         self.cramped = cramped  # the matter ran into the edge of a grid that could be larger
 
 
-class _Run:
-    def __init__(self, problem: Problem, iteration: Iteration, history: list[Step]) -> None:
-        self.problem, self.iteration, self.history = problem, iteration, history
-        self.sweep = Sweep(problem, iteration)
+class _Run(Generic[S, D]):
+    def __init__(self, sweep: Sweeper[S, D], iteration: Iteration, history: list[Step]) -> None:
+        self.sweep, self.iteration, self.history = sweep, iteration, history
         self.mixer = Anderson() if iteration.mixing == "anderson" else None
-        self.weight = iteration.relax
+        self.caution = 1.0
         self.unshaped = True
-        self.last: Outcome | None = None
+        self.last: Outcome[S, D] | None = None
 
-    def until_converged(self, state: State) -> Converged:
+    def until_converged(self, state: S) -> tuple[S, D]:
         best, best_state, restarts = math.inf, state, 0
         halved, halved_at, open_sweeps = math.inf, 0, 0
         patience = _PATIENCE if self.mixer else 10 * _PATIENCE / min(self.iteration[3:6])
         for count in range(self.iteration.max_iterations):
-            outcome = self._try_sweep(state)
-            residual = self.history[-1].residual
+            outcome, residual = self._try_sweep(state)
             if outcome is None or residual > max(30 * best, 0.3):
                 if (restarts := restarts + 1) > _MOST_RESTARTS:
                     raise self._failure(final=False)
                 state = self._restart(best_state)
                 continue
             self.last = outcome
-            open_sweeps = open_sweeps + 1 if any(matter.surface.endings.any() for matter in outcome.matter) else 0
-            if residual < self.iteration.tolerance and outcome.miss < _TARGETS:
-                return self._closed(Converged(self.problem, state, outcome, self.history))
+            open_sweeps = 0 if outcome.closed else open_sweeps + 1
+            if outcome.change < self.iteration.tolerance and outcome.miss < TARGETS:
+                if (failure := self._failure(final=True)).open_star is not None:
+                    raise failure
+                return state, outcome.found
             if open_sweeps > 10 and residual < 1e-4:
                 raise self._failure(final=True)
             if residual < best:
@@ -83,54 +102,39 @@ class _Run:
         self.last = None
         raise self._failure(final=True)
 
-    def _try_sweep(self, state: State) -> Outcome | None:
-        """A sweep and its row in the history; None if the state is too wild to give one."""
+    def _try_sweep(self, state: S) -> tuple[Outcome[S, D] | None, float]:
+        """A sweep, noted in the history, and the norm of its residual; None if the state is too wild to give one."""
         try:
             outcome = self.sweep(state)
         except (LostMatter, np.linalg.LinAlgError, ArithmeticError):
             self.history.append(Step(math.nan, math.nan, math.nan))
-            return None
+            return None, math.nan
         residual = float(np.linalg.norm(outcome.residual))
-        mass = self.problem.gravity.masses(outcome.metric, state.sources)[0]
-        self.history.append(Step(residual, state.orbit.omega / state.scale, mass * state.scale))
-        return outcome if math.isfinite(residual) else None
+        self.history.append(Step(outcome.change, outcome.omega, outcome.adm_mass))
+        return outcome if math.isfinite(residual) else None, residual
 
-    def _mix(self, state: State, outcome: Outcome, residual: float) -> State:
+    def _mix(self, state: S, outcome: Outcome[S, D], residual: float) -> S:
         # Once the star has about its shape. Later the matrix stays, since a new one would void the mixer's history.
         if self.unshaped and residual < 0.1:
             self.unshaped = False
             self.sweep.refresh()
-        following = outcome.state if self.weight == 1 else outcome.state.blend(state, self.weight)
-        return State(state.shapes, self.mixer(following.vector, outcome.residual)) if self.mixer else following
+        following = self.sweep.relaxed(outcome.state, state, self.caution)
+        return following.with_vector(self.mixer(following.vector, outcome.residual)) if self.mixer else following
 
-    def _restart(self, state: State) -> State:
+    def _restart(self, state: S) -> S:
         """Go on from an earlier state, in smaller steps."""
         if self.mixer:
             self.mixer.forget()
-        self.weight *= 0.6
+        self.caution *= 0.6
         self.sweep.refresh()
         return state
 
-    def _closed(self, result: Converged) -> Converged:
-        if (failure := self._failure(final=True)).open_star is not None:
-            raise failure
-        return result
-
     def _failure(self, *, final: bool) -> Failure:
-        open_star, cramped = None, False
-        for index, matter in enumerate(self.last.matter if self.last else []):
-            interior = self.problem.fluids[index].interior
-            # No node lies on the axis, where the surface opens first.
-            axes = integrals.axes(interior, matter)
-            endings = [*matter.surface.endings.tolist(), *(surface.ending for surface in axes)]
-            if any(endings) or integrals.surface_gravity(interior, matter)[1] < _SHELF:
-                open_star = index
-                cramped |= UNBOUNDED in endings and interior.grid.fluid_intervals < interior.grid.inner_intervals
-        cramped &= not self.problem.layout.roomy
+        open_star, cramped = self.sweep.open_star(self.last.found) if self.last else (None, False)
         return Failure(self.history, open_star, final=final and not cramped, cramped=cramped)
 
 
-def iterate(problem: Problem, state: State, iteration: Iteration, history: list[Step] | None = None) -> Converged:
-    """The converged binary, or a `Failure`. The sweeps are added to the history of earlier tries."""
+def iterate(sweep: Sweeper[S, D], state: S, iteration: Iteration, history: list[Step]) -> tuple[S, D]:
+    """The converged state and what was found in it, or a `Failure`. The sweeps are added to the history."""
     with np.errstate(all="ignore"):  # a diverging sweep overflows, and its residual says so
-        return _Run(problem, iteration, [] if history is None else history).until_converged(state)
+        return _Run(sweep, iteration, history).until_converged(state)

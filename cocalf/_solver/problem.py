@@ -22,6 +22,7 @@ class Layout(NamedTuple):
     mirrors: int = MIRROR_Y | MIRROR_Z  # use those of these that the binary has
     roomy: bool = False  # expect strongly deformed stars, whatever the first guess says
     flow_l_max: int = 99
+    first_guess: str = "tov"
 
 
 def _target(body: Body) -> Target:

@@ -1,19 +1,22 @@
 """Where the iteration starts: from two isolated stars, or from another solution."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._isolated import family
+from .._keh import keh_sphere
 from .._kernels import Array, Indices, kernels
 from .._request import Binary
 from .angles import POTENTIALS, VELOCITY, orders_by_parity
 from .flow import flow_terms
 from .fluid import Frame, Matter
 from .grid import STAR_PATCH, Grid, StarGrid
-from .guess import bodies_of, models_of
+from .guess import Model, bodies_of, models_of
 from .patch import CHI, VECTOR, resample
 from .problem import Problem
-from .slow_motion import Parts
+from .slow_motion import Parts, SlowMotion
 from .state import Shapes, State
 
 
@@ -25,11 +28,20 @@ class Origin(NamedTuple):
     state: State
 
 
+def _by_keh(model: Model) -> Model:
+    """The same star, with its profiles from the one-dimensional KEH method."""
+    eos = model.sphere.star.eos
+    sphere = keh_sphere(eos, float(model.sphere.heat[0]))
+    slow_motion = SlowMotion(sphere, family(eos).matter)
+    return replace(model, sphere=sphere, slow_motion=slow_motion)
+
+
 class _Sphere:
     """The isolated star, moving toward -y and turning, in the companion's potential, which is taken as uniform."""
 
     def __init__(self, problem: Problem, index: int) -> None:
-        self.body = body = problem.bodies[index]
+        body = problem.bodies[index]
+        self.body = body = replace(body, model=_by_keh(body.model)) if problem.layout.first_guess == "keh" else body
         self.fluid, self.angles = problem.fluids[index], problem.gravity.angles
         self.radii = problem.gravity.patches[index].radii[: self.fluid.interior.grid.inner_intervals]
         self.stretch = body.model.radius / body.radius

@@ -1,7 +1,7 @@
 """Everything that one sweep hands to the next, as named views of one vector, so that it can be mixed as a whole."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def state_shapes(grid: Grid, iteration: Iteration | None = None) -> Shapes:
     }
 
 
-class State:
+class Parts:
     def __init__(self, shapes: Shapes, vector: Array | None = None) -> None:
         sizes = [math.prod(shape) for shape in shapes.values()]
         self.shapes = shapes
@@ -56,6 +56,16 @@ class State:
         for (name, shape), size in zip(shapes.items(), sizes, strict=True):
             self.parts[name] = self.vector[start : start + size].reshape(shape)
             start += size
+
+    def with_vector(self, vector: Array) -> Self:
+        return type(self)(self.shapes, vector)
+
+
+class State(Parts):
+    """That of the spectral scheme, which is also what a solution keeps."""
+
+    def __init__(self, shapes: Shapes, vector: Array | None = None) -> None:
+        super().__init__(shapes, vector)
         self.constants = self.parts["constants"]  # C of each star's first integral
         self.accelerations = self.parts["accelerations"]  # Omega^2 times each star's distance from the axis
         self.spin_rates = self.parts["spin_rates"]  # w, on the axes of each star's patch

@@ -17,10 +17,11 @@ from .._settings import Iteration, Settings
 from . import integrals
 from .grid import RESOLUTIONS, Resolution
 from .guess import describe_length, first_separation, models_of
-from .iterate import Converged, Failure, Step, iterate
+from .iterate import Failure, Step, iterate
 from .problem import Layout, Problem
 from .seed import Origin, cold_start, warm_start
 from .state import state_shapes
+from .sweep import Converged, Sweep
 
 _WIDER, _SLOWER = 1.25, 0.8  # what one unit of ease does to the separation and the spins
 _SMALLEST_STEP = 0.07
@@ -34,7 +35,8 @@ def run_once(
     shapes = state_shapes(problem.grid, iteration)
     with np.errstate(all="ignore"):
         state = warm_start(problem, shapes, origin) if origin else cold_start(problem, shapes)
-    return iterate(problem, state, iteration, history)
+    history = [] if history is None else history
+    return Converged(problem, *iterate(Sweep(problem, iteration), state, iteration, history), history)
 
 
 def _slower(star: Star, factor: float) -> Star:
@@ -69,10 +71,12 @@ def _shedding(binary: Binary, star: int, twins: bool) -> MassShedding:
 def _verdict(problem: Problem, iteration: Iteration, failure: Failure) -> CocalfError:
     if failure.open_star is not None and failure.final:
         return _shedding(problem.binary, failure.open_star, len(problem.bodies) == 1)
+    return not_converged(failure, iteration, "Try a wider or more slowly spinning binary")
+
+
+def not_converged(failure: Failure, iteration: Iteration, advice: str) -> NotConverged:
     residual = min((step.residual for step in failure.history if step.residual > 0), default=np.inf)
-    remedy = (
-        "Allow more iterations or a larger tolerance" if failure.final else "Try a wider or more slowly spinning binary"
-    )
+    remedy = "Allow more iterations or a larger tolerance" if failure.final else advice
     return NotConverged(
         f"The iteration did not converge: in {len(failure.history)} sweeps the residual came down to {residual:.1e}, "
         f"and the tolerance is {iteration.tolerance:.1e}. {remedy}."
@@ -93,7 +97,7 @@ class _Walk(NamedTuple):
         """The star that was about to come apart where the sequence ended, if one was."""
         if self.last is None or self.blocked_at is None:
             return None
-        pairs = zip(self.last.problem.fluids, self.last.outcome.matter, strict=True)
+        pairs = zip(self.last.problem.fluids, self.last.found.matter, strict=True)
         measures = [integrals.surface_gravity(fluid.interior, matter)[0] for fluid, matter in pairs]
         return int(np.argmin(measures)) if min(measures) < _NEAR_CUSP else None
 

@@ -1,4 +1,4 @@
-"""One sweep of the field and fluid equations: the map whose fixed point is the binary."""
+"""One sweep of the spectral scheme: the map whose fixed point is the binary."""
 
 from typing import NamedTuple
 
@@ -6,24 +6,33 @@ import numpy as np
 
 from .._kernels import Array
 from .._settings import Iteration
+from . import integrals
 from .controls import Controls
-from .fluid import Matter, Motion
+from .fluid import UNBOUNDED, Matter, Motion
 from .gravity import Metric
+from .iterate import Outcome, Step
 from .patch import CHI
 from .problem import Problem
 from .state import State
 
 _WATCHED_DEGREES = 10  # higher l follow these, and would only lengthen the residual
+# Gravity at two thirds of the radius is at least two thirds of that at the surface, as in a uniform star. Much less
+# means that the polynomials of Phi, which nothing holds outside the matter, have walled off a surface that is open.
+_SHELF = 0.55
 
 
-class Outcome(NamedTuple):
-    """The metric and the matter of a state, the state that follows from them, and how far that is from the first."""
+class Found(NamedTuple):
+    """The metric and the matter of a state."""
 
     metric: Metric
     matter: list[Matter]
+
+
+class Converged(NamedTuple):
+    problem: Problem
     state: State
-    residual: Array
-    miss: float  # the largest relative miss of a target
+    found: Found
+    history: list[Step]
 
 
 class Sweep:
@@ -37,7 +46,7 @@ class Sweep:
         """Take the least-squares matrices of the velocity potentials from the next sweep's matter."""
         self._steering = [None] * len(self._steering)
 
-    def __call__(self, old: State) -> Outcome:
+    def __call__(self, old: State) -> Outcome[State, Found]:
         gravity, new = self.problem.gravity, State(old.shapes, old.vector.copy())
         metric = gravity.solve(old.sources)
         of_fields, of_matter, matters = [], [], []
@@ -57,7 +66,31 @@ class Sweep:
         gravity.update_far(metric, new.sources.far)
         orbit, misses = self._controls.advance(old, matters, new)
         residual = np.concatenate([orbit, misses, *self._changes(old, new)])
-        return Outcome(metric, matters, new, residual, max(map(abs, misses), default=0.0))
+        return Outcome(
+            state=new,
+            residual=residual,
+            change=float(np.linalg.norm(residual)),
+            miss=max(map(abs, misses), default=0.0),
+            omega=old.orbit.omega / old.scale,
+            adm_mass=gravity.masses(metric, old.sources)[0] * old.scale,
+            closed=not any(matter.surface.endings.any() for matter in matters),
+            found=Found(metric, matters),
+        )
+
+    def relaxed(self, new: State, old: State, caution: float) -> State:
+        weight = caution * self.iteration.relax
+        return new if weight == 1 else new.blend(old, weight)
+
+    def open_star(self, found: Found) -> tuple[int | None, bool]:
+        star, cramped = None, False
+        for index, (fluid, matter) in enumerate(zip(self.problem.fluids, found.matter, strict=True)):
+            interior = fluid.interior
+            axes = integrals.axes(interior, matter)  # no node lies on the axis, where the surface opens first
+            endings = [*matter.surface.endings.tolist(), *(surface.ending for surface in axes)]
+            if any(endings) or integrals.surface_gravity(interior, matter)[1] < _SHELF:
+                star = index
+                cramped |= UNBOUNDED in endings and interior.grid.fluid_intervals < interior.grid.inner_intervals
+        return star, cramped and not self.problem.layout.roomy
 
     def _advance_fluid(self, index: int, matter: Matter, state: State) -> Array:
         """Keep C and h, step the flow, and give h u_i after that step: the shift must answer it in this sweep."""

@@ -1,0 +1,148 @@
+"""The star in the paper scheme: the three constants, the first integral, and the matter on the fitted grid."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._eos.barotrope import Barotrope
+from ..._kernels import Array, kernels
+from ..._paper_grid import PaperGrid
+from ..._settings import Iteration
+from ..fluid import CLOSED, UNBOUNDED, Frame, LostMatter, Matter, Rays
+from ..interior import Surface
+from ..measure import Figure
+from .fitted import Fitted
+from .gravity import Gravity
+from .mesh import Mesh
+from .potential import Potential
+from .state import Constants, Held, PaperState, rescale
+
+MARGIN = 4  # nodes beyond r_s, for the stencils
+
+
+class Peak(NamedTuple):
+    """The density maximum, on the x axis."""
+
+    place: float
+    heat: float
+
+
+class Fluid:
+    def __init__(
+        self, grid: PaperGrid, gravity: Gravity, held: Held, eos: Barotrope, spin_exponent: float | None
+    ) -> None:
+        """A spin exponent of None means corotation."""
+        self.held, self.eos, self.spin_exponent = held, eos, spin_exponent
+        self.intervals, self.middle = grid.Nrf, gravity.middle
+        self.mesh = Mesh(gravity.near.radii[: grid.Nrf + MARGIN + 1], grid.Ntheta, grid.Nphi, grid.L)
+        self.potential = None if spin_exponent is None else Potential(self.mesh, eos, spin_exponent)
+        self.position = self.mesh.nodes.position.reshape(3, -1)
+        ends = [(0, -1, 0), (0, -1, grid.Nrf), (-1, -1, grid.Nrf)]
+        self._three = np.arange(self.position.shape[1]).reshape(self.mesh.nodes.shape)[tuple(np.transpose(ends))]
+
+    def nearby(self, fields: Array) -> Array:
+        """A copy of the patch's fields at the nodes round the star."""
+        return fields[..., : len(self.mesh.radii)].copy()
+
+    def peak(self, heat: Array) -> Peak:
+        step = self.mesh.radii[1]
+        quartic = np.polynomial.Polynomial(
+            np.linalg.solve(np.vander(np.arange(-2, 3), increasing=True), np.r_[heat[-1, -1, 2:0:-1], heat[0, -1, :3]])
+        )
+        place = 0.0
+        for _ in range(3):
+            place = min(max(place - quartic.deriv()(place) / quartic.deriv(2)(place), -4), 4)
+        return Peak(float(place * step), float(quartic(place)))
+
+    def frame(self, fields: Array, position: Array, constants: Constants, centre: float) -> Frame:
+        """What the fluid sees at some points, for a spin about x = centre."""
+        psi, (x, y, _) = 1 + fields[0], position
+        helical = fields[2:] + constants.omega * np.array([-y, x - self.middle, 0 * x])
+        spin = self.held.spin_rate * abs(psi) ** (4 + (self.spin_exponent or 0)) * np.array([-y, x - centre, 0 * x])
+        return Frame(constants.scale, psi, (1 + fields[1]) / psi, helical, spin)
+
+    def first_integral(self, frame: Frame, euler: float, gradient: Array | None) -> tuple[Array, Array]:
+        """h - 1 and h u_i."""
+        if gradient is None:
+            heat, slope = kernels.corotating_heat(euler, frame.psi, frame.lapse, frame.helical)
+            return heat, frame.psi4 * euler * slope**2 * frame.helical
+        heat, _ = kernels.flowing_heat(euler, frame.psi, frame.lapse, frame.helical, frame.spin, gradient)
+        return heat, gradient + frame.spin
+
+    def find_constants(self, fields: Array, gradient: Array | None, old: Constants, centre: float) -> Constants:
+        """Omega, C and R0 by Newton's method, from the first integral at the centre and both ends of the x diameter."""
+        fields, position = fields.reshape(5, -1)[:, self._three], self.position[:, self._three]
+        gradient = None if gradient is None else np.ascontiguousarray(gradient[:, self._three])
+
+        def excess(logs: Array) -> Array:
+            trial, scaled = Constants(*np.exp(logs) * old), fields.copy()
+            rescale(scaled, math.exp(2 * logs[2]))
+            heat = self.first_integral(self.frame(scaled, position, trial, centre), trial.euler, gradient)[0]
+            return heat - [self.held.central_heat, 0, 0]
+
+        logs = np.zeros(3)
+        for _ in range(12):
+            value = excess(logs)
+            jacobian = np.array([excess(logs + 1e-5 * change) - value for change in np.eye(3)]).T / 1e-5
+            step = np.linalg.solve(jacobian, value)
+            logs -= step / max(1, 5 * abs(step).max())
+            if abs(step).max() < 1e-6:
+                return Constants(*(np.exp(logs) * old).tolist())
+        raise LostMatter
+
+    def step(self, state: PaperState, fields: Array, iteration: Iteration) -> None:
+        """New constants, then a relaxed step of h and of the flow. The nearby fields follow R0."""
+        centre, old = self.peak(state.heat).place, state.constants
+        gradient = self.potential.gradient(state.flow[0]) if self.potential else None
+        state.constants = new = self.find_constants(fields, gradient, old, centre)
+        rescale(fields, (new.scale / old.scale) ** 2)
+        frame = self.frame(fields.reshape(5, -1), self.position, new, centre)
+        heat, flow = self.first_integral(frame, new.euler, gradient)
+        state.heat += iteration.relax_matter * (heat.reshape(state.heat.shape) - state.heat)
+        if self.potential and gradient is not None:
+            fitted = Fitted(self.mesh, state.heat, self.intervals)
+            flow = self.potential.solve(frame, fitted, state.heat, state.flow[0], gradient)
+        state.flow += iteration.relax_potential * (flow.reshape(state.flow.shape) - state.flow)
+
+    def current(self, state: PaperState) -> Array:
+        """h u_i without the spin, at the nodes."""
+        return self.potential.gradient(state.flow[0]).reshape(3, *state.heat.shape) if self.potential else state.flow
+
+    def figure(self, state: PaperState) -> tuple[Figure, Fitted]:
+        """The star in the cells of the fitted grid, with the separation as the unit of length."""
+        peak, constants = self.peak(state.heat), state.constants
+        fitted, unit = Fitted(self.mesh, state.heat, self.intervals), 2 * (self.middle - peak.place)
+        nodes = np.concatenate([self.nearby(state.fields.near), self.current(state), state.heat[None]])
+        values = fitted.at(fitted.cells, self.mesh.across_rays(nodes)).reshape(9, -1)
+        frame = self.frame(values[:5], fitted.points(0, 1).position, constants, peak.place)
+        frame.scale *= unit
+        current, heat = values[5:8] + frame.spin, values[8]
+        density, pressure, _ = self.eos.state(heat)
+        surface = Rays(fitted.radii[:, 0] / unit, np.where(fitted.closed, CLOSED, UNBOUNDED).astype(np.int32))
+        lorentz = kernels.lorentz_factor(frame.psi, heat, current)
+        matter = Matter(frame, constants.euler, np.zeros(3), heat, density, pressure, current, lorentz, surface)
+        axes, spin_rate = self._axes(state.heat, peak.place, unit), np.array([0, 0, self.held.spin_rate * unit])
+        return Figure(
+            fitted.points(peak.place, unit), matter, peak.heat, axes, np.array([0.5, 0, 0]), spin_rate
+        ), fitted
+
+    def _axes(self, heat: Array, centre: float, unit: float) -> list[Surface]:
+        """The surface from the density maximum: toward the companion, away from it, along z and along y."""
+        radii = self.mesh.radii
+        across = np.array([[0, 0], [0, 1], [1, 0]])[..., None] * radii + np.array([centre, 0, 0])[:, None, None]
+        lines = np.vstack([heat[[0, -1], -1], self.mesh.nodes.interpolate((0,), heat[None], across)[0]])
+        roots, slopes = kernels.first_roots(radii, lines)
+        roots[:2] += [-centre, centre]
+        return [
+            Surface(float(root / unit), float(slope * unit), CLOSED if slope < 0 else UNBOUNDED)
+            for root, slope in zip(roots, slopes, strict=True)
+        ]
+
+    def source(self, matter: Matter, fitted: Fitted, scale: float) -> Array:
+        """The matter's source in the first cells of the patch."""
+        frame = matter.frame
+        source = kernels.matter_source(
+            scale, frame.psi, frame.lapse, matter.density, matter.pressure, matter.heat, matter.lorentz, matter.current
+        )
+        return fitted.confined(source.reshape(5, -1, self.intervals))

@@ -1,0 +1,89 @@
+"""A binary by the paper's scheme, from the check of the request to the converged state."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import InputError, NotConverged
+from ..._paper_grid import PaperGrid
+from ..._request import SPINS, Binary
+from ..._settings import Iteration
+from .. import integrals
+from ..iterate import TARGETS, Failure, Step, iterate
+from ..measure import Finding, finding_of, measure
+from ..state import State
+from ..strategy import not_converged
+from ..sweep import Converged
+from .state import Held, PaperState
+from .sweep import PaperSweep
+from .targets import OuterLoop, misses
+from .transfer import Evaluation, onto_paper_grid
+
+_MOST_ROUNDS = 20
+_ROUGH = 1e-4  # the tolerance of the first round
+
+
+class PaperResult(NamedTuple):
+    sweep: PaperSweep
+    state: PaperState
+    finding: Finding
+    history: list[Step]
+
+
+def paper_request(binary: Binary) -> Binary:
+    """The request as the scheme takes it: its three points balance the forces at the centre."""
+    first, second = binary._stars
+    spins = [star._spins and [getattr(star, name) for name in (*SPINS, "spin_exponent")] for star in binary._stars]
+    tilted = any(np.any(np.array(vector)[:2]) for vector in (first.chi, first.spin_rate) if vector)
+    reasons = {
+        "the stars differ": first._size(binary.eos) != second._size(binary.eos) or spins[0] != spins[1],
+        "the spins are tilted": tilted,
+        "there is infall or an imposed Omega": binary.radial_velocity or binary.impose_omega,
+    }
+    if reason := next((words for words, holds in reasons.items() if holds), None):
+        raise InputError(
+            f"The paper scheme is for equal stars with aligned spins on a circular orbit, but {reason}. "
+            "The default scheme, spectral, solves this binary."
+        )
+    return replace(binary, balance="centre")
+
+
+def _first_controls(guide: Finding, grid: PaperGrid) -> tuple[PaperGrid, Held, float]:
+    """The grid that holds this binary, the controls that come near it, and its R0."""
+    (figure,) = guide.figures
+    ratio = integrals.separation_ratio([figure.axes])
+    grid = grid.holding(ratio)
+    toward, away = (surface.radius for surface in figure.axes[:2])
+    unit = (toward + away) / (2 * grid.radii_at(ratio)[grid.Nrf])
+    return grid, Held(figure.central_heat, ratio, float(figure.spin_rate[2]) * unit), unit * guide.separation
+
+
+def converge_on_paper_grid(
+    guide: Converged, seed: State, fields_at: Evaluation, grid: PaperGrid, iteration: Iteration
+) -> PaperResult:
+    """Iterate from the seed. The spectral solution only tells the outer loop where to begin."""
+    binary, model = guide.problem.binary, guide.problem.models[0]
+    grid, held, scale = _first_controls(finding_of(guide), grid)
+    loop = OuterLoop(binary, model, held._replace(ratio=binary.separation_ratio or held.ratio), scale)
+    history: list[Step] = []
+    # The rms residual does not bound the error of the rest mass as the pointwise rule does, so it has to fall further.
+    finest = iteration.tolerance if iteration.mixing == "relaxation" else min(iteration.tolerance, TARGETS / 10)
+    state, tolerance = None, max(_ROUGH, finest)
+    for _ in range(_MOST_ROUNDS):
+        sweep = PaperSweep(binary, grid, loop.held, iteration)
+        state = state or onto_paper_grid(sweep, guide.problem, seed, fields_at)
+        try:
+            state, finding = iterate(sweep, state, iteration._replace(tolerance=tolerance), history)
+        except Failure as failure:
+            raise not_converged(failure, iteration, "Try smaller relaxation factors, or a finer grid") from None
+        miss = misses(binary, model, measure(binary, finding, history))
+        if abs(miss).max() < TARGETS and tolerance == finest:
+            return PaperResult(sweep, state, finding, history)
+        if abs(miss).max() >= TARGETS:
+            loop.advance(miss)
+        tolerance = max(min(tolerance, 3e-3 * abs(miss).max()), finest)
+    raise NotConverged(
+        f"The paper scheme's outer loop still missed the request by {abs(miss).max():.1e} after {_MOST_ROUNDS} solves. "
+        "Near the maximum mass, give a central density; or use the default scheme, spectral."
+    )

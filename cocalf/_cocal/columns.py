@@ -98,7 +98,7 @@ class Sheet:
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. COCAL's set needs this file.") from None
         wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+        text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace").replace("\N{NO-BREAK SPACE}", " ")
         self.lines = re.split(r"\r*\n|\r", text.rstrip("\r\n")) if text else []
 
     def field(self, line: int, start: int, width: int, name: str) -> Field:

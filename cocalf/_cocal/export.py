@@ -51,7 +51,7 @@ def _write_fluid(folder: Path, frame: Frame, mesh: Mesh, flow: str, sigma: Array
         *(frame.fluid(plane[:, None] * radii[:, None], flow) for plane in rays), strict=True
     )
     angles = mesh.shared.Ntheta, mesh.shared.Nphi
-    head, closing = las.header(mesh.Nrf, *angles), [[frame.omega, frame.star["euler_constant"], frame.scale]]
+    head, closing = las.header(mesh.Nrf, *angles), [[frame.omega, frame.constant, frame.scale]]
     if flow == "SP":
         closing.append([frame.spin_exponent, *frame.spin])
     contents = {"flu": [head, *map(las.rows, [*columns, *map(np.array, closing)])]}
@@ -63,15 +63,20 @@ def _write_fluid(folder: Path, frame: Frame, mesh: Mesh, flow: str, sigma: Array
     return float(np.max(misses))
 
 
-def _check_velocity(miss: float) -> None:
+def _check_velocity(miss: float, solution: Solution) -> None:
+    """The matter follows h - g.x, and readers know only the h of the first integral."""
     cause = (
-        "COCAL's readers form the velocity from the first integral, which the net force on these spinning stars "
-        f"breaks: it will be off by up to {miss:.1e} of itself."
+        "COCAL's readers form the velocity from the first integral, which the residual force on these stars breaks: "
+        f"it would be off by up to {miss:.1e} of its largest value."
     )
+    if solution.settings.scheme == "paper" or not any(star._spins for star in solution.binary._stars):
+        remedy = "A finer grid or a lower tolerance leaves less force."
+    else:
+        remedy = "Aligned spins with --balance centre leave no such force."
     if not miss < _TOO_WRONG:
-        raise InputError(f"{cause} Use --format reader, or solve aligned spins with --balance centre.")
+        raise InputError(f"{cause} {remedy[:-1]}, and --format reader holds any binary.")
     if miss > _NOTABLE:
-        warn(f"{cause} Aligned spins with --balance centre leave no such force.")
+        warn(f"{cause} {remedy}")
 
 
 def _write_metric(folder: Path, frames: list[Frame], mesh: Mesh, progress: Progress) -> None:
@@ -121,13 +126,14 @@ def write_cocal(
     with whole_folder(path, overwrite, names) as folder:
         _check_room(folder, mesh)
         sigmas = [np.minimum(surface / (mesh.rs * frames[0].scale), 1) for surface in placement.surfaces]
-        _check_velocity(
-            max(_write_fluid(folder, one, mesh, flow, sigma) for one, sigma in zip(stars, sigmas, strict=True))
-        )
+        misses = [_write_fluid(folder, frame, mesh, flow, sigma) for frame, sigma in zip(stars, sigmas, strict=True)]
+        _check_velocity(float(np.max(misses)), solution)
         _write_metric(folder, [*stars, frames[2]], mesh, progress)
         for kind in _KINDS if len(stars) == 1 else ():  # twins are alike, each on its own axes
             if (folder / _name(kind, 0)).exists():
                 shutil.copyfile(folder / _name(kind, 0), folder / _name(kind, 1))
         for name, text in texts.items():
             (folder / name).write_bytes(text.encode())
+    if spins and any(star.spin_exponent for star in binary._stars):
+        warn("Readers will find the spin exponent, but the parameter files do not hold it. Give it again with --cocal.")
     return mesh

@@ -205,13 +205,16 @@ class Parameters:
         way_out = "Give --grid, or use the default scheme."
         if first.letter != "A" or first.node != first.Nrm:
             raise first.nodes[1].refusal(f"the paper's scheme needs grid A, with ne + nd = Nrm. {way_out}")
-        pairs = list(zip(first.fluid_sizes[1:], first.sizes[1:], strict=True))
-        pairs += zip(self.stars[1].sizes + self.stars[1].fluid_sizes, first.sizes + first.fluid_sizes, strict=True)
-        for field, model in pairs:
+        for field, model in zip(first.fluid_sizes[1:], first.sizes[1:], strict=True):
             if int(field.text) != int(model.text):
-                raise field.refusal(f"the paper's scheme needs {model.text} here, as in {model}. {way_out}")
+                raise field.refusal(f"the paper's scheme needs {model.text} here, as on line 1. {way_out}")
+        angles = "Ntheta", "Nphi", "L"
+        names = "Nrf", "Nr1", "Nrm", "Nr", "rb", *angles
+        for patch, shared in ((self.stars[1], (*names, "ne")), (far, angles)):
+            if own := [name for name in shared if getattr(patch, name) != getattr(first, name)]:
+                warn(f"{patch.sheet.path}: this patch gets the {', '.join(own)} of patch 1, and not its own.")
         try:
-            star = {name: getattr(first, name) for name in ("Nrf", "Nr1", "Nrm", "Nr", "rb", "Ntheta", "Nphi", "L")}
+            star = {name: getattr(first, name) for name in names}
             outer = {f"far_{name}": getattr(far, name) for name in ("Nrf", "Nrm", "Nr", "ra", "rb")}
             return PaperGrid(Nre=first.ne, **star, **outer)
         except InputError as error:

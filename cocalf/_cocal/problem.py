@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import NotConverged
+from .._errors import CocalfWarning, NotConverged
 from .._kernels import Array
 from .._options import Options, star_from
 from .._request import Binary
@@ -20,6 +20,7 @@ from .._solver.guess import PAPER_SEPARATION, first_separation, models_of
 from .parameters import Parameters, warn
 
 _MOST_PASSES = 10
+_PAPER_TOLERANCE = 3e-4  # of the spin rates; less than that scheme's own error in the spin
 
 
 def settings_for(parameters: Parameters, given: Options) -> dict[str, Any]:
@@ -95,10 +96,16 @@ def _excess_of_spin(parameters: Parameters, solution: Solution) -> float:
     return float(np.log(abs(rates).max() * distance / (2 * parameters.d * abs(spins).max())))
 
 
-def solve_parameters(parameters: Parameters, binary: Binary, settings: Settings, start: Solution | None) -> Solution:
+def solve_parameters(
+    parameters: Parameters, binary: Binary, settings: Settings, start: Solution | None = None
+) -> Solution:
     """The files give the spin rates times R0, which is an outcome. So secant steps, each a solve, correct the rates."""
     begun = time.perf_counter()
     tolerance = 10 * settings._iteration.tolerance
+    if settings.scheme == "paper" and _spins(parameters).any():  # its solves are dear, so the default scheme steps
+        with warnings.catch_warnings(action="ignore", category=CocalfWarning):
+            guide = solve_parameters(parameters, replace(binary, balance="centre"), Settings(threads=settings.threads))
+        binary, tolerance = guide.binary, max(tolerance, _PAPER_TOLERANCE)
     passes: list[tuple[float, float]] = []
     log_factor = 0.0
     while len(passes) < _MOST_PASSES:

@@ -94,6 +94,11 @@ class Frame(NamedTuple):
         return self.solution._results["omega"] * self.scale
 
     @property
+    def constant(self) -> float:
+        """C of the fields that are kept, which after the paper's scheme is not quite the one that is reported."""
+        return float(self.solution._state.constants[self.number])
+
+    @property
     def spin(self) -> Array:
         return np.array(self.star["spin_rate"]) * self.turn * self.scale
 
@@ -153,7 +158,7 @@ class Frame(NamedTuple):
             if flow == "SP":
                 columns = np.concatenate([columns, spin], -1)
             spin = spin * psi**self.spin_exponent
-            shifted = self.star["euler_constant"] + np.sum(helical * gradient, -1, keepdims=True)
+            shifted = self.constant + np.sum(helical * gradient, -1, keepdims=True)
             product = np.sum(spin * (gradient + psi**4 * spin), -1, keepdims=True)
             energy = (shifted + np.sqrt(shifted**2 + 4 * lapse**2 * product)) / (2 * lapse)
             velocity = (gradient / psi**4 + spin) / energy

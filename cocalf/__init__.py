@@ -38,6 +38,7 @@ __all__ = [
     "load_eos",
     "maximum_mass_star",
     "solve",
+    "sweep",
 ]
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from ._request import Binary, Star
     from ._solution import Solution
     from ._solve import solve
+    from ._sweep.run import sweep
 else:
     # These need numpy and the kernels. They are imported on first use, so that `cocalf --help` need not wait.
     _HOMES = {
@@ -60,6 +62,7 @@ else:
         "_request": ("Binary", "Star"),
         "_solution": ("Solution",),
         "_solve": ("solve",),
+        "_sweep.run": ("sweep",),
     }
 
     def __getattr__(name: str) -> object:

@@ -1,6 +1,7 @@
 """The `cocalf` command, and how its failures and warnings reach the user."""
 
 import os
+import signal
 import warnings
 from typing import Any
 
@@ -15,6 +16,7 @@ from .export import export
 from .plot import plot
 from .sequence import sequence
 from .solve import info, solve
+from .sweep import sweep
 
 INTERRUPTED = 130
 
@@ -43,7 +45,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, sequence, *eos.COMMANDS, info, check, plot, export, reader, eccentricity],
+    commands=[solve, sequence, sweep, *eos.COMMANDS, info, check, plot, export, reader, eccentricity],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="cocalf")
@@ -56,4 +58,5 @@ def cocalf() -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the kernels' cores
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's interrupt
     cocalf(prog_name="cocalf")

@@ -1,6 +1,5 @@
 """The command for a sequence of binaries."""
 
-import signal
 import sys
 import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -82,7 +81,6 @@ def _fill(
 
     from .._sequence import walk
 
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's interrupt
     try:
         with tqdm(total=len(binaries), unit="binary", file=sys.stderr, disable=quiet) as progress:
             for solution in walk(binaries, settings, start):
@@ -92,8 +90,6 @@ def _fill(
         if not folder.solutions:
             raise
         return stop
-    finally:
-        signal.signal(signal.SIGTERM, before)
     return None
 
 

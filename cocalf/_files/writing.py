@@ -10,6 +10,7 @@ from pathlib import Path
 from .._errors import InputError
 
 PathName = str | os.PathLike[str]
+_ELSEWHERE = "Choose another place."
 
 
 def as_path(name: PathName) -> Path:
@@ -25,13 +26,13 @@ def unused_name(stem: str, ending: str = "") -> str:
 
 
 @contextlib.contextmanager
-def writing_to(path: Path) -> Iterator[None]:
+def writing_to(path: Path, advice: str = _ELSEWHERE) -> Iterator[None]:
     """Report a failure of the system as one to write this path."""
     try:
         yield
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
-        raise InputError(f"Cannot write {path}: {reason}. Choose another place.") from None
+        raise InputError(f"Cannot write {path}: {reason}. {advice}") from None
 
 
 def _refuse_existing(path: Path, overwrite: bool) -> None:
@@ -56,13 +57,13 @@ def check_writable(name: PathName, overwrite: bool) -> None:
 
 
 @contextlib.contextmanager
-def whole_file(name: PathName, overwrite: bool) -> Iterator[Path]:
-    """A draft to write to, which takes the given name once it is complete."""
+def whole_file(name: PathName, overwrite: bool, *, draft_name: str = "", advice: str = _ELSEWHERE) -> Iterator[Path]:
+    """A draft to write to, which takes the given name once it is complete. Name it only under a lock on the folder."""
     path = as_path(name)
-    with writing_to(path):
+    with writing_to(path, advice):
         _refuse_existing(path, overwrite)
         target = Path(os.path.realpath(path))  # write through a symbolic link, not over it
-        draft = _draft_beside(target)
+        draft = target.with_name(draft_name) if draft_name else _draft_beside(target)
         try:
             yield draft
             with draft.open("rb") as file:

@@ -1,0 +1,1 @@
+"""Many binaries from one plan, on local workers or on Dask."""

@@ -1,0 +1,165 @@
+"""A list of cases in a CSV file, as spreadsheets and people save it."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .._errors import InputError
+from .axes import Axis, refuse_too_many
+from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, split_quantity, squash
+
+LARGEST = 500 * 2**20  # bytes
+_DELIMITERS = ";\t,| "  # with one column, the first of these: a comma is then a decimal mark
+_HEADER_WITHIN = 50  # rows
+_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]", re.S)
+_DECIMAL = re.compile(r"[-+]?(\d*)([.,])(\d+)(e[-+]?\d+)?[^.,]*", re.I)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)")  # but #DIV/0! and #### are a spreadsheet's cells
+
+
+def read_text(path: Path) -> str:
+    """In the encodings that editors and spreadsheets use."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(content) > LARGEST:
+        raise InputError(f"{path} is larger than {LARGEST >> 20} MB. Split it.")
+    try:
+        text = content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not text. Save a plan as TOML, and a spreadsheet as CSV.")
+    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
+
+
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers and cells."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        yield reader.line_num, [cell.strip() for cell in cells]
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    cell = unicodedata.normalize("NFKC", cell)
+    return (match[1], match[2]) if (match := _UNIT.fullmatch(cell)) else (cell, "")
+
+
+def _find_header(path: Path, text: str) -> tuple[str, int]:
+    """The delimiter and the line with which most cells are options. Titles may stand above it."""
+    scores = {
+        (delimiter, line): sum(find_key(_name_and_unit(cell)[0]) in KEYS for cell in cells)
+        for delimiter in _DELIMITERS
+        for line, cells in itertools.islice(_rows(text[:100_000], delimiter), _HEADER_WITHIN)
+    }
+    if not any(scores.values()):
+        raise InputError(f"{path} has no header that names options. Begin it with a line such as mass1,mass2.")
+    return max(scores, key=scores.__getitem__)
+
+
+def _keys(path: Path, header: list[str], labels: Sequence[str]) -> list[str]:
+    """One for each column; empty where the header is."""
+    own = {squash(label): label for label in labels}
+    keys = [find_key(_name_and_unit(cell)[0]) or own.get(squash(cell), "") for cell in header]
+    for cell, key in zip(header, keys, strict=True):
+        if squash(cell) and not key:
+            raise InputError(
+                f"{path} has a column {cell!r}, which is no option; to copy it to the results, add "
+                f"labels = [{cell!r}] to [cases]. {advice_on(_name_and_unit(cell)[0])}"
+            )
+        if key and keys.count(key) > 1:
+            raise InputError(f"{path} has two columns for {key}. Remove one.")
+    if missing := [label for label in labels if label not in keys and find_key(label) not in keys]:
+        raise InputError(f"{path} has no column {missing[0]!r}, which [cases] lists among its labels.")
+    return keys
+
+
+def _is_case(cells: list[str], header: list[str], keys: list[str]) -> bool:
+    if not any(cells) or cells == header:
+        return False
+    return not (_COMMENT.match(cells[0]) and (keys[0] in KEYS or not any(cells[1:]) or len(cells) != len(keys)))
+
+
+def _check_row(where: str, cells: list[str], keys: list[str]) -> None:
+    pairs = list(itertools.zip_longest(keys, cells))
+    if stray := next((cell for key, cell in pairs if cell and not key), None):
+        raise InputError(
+            f"{where}: {stray!r} stands under no heading. Name its column, or put a cell that holds commas in quotes."
+        )
+    if absent := next((key for key, cell in pairs if cell is None and key in KEYS), None):
+        raise InputError(f"{where}: the row ends before its {absent}. Complete it; an empty cell means the default.")
+    if not any(cell for key, cell in pairs if key in KEYS):
+        raise InputError(f"{where}: the row gives no option. Remove it, or begin it with # to make it a comment.")
+
+
+def _may_be_thousands(match: re.Match[str]) -> bool:
+    return 1 <= len(match[1]) <= 3 and not match[1].startswith("0") and len(match[3]) == 3 and not match[4]
+
+
+class _NumberStyle:
+    """Whether a file has decimal commas. 1,800 and 1.800 are read only if nothing else in it suggests thousands."""
+
+    def __init__(self, cells: Iterator[str], semicolons: bool) -> None:
+        matches = filter(None, map(_DECIMAL.fullmatch, cells))
+        self.marks = {match[2] for match in matches if not _may_be_thousands(match)}
+        self.likely = "," if semicolons else "."
+        self.seen: set[str] = set()
+
+    def read(self, where: str, key: str, cell: str, unit: str) -> str:
+        if match := _DECIMAL.fullmatch(cell):
+            if _may_be_thousands(match):
+                self.seen.add(match[2])
+                if (self.marks or {".", self.likely}) & {match[2]} != self.marks | self.seen:
+                    raise InputError(
+                        f"{where}: the {key} {cell!r} may have a decimal mark or a thousands separator. "
+                        "Save the numbers with decimal points and without separators."
+                    )
+            cell = cell.replace(",", ".")
+        if not unit:
+            return cell
+        parts = cell.split(",") if key in VECTOR_KEYS else [cell]
+        return ",".join(part + unit if (found := split_quantity(part)) and not found[1] else part for part in parts)
+
+
+def _tidy(cell: str) -> str:
+    """Without a spreadsheet's marks for text, and with a keyboard's signs and blanks."""
+    cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    return re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip()
+
+
+def read_cases(path: Path, labels: Sequence[str]) -> Axis:
+    """The header names options, with a unit in brackets if the cells have none. An empty cell gives the default."""
+    text = read_text(path)
+    try:
+        delimiter, header_line = _find_header(path, text)
+        rows = itertools.dropwhile(lambda row: row[0] < header_line, _rows(text, delimiter))
+        header = next(rows)[1]
+        if delimiter == " " and header[0] == "#":  # a header that is written as a comment
+            del header[0]
+        keys = _keys(path, header, labels)
+        cases = {line: cells for line, cells in rows if _is_case(cells, header, keys)}
+    except csv.Error as error:
+        raise InputError(f"{path} is not CSV: {error}. Look for a quotation mark that is not closed.") from None
+    if not cases:
+        raise InputError(f"{path} has no cases. Put one row for each under its header.")
+    refuse_too_many(len(cases))
+    for line, cells in cases.items():
+        _check_row(f"{path}, line {line}", cells, keys)
+        cells[:] = [
+            _tidy(cell) if key in KEYS else cell for key, cell in zip(keys, cells + [""] * len(keys), strict=False)
+        ]
+    numeric = [index for index, key in enumerate(keys) if key in NUMBER_KEYS]
+    semicolons = delimiter == ";" and len(header) > 1
+    style = _NumberStyle((cells[index] for cells in cases.values() for index in numeric), semicolons)
+    for index in numeric:
+        unit = _name_and_unit(header[index])[1]
+        for line, cells in cases.items():
+            cells[index] = style.read(f"{path}, line {line}", keys[index], cells[index], unit)
+    columns = {key: [cells[index] or None for cells in cases.values()] for index, key in enumerate(keys) if key}
+    return Axis(str(path), dict(columns), list(cases))

@@ -1,0 +1,1 @@
+"""The results of the paper, item by item, for runs/paper.py."""

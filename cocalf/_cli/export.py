@@ -32,17 +32,18 @@ _FORMAT_OF = {"extent": "cartesian", "spacing": "cartesian", "cocal_grid": "coca
     "[default: two radii beyond each centre]",
 )
 @click.option("--spacing", metavar="X", help="Of the cartesian box; plain or in km.  [default: 1/16 of a radius]")
-@shared.choice(
+@click.option(
     "--cocal-grid",
-    ("A", "B"),
-    "The grid that your COCAL reader has built in: A, the paper's, or B, that of most current readers. "
+    type=click.Choice(["A", "B"], case_sensitive=False),
+    metavar="A|B",
+    help="The grid that your COCAL reader has built in: A, the paper's, or B, that of most current readers. "
     "It has no default, since a reader of the other grid gets wrong data with no error.",
 )
 @click.option(
     "--grid",
     metavar="GRID",
     help="Size of the cocal format: Hs2d, Hs2.5d, Hs3d, or changes to one, as in Hs2d,Ntheta=72,Nphi=72. Grid B "
-    "rounds Nrf down to a power of two.  [default: Hs2d, 0.4 GB]",
+    "rounds Nrf down to a power of two.  [default: Hs2d, about 0.4 GB]",
 )
 @shared.together(shared.threads_option, shared.overwrite_option, shared.quiet_option)
 def export(

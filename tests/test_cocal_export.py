@@ -166,6 +166,8 @@ def test_matter_that_the_file_cannot_hold_is_refused():
     check_eos(replace(eos, _pieces=chain(np.geomspace(1e-5, 1e-3, 9), [2.0] * 10, 100)))
     with pytest.raises(cocalf.InputError, match="at most 10 pieces"):
         check_eos(replace(eos, _pieces=chain(np.geomspace(1e-5, 1e-3, 10), [2.0] * 11, 100)))
+    with pytest.raises(cocalf.InputError, match="is a table"):
+        check_eos(replace(eos, _pieces=()))
     with pytest.raises(cocalf.InputError, match="continuous"):
         check_eos(replace(eos, _pieces=(*eos._pieces[:-1], eos._pieces[-1]._replace(density=2e-3))))
 

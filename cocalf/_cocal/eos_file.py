@@ -71,10 +71,10 @@ def density_at(eos: EquationOfState, q: float) -> float:
 def check_eos(eos: EquationOfState) -> None:
     """Refuse matter that the file cannot hold, or that readers could not look up by q = p/rho."""
     pieces = eos._pieces
-    if len(pieces) > MOST_PIECES:
+    if not 0 < len(pieces) <= MOST_PIECES:
         raise InputError(
-            f"COCAL's files hold a piecewise polytrope of at most {MOST_PIECES} pieces, and no table; {eos} has "
-            f"{len(pieces)}. Solve with a fit, or use --format reader."
+            f"COCAL's files hold a piecewise polytrope of at most {MOST_PIECES} pieces, but {eos} "
+            f"{f'has {len(pieces)}' if pieces else 'is a table'}. Solve with a fit, or use --format reader."
         )
     if soft := [piece.gamma for piece in pieces if piece.gamma < 1]:
         remedy = "Solve with --crust single, or use" if eos.crust == "sly" else "Use"

@@ -111,6 +111,7 @@ REFUSALS = [
     (SLY + "[sample]\ncount = 5\nmass = {from = 1, to = 2}", "a count and a seed"),
     (SLY + "[sample]\ncount = 5\nseed = 1", "nothing to draw"),
     (SLY + '[sample]\ncount = 5\nseed = 1\nmethod = "sobol"', "latin-hypercube, random"),
+    (SLY + 'scheme = "paper"\nmass1 = 1.3\n[vary]\nmass2 = [1.3, 1.4]', "the stars differ"),
     (LISTED, "Cannot read cases.csv"),
 ]
 
@@ -134,6 +135,9 @@ def test_a_bad_plan_is_refused_by_its_key_before_any_work(workspace, plan, cause
         ("1.2,1.3\n", "no header"),
         ("mass1,mass2\n", "no cases"),
         ("mass1,mas2\n1.2,1.3\n", "Did you mean mass2?"),
+        ("mass1,q\n1.2,0.8\n", "labels = ['q']"),
+        ("mass1,flwo\n1.2,corotating\n", "Did you mean flow?"),
+        ("name,mass1\na,1.2\nTotal,1.2\n", "line 3: the row is no case"),
         ("mass1,Mass 1\n1.2,1.3\n", "two columns"),
         ("mass1,mass2\n1.2,1.3\n\n1.2,heavy\n", "line 4 of cases.csv, mass2 = 'heavy'"),
         ("mass1,mass2\n1.2,1.3\n#DIV/0!,1.3\n", "line 3 of cases.csv, mass1 = '#DIV/0!'"),
@@ -167,6 +171,13 @@ def test_a_list_of_cases_as_spreadsheets_save_it(workspace, cases, encoding):
     read = [(binary.star1.mass, binary.separation, binary.star1.chi) for binary, _ in requests("plans/plan.toml")]
     assert read == [(1.375, 45.5 * cocalf.KM, (0, 0, -0.1)), (1.4, 50 * cocalf.KM, (0.1, 0, 0))]
     assert read_plan("plans/plan.toml").inputs(1)["name"] == "ä"
+
+
+def test_columns_that_are_no_options_are_copied(workspace):
+    (workspace / "cases.csv").write_text("Run,mass,Remarks\n7,1.3,as before\n")
+    with pytest.warns(cocalf.CocalfWarning, match="'Remarks'"):
+        plan = checked({"fixed": {"eos": "sly"}, "cases": {"file": "cases.csv", "labels": ["run"]}})
+    assert plan.inputs(1) == {"eos": "sly", "Run": "7", "mass": "1.3", "Remarks": "as before"}
 
 
 def test_a_dry_run_counts_a_million_cases_and_writes_nothing(workspace):

@@ -38,8 +38,9 @@ def _result_columns() -> list[str]:
         "centre linear_momentum spin_rate spin_angular_momentum chi angular_velocity residual_force",
     )
     binary = blank(
-        "converged iterations residual seconds resolution eos crust flow separation separation_km separation_ratio "
-        "omega m_omega gw_frequency_hz radial_velocity adm_mass komar_mass angular_momentum binding_energy",
+        "converged iterations residual seconds scheme resolution eos crust flow separation separation_km "
+        "separation_ratio omega m_omega gw_frequency_hz radial_velocity adm_mass komar_mass angular_momentum "
+        "binding_energy",
         "linear_momentum",
     )
     errors = blank("omega adm_mass angular_momentum binding_energy", "")

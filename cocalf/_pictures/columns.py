@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from .._errors import InputError
 from .._files.table import as_written
 from .._kernels import Array
+from .._options import ORBIT
 from .._sweep.keys import KEYS, split_quantity, squash
 from .._units import SUFFIXES
 from .saving import literal
@@ -147,7 +148,13 @@ def draw_columns(tables: Sequence[Path], across: str | None, upward: Sequence[st
     cells = _cells(tables, {*inputs, *(upward or _UPWARD), *filter(None, (across, colour)), "status", "separation"})
     columns = {name: _column(name, column) for name, column in cells.items()}
     varying = [name for name in inputs if len(columns[name].levels) > 1]
-    varying.sort(key=lambda name: (bool(columns[name].names), -len(columns[name].levels)))
+    varying.sort(
+        key=lambda name: (
+            bool(columns[name].names),
+            -len(columns[name].levels),
+            name.removeprefix("input_") not in ORBIT,
+        )
+    )
     across = across or next(iter(varying), "separation")
     upward = upward or [name for name in _UPWARD if len(columns[name].levels)] or [_UPWARD[0]]
     for name in (across, *upward):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._eos.options import EOS_OPTIONS
 from .._errors import InputError, counted, finite, one_of
 from .._kernels import Array
 from .keys import NUMBER_KEYS, plain_value, split_quantity
@@ -61,7 +62,7 @@ class Range:
 
     def __init__(self, key: str, table: Mapping[str, Any], extras: tuple[str, ...]) -> None:
         allowed = ("from", "to", *extras, "spacing")
-        if key not in NUMBER_KEYS:
+        if key not in NUMBER_KEYS and key not in EOS_OPTIONS:
             raise InputError("A range needs a numeric option. Give a list.")
         if unknown := [name for name in table if name not in allowed]:
             raise InputError(f"A range here takes {', '.join(allowed)}; not {unknown[0]!r}.")

@@ -6,12 +6,13 @@ import io
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
-from .._errors import InputError
+from .._errors import CocalfWarning, InputError
 from .axes import Axis, refuse_too_many
-from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, split_quantity, squash
+from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
 
 LARGEST = 500 * 2**20  # bytes
 _DELIMITERS = ";\t,| "  # with one column, the first of these: a comma is then a decimal mark
@@ -63,21 +64,29 @@ def _find_header(path: Path, text: str) -> tuple[str, int]:
     return max(scores, key=scores.__getitem__)
 
 
-def _keys(path: Path, header: list[str], labels: Sequence[str]) -> list[str]:
-    """One for each column; empty where the header is."""
-    own = {squash(label): label for label in labels}
-    keys = [find_key(_name_and_unit(cell)[0]) or own.get(squash(cell), "") for cell in header]
-    for cell, key in zip(header, keys, strict=True):
-        if squash(cell) and not key:
-            raise InputError(
-                f"{path} has a column {cell!r}, which is no option; to copy it to the results, add "
-                f"labels = [{cell!r}] to [cases]. {advice_on(_name_and_unit(cell)[0])}"
-            )
-        if key and keys.count(key) > 1:
-            raise InputError(f"{path} has two columns for {key}. Remove one.")
-    if missing := [label for label in labels if label not in keys and find_key(label) not in keys]:
-        raise InputError(f"{path} has no column {missing[0]!r}, which [cases] lists among its labels.")
+def _keys(path: Path, header: list[str]) -> list[str]:
+    """One for each column: an option, else the heading itself."""
+    keys = [find_key(_name_and_unit(cell)[0]) or cell for cell in header]
+    if repeated := next((key for key in keys if key and keys.count(key) > 1), None):
+        raise InputError(f"{path} has two columns for {repeated}. Remove one.")
     return keys
+
+
+def _check_labels(path: Path, keys: list[str], rows: Collection[list[str]], labels: Sequence[str]) -> None:
+    """A column that is no option is only copied. One that may be meant as an option needs the plan's leave."""
+    if missing := [label for label in labels if squash(label) not in map(squash, keys)]:
+        raise InputError(f"{path} has no column {missing[0]!r}, which [cases] lists among its labels.")
+    for index, key in enumerate(keys):
+        if not key or find_key(key) or squash(key) in map(squash, labels):
+            continue
+        name, cells = _name_and_unit(key)[0], (row[index] for row in rows if len(row) > index)
+        if nearest_key(name) in KEYS or any(split_quantity(_tidy(cell).replace(",", ".")) for cell in cells):
+            raise InputError(
+                f"{path} has a column {key!r}, which is no option; to copy it to the results, add "
+                f"labels = [{key!r}] to [cases]. {advice_on(name)}"
+            )
+        message = f"The column {key!r} of {path} is no option, so it is only copied to the results."
+        warnings.warn(message, CocalfWarning, stacklevel=2)
 
 
 def _is_case(cells: list[str], header: list[str], keys: list[str]) -> bool:
@@ -94,8 +103,8 @@ def _check_row(where: str, cells: list[str], keys: list[str]) -> None:
         )
     if absent := next((key for key, cell in pairs if cell is None and key in KEYS), None):
         raise InputError(f"{where}: the row ends before its {absent}. Complete it; an empty cell means the default.")
-    if not any(cell for key, cell in pairs if key in KEYS):
-        raise InputError(f"{where}: the row gives no option. Remove it, or begin it with # to make it a comment.")
+    if not any(cell for key, cell in pairs if key in KEYS) or cells[0].lower().rstrip(":") in ("total", "sum"):
+        raise InputError(f"{where}: the row is no case. Remove it, or begin it with # to make it a comment.")
 
 
 def _may_be_thousands(match: re.Match[str]) -> bool:
@@ -142,13 +151,14 @@ def read_cases(path: Path, labels: Sequence[str]) -> Axis:
         header = next(rows)[1]
         if delimiter == " " and header[0] == "#":  # a header that is written as a comment
             del header[0]
-        keys = _keys(path, header, labels)
+        keys = _keys(path, header)
         cases = {line: cells for line, cells in rows if _is_case(cells, header, keys)}
     except csv.Error as error:
         raise InputError(f"{path} is not CSV: {error}. Look for a quotation mark that is not closed.") from None
     if not cases:
         raise InputError(f"{path} has no cases. Put one row for each under its header.")
     refuse_too_many(len(cases))
+    _check_labels(path, keys, cases.values(), labels)
     for line, cells in cases.items():
         _check_row(f"{path}, line {line}", cells, keys)
         cells[:] = [

@@ -14,6 +14,7 @@ from .._eos.options import EOS_OPTIONS
 from .._errors import InputError, NoEquilibrium
 from .._options import Options
 from .._solver.guess import bodies_of, first_separation, models_of
+from .._solver.paper.scheme import paper_request
 from .axes import Axis, Numbers
 from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, in_keys, request_from, split_quantity
 from .plan import Plan, options_in
@@ -55,8 +56,10 @@ def _distinct(axis: Axis) -> Iterable[int]:
 
 def _fault(plan: Plan, options: Options, with_stars: bool) -> str | None:
     try:
-        binary, _ = request_from(options, plan.eos(options))
+        binary, settings = request_from(options, plan.eos(options))
         binary._distance()
+        if settings.scheme == "paper":
+            paper_request(binary)
         if with_stars:
             with contextlib.suppress(NoEquilibrium):  # that is a result, and gets its row
                 models = models_of(binary)

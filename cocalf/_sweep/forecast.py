@@ -10,6 +10,7 @@ from .._files.table import csv_line
 from .case import Case, solve_case
 
 _MOST_TRIALS = 12
+_EMPTY_JOURNAL = 65_536  # bytes
 _BUDGET = 5.0  # seconds, after which no further trial starts
 
 
@@ -30,5 +31,5 @@ def forecast(case: Callable[[int], Case], numbers: Sequence[int], workers: int) 
         "trials": len(seconds),
         "workers": workers,
         "estimated_seconds": each * len(numbers) / max(min(workers, len(numbers)), 1),
-        "estimated_bytes": round(statistics.fmean(sizes or [0]) * len(numbers)),
+        "estimated_bytes": round(statistics.fmean(sizes or [0]) * len(numbers)) + _EMPTY_JOURNAL,
     }

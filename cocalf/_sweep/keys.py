@@ -40,10 +40,14 @@ def find_key(name: str) -> str | None:
     return _SPELLINGS.get(squash(name))
 
 
+def nearest_key(name: str) -> str | None:
+    return next(map(_SPELLINGS.get, difflib.get_close_matches(squash(name), _SPELLINGS, n=1, cutoff=0.7)), None)
+
+
 def advice_on(name: str) -> str:
     """For a name that is no key."""
-    if nearest := difflib.get_close_matches(squash(name), _SPELLINGS, n=1, cutoff=0.7):
-        return f"Did you mean {_SPELLINGS[nearest[0]]}?"
+    if nearest := nearest_key(name):
+        return f"Did you mean {nearest}?"
     return "The keys are the options of cocalf solve that describe the binary, its grid and its iteration."
 
 

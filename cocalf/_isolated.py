@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -18,6 +18,7 @@ from ._units import KM
 _FINE, _COARSE = 1e-11, 1e-6  # tolerances of a step: for results, and for finding one's way in the family
 _MOST_STEPS = 4000
 _COLDEST, _HOTTEST = 1e-10, 1e3  # the range of h - 1 at a centre
+_BARYONIC = ("rest_mass", "central_density", "isolated_central_density")
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class IsolatedStar:
     def summary(self) -> dict[str, Any]:
         """The JSON object of `cocalf star`."""
         radius_km = self.radius / KM if self.eos.has_units else None
-        return asdict(self) | {"radius_km": radius_km, "eos": self.eos.name, "crust": self.eos.crust}
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return values | {"radius_km": radius_km, "eos": self.eos.name, "crust": self.eos.crust}
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,9 @@ class Family:
         self.matter = Barotrope(eos)
 
     def _profile(self, log_heat: float, tolerance: float) -> Array:
-        profile, steps = kernels.integrate_star(self.matter.table, math.exp(log_heat), tolerance, _MOST_STEPS)
+        profile, steps = kernels.integrate_star(
+            self.matter.table, math.exp(log_heat), tolerance, _MOST_STEPS + len(self.matter.table)
+        )
         if steps == 0:
             raise NoEquilibrium(f"{self.eos} is too soft: a star of this density has no surface.")
         return np.array(profile[:steps])
@@ -147,21 +151,41 @@ class Family:
     def _bracket(self, quantity: str, target: float) -> tuple[float, float]:
         log_heats, best = self._scan
         high, step = log_heats[best + 1], log_heats[0] - log_heats[1]
-        words = quantity.replace("_", " ")
         if self._measure(quantity, high) < target:  # only now is the maximum worth its cost
-            limit = getattr(self.maximum.star, quantity)
-            if math.log(limit) < target:
-                also = f", where the {words} is {limit:.6g}" if quantity != "mass" else ""
-                raise NoEquilibrium(
-                    f"A star of {words} {math.exp(target):.6g} is above the maximum mass of {self.eos}, "
-                    f"{self.maximum.star.mass:.6g}{also}. Choose a lighter star or a stiffer equation of state."
-                )
+            if math.log(getattr(self.maximum.star, quantity)) < target:
+                raise self._too_heavy(quantity, target)
             return high, self._heaviest
+        return self._bracket_below(quantity, target, high, step)
+
+    def _bracket_below(self, quantity: str, target: float, high: float, step: float) -> tuple[float, float]:
         while self._measure(quantity, high - step) > target:
             high -= step
             if high < math.log(_COLDEST):
-                raise InputError(f"A {words} of {math.exp(target):.6g} is too small for a star of {self.eos}.")
+                raise InputError(f"A {self._describe(quantity, target)} is too small for a star of {self.eos}.")
         return high - step, high
+
+    def _describe(self, quantity: str, target: float) -> str:
+        return f"{quantity.replace('_', ' ')} of {math.exp(target) * _own_ratio(self.eos, quantity):.6g}"
+
+    def _too_heavy(self, quantity: str, target: float) -> NoEquilibrium:
+        limit = self._describe(quantity, math.log(getattr(self.maximum.star, quantity)))
+        return NoEquilibrium(
+            f"A star with a {self._describe(quantity, target)} is above the maximum mass of {self.eos}, "
+            f"{self.maximum.star.mass:.6g}{f', which has a {limit}' * (quantity != 'mass')}. "
+            "Choose a lighter star or a stiffer equation of state."
+        )
+
+    @property
+    def reaches_maximum(self) -> bool:
+        """False if a table ends while the mass still rises. `maximum` is then only the heaviest star within it."""
+        return True
+
+    def require_within(self, central_density: float) -> None:
+        """Refuse a density beyond the end of a table."""
+
+    def twin(self, quantity: str, value: float) -> str | None:
+        """A warning, if a second stable star has this size."""
+        return None
 
     def is_stable(self, sphere: Sphere) -> bool:
         """Whether the mass rises with the central density here, below the maximum."""
@@ -188,6 +212,10 @@ class Family:
 @lru_cache(maxsize=64)
 def family(eos: EquationOfState) -> Family:
     """The family of an equation of state. It is remembered, since sequences ask for it again and again."""
+    if eos._table:
+        from ._table_family import TableFamily
+
+        return TableFamily(eos)
     return Family(eos)
 
 
@@ -196,17 +224,45 @@ def find_sphere(eos: EquationOfState, quantity: str, value: float) -> Sphere:
     return family(eos).find(quantity, value)
 
 
+def solver_size(eos: EquationOfState, star: Star) -> tuple[str, float]:
+    """What a star is asked to have, as `find_sphere` takes it: in the baryon mass that has h = 1 at the surface."""
+    quantity, value = star._size(eos)
+    return quantity, value / _own_ratio(eos, quantity)
+
+
+def _own_ratio(eos: EquationOfState, quantity: str) -> float:
+    return eos._density_ratio if quantity in _BARYONIC else 1.0
+
+
+def in_own_baryon_mass(eos: EquationOfState, star: dict[str, Any]) -> dict[str, Any]:
+    """The solver's results for one star, as its user counts baryons."""
+    return {key: value * eos._density_ratio if value and key in _BARYONIC else value for key, value in star.items()}
+
+
+def reported(sphere: Sphere) -> IsolatedStar:
+    star, ratio = sphere.star, sphere.star.eos._density_ratio
+    return replace(star, rest_mass=star.rest_mass * ratio, central_density=star.central_density * ratio)
+
+
 def isolated_star(eos: EquationOfState, star: Star | None = None) -> IsolatedStar:
     """The spherical star of the given mass, rest mass, compactness or central density; its spin is left aside."""
-    sphere = find_sphere(require_eos(eos), *(star or Star())._size(eos))
+    size = solver_size(require_eos(eos), star or Star())
+    sphere = find_sphere(eos, *size)
+    if twin := family(eos).twin(*size):
+        warnings.warn(twin, CocalfWarning, stacklevel=2)
     family(eos).warn_if_acausal(sphere.heat[0])
     if star and star.central_density and not family(eos).is_stable(sphere):
         warnings.warn("This star is unstable: a denser one weighs less.", CocalfWarning, stacklevel=2)
-    return sphere.star
+    return reported(sphere)
 
 
 def maximum_mass_star(eos: EquationOfState) -> IsolatedStar:
     """The heaviest spherical star of an equation of state."""
     sphere = family(require_eos(eos)).maximum
+    if not family(eos).reaches_maximum:
+        raise NoEquilibrium(
+            f"The table {eos} ends before the maximum mass: its densest star has {sphere.star.mass:.6g}, and the mass "
+            "still rises. Take a table that reaches higher densities."
+        )
     family(eos).warn_if_acausal(sphere.heat[0])
-    return sphere.star
+    return reported(sphere)

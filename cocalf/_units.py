@@ -15,10 +15,12 @@ MS = 1e-3 * SECOND
 HZ = 1 / SECOND
 G_PER_CM3 = 1 / (SOLAR_MASS * CM**3)
 DYN_PER_CM2 = G_PER_CM3 / SPEED_OF_LIGHT**2
+MEV_PER_FM3 = 1.602176634e33 * DYN_PER_CM2
 
 SUFFIXES: dict[str, dict[str, float]] = {
     "number": {},
     "mass": {"Msun": 1.0},
+    "particle mass": {"MeV": 1.0},
     "length": {"km": KM},
     "rate": {"rad/s": HZ},
     "frequency": {"Hz": HZ, "kHz": 1e3 * HZ},

@@ -31,13 +31,21 @@ static int evaluate(double *out, size_t batch) {
 static void *worker(void *out) { REQUIRE(evaluate(out, 37) == COCALF_OK); return NULL; }
 
 static void check_arguments(void) {
-    double one = 1, nan = NAN, negative = -1, value, pressure, *fields[COCALF_N_FIELDS + 1] = {NULL};
+    double one = 1, nan = NAN, negative = -1, value, pressure, *fields[COCALF_N_FIELDS + 2] = {NULL};
     REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 1, fields) == COCALF_OK);
     REQUIRE(cocalf_evaluate(data, 0, NULL, NULL, NULL, 0, NULL) == COCALF_OK);
     REQUIRE(cocalf_evaluate(data, 1, &one, &nan, &one, 1, fields) == COCALF_BAD_ARGUMENT);
     REQUIRE(cocalf_evaluate(NULL, 1, &one, &one, &one, 1, fields) == COCALF_BAD_ARGUMENT);
-    fields[COCALF_N_FIELDS] = &value;
-    REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 1, fields) == COCALF_BAD_ARGUMENT);
+    int fractions = cocalf_scalar(data, "eos_electron_fraction", &value) == COCALF_OK;
+    fields[COCALF_ELECTRON_FRACTION] = &value;
+    REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 1, fields) == (fractions ? COCALF_OK : COCALF_BAD_ARGUMENT));
+    fields[COCALF_N_FIELDS + 1] = &value;
+    REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 2, fields) == COCALF_BAD_ARGUMENT);
+    if (cocalf_scalar(data, "eos_largest_density", &value) == COCALF_OK) {
+        REQUIRE(cocalf_eos(data, 1, &value, &pressure, NULL) == COCALF_OK);
+        value *= 1.001;
+        REQUIRE(cocalf_eos(data, 1, &value, &pressure, NULL) == COCALF_BAD_ARGUMENT);
+    }
     REQUIRE(cocalf_scalar(data, "omeg", &value) == COCALF_UNKNOWN_NAME);
     REQUIRE(cocalf_eos(data, 1, &negative, &pressure, NULL) == COCALF_BAD_ARGUMENT);
     char error[8];
@@ -57,6 +65,9 @@ static void compare_threads(const char *path) {
     FILE *file = fopen(path, "wb");
     fwrite(serial, sizeof(double), size, file);
     fwrite(out, sizeof(double), 2 * n, file);
+    double *fields[COCALF_N_FIELDS + 1] = {[COCALF_ELECTRON_FRACTION] = out};
+    if (cocalf_evaluate(data, n, points, points + n, points + 2 * n, COCALF_N_FIELDS + 1, fields) == COCALF_OK)
+        fwrite(out, sizeof(double), n, file);
     fclose(file);
     free(out);
 }
@@ -82,6 +93,9 @@ static void try_file(const char *path) {
     }
     int status = evaluate(out, n);
     for (size_t i = 0; i < COCALF_N_FIELDS * n; i++) REQUIRE(status || isfinite(out[i]));
+    double *fields[COCALF_N_FIELDS + 1] = {[COCALF_ELECTRON_FRACTION] = out + n};
+    cocalf_evaluate(data, n, points, points + n, points + 2 * n, COCALF_N_FIELDS + 1, fields);
+    cocalf_eos(data, n, out + COCALF_DENSITY * n, out, out + n);
     cocalf_eos(data, n, points + n, out, out + n);
     cocalf_scalar(data, "no such name", out);
     printf("status %d\n", status);

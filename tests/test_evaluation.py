@@ -32,7 +32,7 @@ def test_signs_against_lorene():
 def test_everywhere_finite_and_on_the_equation_of_state(line):
     solution = solved(line)
     fields = solution.evaluate(awkward_points(solution))
-    assert all(np.isfinite(values).all() for values in vars(fields).values())
+    assert all(np.isfinite(values).all() for values in vars(fields).values() if values is not None)
     inside = fields.density > 0
     assert 1000 < inside.sum() < len(inside) - 1000
     for values in (fields.density, fields.pressure, fields.specific_internal_energy, fields.velocity):

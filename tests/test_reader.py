@@ -71,6 +71,19 @@ def test_c_agrees_with_python_on_eight_threads_with_traps_on(request, workspace,
     )
 
 
+@pytest.mark.parametrize("build", ["installed", "sanitized"])
+def test_a_table_and_its_electron_fraction_reach_c(request, workspace, build):
+    solution = cocalf.load(DATA / "solution-v2.h5")
+    points = awkward_points(solution, 200)
+    points.T.tofile("points")
+    (workspace / "data").write_bytes(reader_bytes(solution))
+    execute(request.getfixturevalue(build), "evaluate", "data", "points", "out")
+    found, expected = np.fromfile("out").reshape(25, -1), solution._tables.evaluate(points).T
+    for field, reference in zip(found, expected[[*range(22), 18, 17, 23]], strict=True):
+        np.testing.assert_allclose(field, reference, rtol=0, atol=1e-11 * abs(reference).max())
+    assert found[24].max() > 0.05
+
+
 def test_the_library_needs_no_other_runtime(installed):
     libraries = execute("ldd", installed)
     assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran"))
@@ -159,12 +172,13 @@ def test_every_released_format_opens(workspace, installed, version):
     points.T.tofile("points")
     execute(installed, "evaluate", DATA / f"reader-v{version}.cocalf", "points", "out")
     np.testing.assert_allclose(
-        np.fromfile("out").reshape(24, -1)[:22], solution._tables.evaluate(points).T[:22], atol=1e-7
+        np.fromfile("out").reshape(-1, len(points))[:22], solution._tables.evaluate(points).T[:22], atol=1e-7
     )
 
 
-def test_fuzzed_files_never_crash_the_reader(workspace, sanitized):
-    good, rng = (DATA / "reader-v1.cocalf").read_bytes(), np.random.default_rng(10)
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_fuzzed_files_never_crash_the_reader(workspace, sanitized, version):
+    good, rng = (DATA / f"reader-v{version}.cocalf").read_bytes(), np.random.default_rng(10)
     n_integers, n_reals = struct.unpack_from("<2I", good, 12)
     reals = 32 + 4 * n_integers
     for trial in range(600):

@@ -38,7 +38,7 @@ def test_the_file_holds_the_converged_state(workspace):
     assert again["iterations"] == 1
     assert again["omega"] == pytest.approx(first["omega"], rel=1e-12)
     with h5py.File("a.h5") as file:
-        assert file.attrs["format_version"] == VERSION
+        assert file.attrs["format_version"] == 1  # only a table needs a later one
         assert len(file["history/residual"]) == first["iterations"]
         assert file["results"].attrs["omega"] == first["omega"]
 

@@ -2,8 +2,12 @@
 
 import difflib
 import math
+import os
+import warnings
+from pathlib import Path
+from typing import Any
 
-from .._errors import InputError, one_of, positive
+from .._errors import CocalfWarning, InputError, one_of, positive
 from .._units import parse_quantity
 from .barotrope import EquationOfState, chain
 from .fits import CRUSTS, FITS, fit_pieces
@@ -11,19 +15,65 @@ from .fits import CRUSTS, FITS, fit_pieces
 _STIFFEST = 20.0
 
 
-def load_eos(name: str, *, crust: str | None = None) -> EquationOfState:
-    """The equation of state with this name.
+def load_eos(
+    name: str | os.PathLike[str],
+    *,
+    crust: str | None = None,
+    columns: str | None = None,
+    surface_density: float | None = None,
+    baryon_mass: float | None = None,
+) -> EquationOfState:
+    """The equation of state with this name, or in this file.
 
     Parameters
     ----------
     name
         One of the 34 fits of Read et al. (2009) in any letter case, such as ``"apr1"``; ``"polytrope:GAMMA[,K]"``,
-        with K in G = c = Msun = 1; or ``"piecewise:LOGP1,G1,G2,G3"``, with p1 in dyn/cm^2.
+        with K in G = c = Msun = 1; ``"piecewise:LOGP1,G1,G2,G3"``, with p1 in dyn/cm^2; or the path of a table, of a
+        CompOSE folder, or of a solution. docs/equations-of-state.md lists the formats.
     crust
         For a fit or a piecewise polytrope: ``"single"``, one polytrope and the default, or ``"sly"``, four.
+    columns
+        For a table in no known format, its columns and their units, such as ``"skip,n:fm^-3,e:MeV/fm3,p:MeV/fm3"``.
+    surface_density
+        For a table, the rest-mass density at which stars end, such as ``1e8 * cocalf.G_PER_CM3``.
+    baryon_mass
+        For a table of number densities, the mass in MeV that turns them into rest-mass densities. The default is the
+        neutron mass of a CompOSE file, and otherwise 1.66e-24 g.
     """
-    if not isinstance(name, str):
-        raise InputError(f"An equation of state is named by text, such as 'apr1', not by {name!r}.")
+    if not isinstance(name, str | os.PathLike) or not isinstance(os.fspath(name), str):
+        raise InputError(f"An equation of state is named by text, such as 'apr1', or by a path; not by {name!r}.")
+    given = {"columns": columns, "surface_density": surface_density, "baryon_mass": baryon_mass}
+    options = {key: value for key, value in given.items() if value is not None}
+    if not isinstance(name, str) or _is_path(name):
+        return _from_file(os.fspath(name), crust, options)
+    eos = _built_in(name, crust)
+    if options:
+        raise InputError(f"{eos.name} is no table, so it takes no {next(iter(options)).replace('_', ' ')}.")
+    if os.path.lexists(name):
+        warnings.warn(f"This is the built-in {eos.name}. For the file, write ./{name}", CocalfWarning, stacklevel=2)
+    return eos
+
+
+def _is_path(name: str) -> bool:
+    word = name.strip().lower()
+    if word.startswith(("polytrope:", "piecewise:")) or word in map(str.lower, FITS):
+        return False
+    return os.path.lexists(name) or any(mark in name for mark in "./")
+
+
+def _from_file(name: str, crust: str | None, options: dict[str, Any]) -> EquationOfState:
+    from .files import from_file
+
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
+        raise InputError(f"There is no file {name!r}. Check the path, or take a name from `cocalf eos`.")
+    if crust is not None:
+        raise InputError("A file brings its own crust. Leave the crust out, or choose a fit.")
+    return from_file(path, name.encode(errors="replace").decode(), options)
+
+
+def _built_in(name: str, crust: str | None) -> EquationOfState:
     if crust is not None:
         one_of("crust", crust, CRUSTS)
     family, _, parameters = name.strip().lower().partition(":")
@@ -80,5 +130,5 @@ def _fit_name(text: str) -> str:
     if nearest:
         advice = f"Did you mean {' or '.join(names[name] for name in nearest)}?"
     else:
-        advice = f"Choose one of {', '.join(names.values())}."
+        advice = f"Give a file, or choose one of {', '.join(names.values())}."
     raise InputError(f"Unknown equation of state {text!r}. {advice}")

@@ -23,16 +23,19 @@ _STAR_REACH = 3.5  # the asymptotic patch alone serves beyond 3 separations from
 class Tables(NamedTuple):
     integers: Indices
     reals: Array
+    has_fractions: bool = False
 
     def evaluate(self, points: Array) -> Array:
-        """The 22 fields and psi, as [..., 23], at finite points [..., 3]."""
+        """The 22 fields and psi, as [..., 23], at finite points [..., 3]; and Y_e as a 24th, if the table has it."""
         flat = np.ascontiguousarray(points.reshape(-1, 3))
         if not len(flat):
-            return np.empty((*points.shape[:-1], 23))
+            return np.empty((*points.shape[:-1], 23 + self.has_fractions))
         values, sound = kernels.evaluate(self.integers, self.reals, flat)
         if not sound:
             raise InputError("This solution's grid is larger than the evaluation allows.")
-        return values.reshape(*points.shape[:-1], 23)
+        if self.has_fractions:
+            values = np.c_[values, kernels.electron_fractions(self.integers, self.reals, values[:, 16].copy())]
+        return values.reshape(*points.shape[:-1], -1)
 
 
 def _mode_order(angles: Angles, parities: list[int]) -> tuple[Indices, ...]:
@@ -94,5 +97,8 @@ def tables_of(solution: "Solution") -> Tables:
             reals += _star_reals(solution, gravity, metric, index, count)
     head = [grid.l_max, grid.m_max, grid.far_l_max, grid.mirrors, len(grid.stars), solution.binary.flow == "corotating"]
     head += [len(pieces), len(gravity.far.radii), *[*intervals, 0][:2], *[*map(len, terms), 0][:2]]
+    if table := solution.binary.eos._table:
+        terms.append(np.array(table.fractions.shape[1:], np.int32))
+        reals += [np.array(table.density_ratio), table.fractions]
     integers = np.concatenate([head, *(part.ravel() for part in terms)], dtype=np.int32)
-    return Tables(integers, np.concatenate([part.ravel() for part in reals]))
+    return Tables(integers, np.concatenate([part.ravel() for part in reals]), bool(table and table.has_fractions))

@@ -1,6 +1,7 @@
 """The fields at a set of points, by name."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Fields:
         (...), in the fluid's frame; exactly zero outside the stars.
     velocity
         (..., 3): v^i = (u^i/u^t + beta^i)/alpha, as the normal observer sees it; exactly zero outside the stars.
+    electron_fraction
+        (...), zero outside the stars; None unless the equation of state has it.
     """
 
     lapse: Array
@@ -36,9 +39,21 @@ class Fields:
     specific_internal_energy: Array
     pressure: Array
     velocity: Array
+    electron_fraction: Array | None = None
 
 
 def name_fields(values: Array) -> Fields:
-    """From the kernel's [..., 23]."""
-    places = 0, 22, [1, 2, 3], 4 + _TENSOR, 10 + _TENSOR, 16, 17, 18, [19, 20, 21]
+    """From the kernel's [..., 23], or [..., 24] with Y_e."""
+    places: tuple[Any, ...] = (
+        0,
+        22,
+        [1, 2, 3],
+        4 + _TENSOR,
+        10 + _TENSOR,
+        16,
+        17,
+        18,
+        [19, 20, 21],
+        *range(23, values.shape[-1]),
+    )
     return Fields(*(np.asarray(np.take(values, place, axis=-1)) for place in places))

@@ -33,6 +33,11 @@ DATASETS: dict[str, int | slice] = {
 }
 
 
+def _datasets(solution: Solution) -> dict[str, int | slice]:
+    table = solution.binary.eos._table
+    return DATASETS | ({"electron_fraction": 23} if table and table.has_fractions else {})
+
+
 class Box(NamedTuple):
     origin: Array  # x, y, z
     spacing: float
@@ -62,7 +67,7 @@ def choose_box(solution: Solution, extent: list[float] | None, spacing: float | 
     return Box(bounds.mean(axis=1) - spacing * (np.array(counts) - 1) / 2, spacing, counts)
 
 
-def _xdmf(box: Box, name: str) -> bytes:
+def _xdmf(box: Box, name: str, datasets: dict[str, int | slice]) -> bytes:
     def item(parent: Element, shape: tuple[int, ...], source: str, text: str) -> None:
         sizes = " ".join(map(str, shape))
         SubElement(parent, "DataItem", Dimensions=sizes, NumberType="Float", Precision="8", Format=source).text = text
@@ -73,7 +78,7 @@ def _xdmf(box: Box, name: str) -> bytes:
     geometry = SubElement(grid, "Geometry", GeometryType="VXVYVZ")  # readers disagree on the order of an origin
     for axis, letter in enumerate("xyz"):
         item(geometry, (box.counts[axis],), "HDF", f"{name}:/{letter}")
-    for dataset, place in DATASETS.items():
+    for dataset, place in datasets.items():
         kind = "Vector" if isinstance(place, slice) else "Scalar"
         attribute = SubElement(grid, "Attribute", Name=dataset, AttributeType=kind, Center="Node")
         item(attribute, box.shape(place), "HDF", f"{name}:/{dataset}")
@@ -87,7 +92,7 @@ def _check_room(path: Path, box: Box, overwrite: bool) -> Path:
         raise InputError(f"An XDMF file cannot point to {path.name!r}. Choose a plain name, such as box.h5.")
     check_writable(path, overwrite)
     check_writable(description, overwrite)
-    needed = 22 * 8 * math.prod(box.counts)
+    needed = 23 * 8 * math.prod(box.counts)
     with writing_to(path):
         free = shutil.disk_usage(path.absolute().parent).free
     if needed > free:
@@ -113,14 +118,15 @@ def write_cartesian(
 ) -> Path:
     """Write the box slab by slab, and give the path of its description."""
     description = _check_room(path, box, overwrite)
+    places = _datasets(solution)
     x, y, z = (box.coordinates(axis) for axis in range(3))
     with whole_file(description, overwrite) as text, whole_file(path, overwrite) as draft:
-        text.write_bytes(_xdmf(box, path.name))
+        text.write_bytes(_xdmf(box, path.name, places))
         with draft.open("r+b") as handle, h5py.File(handle, "w") as file:  # so that a full disk is a plain OSError
             file.attrs.update(scalars(solution), format=FORMAT, format_version=VERSION, eos=str(solution.binary.eos))
             file.attrs.update(units="G = c = Msun = 1", layout="[z, y, x]", origin=box.origin, spacing=box.spacing)
             file.update(x=x, y=y, z=z)
-            datasets = [(file.create_dataset(name, box.shape(place), "f8"), place) for name, place in DATASETS.items()]
+            datasets = [(file.create_dataset(name, box.shape(place), "f8"), place) for name, place in places.items()]
             for slab in progress(_slabs(box)):
                 points = np.stack(np.meshgrid(z[slab[0]], y[slab[1]], x, indexing="ij")[::-1], axis=-1)
                 values = solution._tables.evaluate(points)

@@ -10,24 +10,33 @@ from .._units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .table import flatten
 
 MAGIC = b"COCALFRD"
-VERSION = 1
+VERSION = 2  # of a file with a table; any other is still of version 1, which older readers open
 
 
 def scalars(solution: Solution) -> dict[str, float]:
     """Every number among the results, the pieces of the equation of state, and the constants behind the units."""
     row = flatten(solution.summary())
     named = {name: float(value) for name, value in row.items() if isinstance(value, float) and name != "seconds"}
-    pieces = solution.binary.eos._pieces
+    pieces, table = solution.binary.eos._pieces, solution.binary.eos._table
     named["eos_pieces"] = len(pieces)
     for number, piece in enumerate(pieces, 1):
         named |= {f"eos_{name}{number}": getattr(piece, name) for name in ("density", "kappa", "gamma")}
+    if table:
+        named["eos_surface_density"] = float(table.density[0] * table.density_ratio)
+        named["eos_largest_density"] = float(table.density[-1] * table.density_ratio)
+        named["eos_surface_enthalpy"] = 1 / table.density_ratio
+        if (reading := solution.binary.eos._reading) and reading.baryon_mass:
+            named["eos_baryon_mass_mev"] = reading.baryon_mass
+        if table.has_fractions:
+            named["eos_electron_fraction"] = 1
     return named | {"G_cgs": GRAVITATIONAL_CONSTANT, "c_cgs": SPEED_OF_LIGHT, "Msun_cgs": SOLAR_MASS}
 
 
 def reader_bytes(solution: Solution) -> bytes:
-    (integers, reals), named = solution._tables, scalars(solution)
+    integers, reals, named = solution._tables.integers, solution._tables.reals, scalars(solution)
     text = "".join(f"{name}\0" for name in (solution.binary.eos, *named)).encode()
-    head = MAGIC + struct.pack("<6I", VERSION, len(integers), len(reals), len(named), len(text), 0)
+    version = VERSION if solution.binary.eos._table else 1
+    head = MAGIC + struct.pack("<6I", version, len(integers), len(reals), len(named), len(text), 0)
     numbers = np.concatenate([reals, list(named.values())])
     body = head + integers.astype("<i4").tobytes() + numbers.astype("<f8").tobytes() + text
     return body + struct.pack("<I", zlib.crc32(body))

@@ -7,7 +7,6 @@ import h5py
 import numpy as np
 
 from .. import __version__
-from .._eos.barotrope import EquationOfState, Piece
 from .._errors import InputError
 from .._request import Binary, Star
 from .._settings import Settings
@@ -17,11 +16,12 @@ from .._solver.flow import flow_terms
 from .._solver.grid import Grid, StarGrid
 from .._solver.state import State, state_shapes
 from .._units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
+from .eos_tree import eos_of, eos_tree
 from .tree import Tree, checksum, from_hdf5, read_attribute, to_hdf5
 from .writing import PathName, as_path, write_bytes
 
 FORMAT = "cocalf solution"
-VERSION = 1
+VERSION = 2  # of a file with a table; any other is still of version 1, which older releases open
 
 _LAYOUT = (
     "Lengths are in units of the separation. source: modes [interval, potential, k, l, Gauss node] of the Laplacian of "
@@ -64,13 +64,12 @@ def to_tree(solution: Solution) -> Tree:
     stars = results.pop("stars")
     return {
         "format": FORMAT,
-        "format_version": VERSION,
+        "format_version": VERSION if eos._table else 1,
         "written_by": f"cocalf {__version__}",
         "units": {"system": "G = c = Msun = 1", "G_cgs": GRAVITATIONAL_CONSTANT, "c_cgs": SPEED_OF_LIGHT}
         | {"Msun_cgs": SOLAR_MASS},
         "request": request | _numbered([asdict(star) for star in binary._stars]),
-        "eos": {"name": eos.name, "crust": eos.crust, "has_units": eos.has_units}
-        | dict(zip(Piece._fields, np.array(eos._pieces).T, strict=True)),
+        "eos": eos_tree(eos),
         "settings": asdict(solution.settings) | {"used": solution.settings._iteration._asdict()},
         "results": results | _numbered(stars),
         "history": dict(solution._history),
@@ -80,9 +79,7 @@ def to_tree(solution: Solution) -> Tree:
 
 
 def _from_tree(tree: Tree) -> Solution:
-    stored = tree["eos"]
-    pieces = tuple(map(Piece._make, zip(*(stored[name].tolist() for name in Piece._fields), strict=True)))
-    eos = EquationOfState(stored["name"], stored["crust"], stored["has_units"], pieces)
+    eos = eos_of(tree["eos"])
     stars = [Star(**star) for star in _take_stars(tree["request"])]
     binary = Binary(eos, *stars, **tree["request"])
     del tree["settings"]["used"]
@@ -92,7 +89,7 @@ def _from_tree(tree: Tree) -> Solution:
     shapes = state_shapes(grid)
     arrays = tree["fields"]
     extras = {"tilts": (len(grid.stars), 3), "bounds": (len(grid.stars), *shapes["multipoles1"][1:])}
-    if not pieces or any(arrays[name].shape != shape for name, shape in (shapes | extras).items()):
+    if any(arrays[name].shape != shape for name, shape in (shapes | extras).items()):
         raise ValueError("its arrays do not fit its grid")
     state = State(shapes, np.concatenate([arrays[name].ravel() for name in shapes], dtype=float))
     return Solution(

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._eos.barotrope import EquationOfState
 from .._errors import InputError, MassShedding
-from .._isolated import Sphere, family, find_sphere
+from .._isolated import Sphere, family, find_sphere, solver_size
 from .._kernels import Array
 from .._post_newtonian import Pair
 from .._request import PN, Binary, Star
@@ -119,7 +119,7 @@ def _response(eos: EquationOfState, size: tuple[str, float], exponent: float | N
 def models_of(binary: Binary) -> list[Model]:
     models = []
     for star in binary._stars:
-        size, exponent = star._size(binary.eos), None if binary.flow == "corotating" else star.spin_exponent
+        size, exponent = solver_size(binary.eos, star), None if binary.flow == "corotating" else star.spin_exponent
         models.append(Model(star, find_sphere(binary.eos, *size), *_response(binary.eos, size, exponent)))
     return models
 

@@ -26,14 +26,32 @@ contains
       end do
    end subroutine evaluate
 
-   subroutine constraints(step, fields, hamiltonian, momentum, region, nx, ny, nz)
+   subroutine electron_fractions(integers, reals, density, fraction, ni, nr, n)
+      use cocalf_layout, only: layout, read_layout
+      use cocalf_point_matter, only: electron_fraction
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nr, n
+      integer, intent(in) :: ni, nr, n
+      integer, intent(in) :: integers(ni)
+      real(dp), intent(in) :: reals(nr), density(n)
+      real(dp), intent(out) :: fraction(n)
+      type(layout) :: plan
+      integer :: i
+      plan = read_layout(ni, integers, nr)
+      if (.not. plan%sound) return
+      do i = 1, n
+         fraction(i) = electron_fraction(plan, reals, density(i))
+      end do
+   end subroutine electron_fractions
+
+   subroutine constraints(step, fields, hamiltonian, momentum, region, nv, nx, ny, nz)
       use cocalf_constraints, only: kernel => constraints
       !f2py threadsafe
-      !f2py intent(hide) :: nx, ny, nz
-      integer, intent(in) :: nx, ny, nz
-      real(dp), intent(in) :: step, fields(23, nz, ny, nx)
+      !f2py intent(hide) :: nv, nx, ny, nz
+      integer, intent(in) :: nv, nx, ny, nz
+      real(dp), intent(in) :: step, fields(nv, nz, ny, nx)
       real(dp), intent(out) :: hamiltonian(nz - 4, ny - 4, nx - 4), momentum(nz - 4, ny - 4, nx - 4)
       integer, intent(out) :: region(nz - 4, ny - 4, nx - 4)
-      call kernel(step, fields, hamiltonian, momentum, region)
+      call kernel(step, fields(:23, :, :, :), hamiltonian, momentum, region)
    end subroutine constraints
 end module reader_calls

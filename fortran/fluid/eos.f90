@@ -1,17 +1,29 @@
-!> Cold matter as a chain of polytropes p = K rho^(1 + 1/n), looked up by heat = h - 1. In each piece
+!> Cold matter in pieces, looked up by heat = h - 1. In a chain of polytropes p = K rho^(1 + 1/n), each piece has
 !>
 !>     q = p/rho = (heat - offset)/(n + 1),      rho = (q/K)^n,
 !>
-!> so that dh = dp/rho holds exactly. Where heat <= 0 there is vacuum.
+!> and in a table, with d = heat - start,
+!>
+!>     rho = rho_0 + slope d,      p = p_0 + (rho_0 + rho) d/2,
+!>
+!> so that dh = dp/rho holds exactly in both. A table's density may jump between pieces.
+!> Where heat <= 0 there is vacuum.
 module cocalf_eos
    use cocalf_kinds, only: dp
    implicit none(type, external)
    private
-   public :: thermodynamics, internal_energy, piece_of
+   public :: thermodynamics, state_in_piece, internal_energy, piece_of, is_table
 
    !> The rows of a table of pieces, whose columns rise in density. The first piece starts at heat = 0.
    integer, parameter, public :: at_start = 1, at_offset = 2, at_kappa = 3, at_index = 4, piece_size = 4
+   !> Those of a table. It has a piece of vacuum from heat = -1 before all others, and its last piece starts at its end.
+   integer, parameter, public :: at_density = 2, at_pressure = 3, at_slope = 4
 contains
+   pure logical function is_table(pieces)
+      real(dp), intent(in) :: pieces(:, :)
+      is_table = pieces(at_start, 1) < 0
+   end function is_table
+
    pure integer function piece_of(pieces, heat) result(low)
       real(dp), intent(in) :: pieces(:, :), heat
       integer :: high, middle
@@ -28,8 +40,65 @@ contains
       end do
    end function piece_of
 
-   !> rho, p and d rho/dh. The results serve as work space, so that the powers are taken in one vector loop.
+   !> rho, p and d rho/dh.
    pure subroutine thermodynamics(pieces, heat, density, pressure, response)
+      real(dp), contiguous, intent(in) :: pieces(:, :), heat(:)
+      real(dp), dimension(size(heat)), intent(out) :: density, pressure, response
+      if (is_table(pieces)) then
+         call from_table(pieces, heat, density, pressure, response)
+      else
+         call from_polytropes(pieces, heat, density, pressure, response)
+      end if
+   end subroutine thermodynamics
+
+   !> rho and p by the formula of one piece, even a little outside it.
+   pure subroutine state_in_piece(pieces, piece, heat, density, pressure)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      integer, intent(in) :: piece
+      real(dp), intent(in) :: heat
+      real(dp), intent(out) :: density(1), pressure(1)
+      real(dp) :: response(1)
+      if (is_table(pieces)) then
+         call along_piece(pieces(:, piece), heat, density(1), pressure(1))
+      else
+         call from_polytropes(pieces(:, piece:piece), [heat], density, pressure, response)
+      end if
+   end subroutine state_in_piece
+
+   pure subroutine along_piece(piece, heat, density, pressure)
+      real(dp), intent(in) :: piece(piece_size), heat
+      real(dp), intent(out) :: density, pressure
+      density = piece(at_density) + piece(at_slope)*(heat - piece(at_start))
+      pressure = piece(at_pressure) + (piece(at_density) + density)/2*(heat - piece(at_start))
+   end subroutine along_piece
+
+   !> The bisections of a batch of points advance together and without branches, so that none waits for memory.
+   pure subroutine from_table(pieces, heat, density, pressure, response)
+      real(dp), contiguous, intent(in) :: pieces(:, :), heat(:)
+      real(dp), dimension(size(heat)), intent(out) :: density, pressure, response
+      integer, parameter :: batch = 16
+      integer :: low(batch), first, i, left, half
+
+      do first = 0, size(heat) - 1, batch
+         low = 1
+         left = size(pieces, 2)
+         do while (left > 1)
+            half = left/2
+            do i = 1, min(batch, size(heat) - first)
+               low(i) = low(i) + iand(half, -merge(1, 0, pieces(at_start, low(i) + half) <= heat(first + i)))
+            end do
+            left = left - half
+         end do
+         do i = 1, min(batch, size(heat) - first)
+            if (.not. heat(first + i) > 0) low(i) = 1
+            call along_piece(pieces(:, low(i)), heat(first + i), density(first + i), pressure(first + i))
+            response(first + i) = pieces(at_slope, low(i))
+         end do
+      end do
+   end subroutine from_table
+
+   !> The results serve as work space, so that the powers are taken in one vector loop.
+   pure subroutine from_polytropes(pieces, heat, density, pressure, response)
       real(dp), contiguous, intent(in) :: pieces(:, :), heat(:)
       real(dp), dimension(size(heat)), intent(out) :: density, pressure, response
       real(dp) :: occupied, n
@@ -49,7 +118,35 @@ contains
          response(i) = n*density(i)/((n + 1)*pressure(i))
          pressure(i) = pressure(i)*density(i)
       end do
-   end subroutine thermodynamics
+   end subroutine from_polytropes
+
+   !> p and h - 1 - p/rho at a density within a table. Inside a jump, p and h are those of its two sides. Below the
+   !> density of the surface, p/rho stays as it is there.
+   pure subroutine invert_table(pieces, density, pressure, energy)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      real(dp), intent(in) :: density
+      real(dp), intent(out) :: pressure, energy
+      real(dp) :: heat, reached
+      integer :: low, high, middle
+
+      low = min(2, size(pieces, 2))
+      high = size(pieces, 2)
+      do while (low < high)
+         middle = (low + high + 1)/2
+         if (density >= pieces(at_density, middle)) then
+            low = middle
+         else
+            high = middle - 1
+         end if
+      end do
+      heat = pieces(at_start, low)
+      if (pieces(at_slope, low) > 0) heat = heat + max(density - pieces(at_density, low), 0.0_dp)/pieces(at_slope, low)
+      heat = min(heat, pieces(at_start, min(low + 1, size(pieces, 2))))
+      call along_piece(pieces(:, low), heat, reached, pressure)
+      if (density < reached) pressure = pressure*density/reached
+      energy = 0
+      if (density > 0) energy = heat - pressure/density
+   end subroutine invert_table
 
    !> p and the specific internal energy, h - 1 - q, at a given density.
    pure subroutine internal_energy(n_pieces, pieces, density, pressure, energy)
@@ -59,6 +156,10 @@ contains
       real(dp) :: q
       integer :: low, high, middle
 
+      if (is_table(pieces)) then
+         call invert_table(pieces, density, pressure, energy)
+         return
+      end if
       low = 1
       high = n_pieces
       do while (low < high)  ! the last piece that gives this density an h - 1 above its own start

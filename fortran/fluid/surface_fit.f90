@@ -8,7 +8,7 @@
 module cocalf_surface_fit
    use cocalf_kinds, only: dp, lanes
    use cocalf_interval, only: node, node_weight, gauss_legendre, lagrange_monomials
-   use cocalf_eos, only: thermodynamics
+   use cocalf_eos, only: thermodynamics, is_table
    implicit none(type, external)
    private
    public :: project_matter, find_surface
@@ -26,7 +26,7 @@ contains
       real(dp), intent(out) :: surface(:)                       !! (ray)
       integer, intent(out) :: ending(:)                         !! (ray)
       real(dp) :: monomials(lanes, 0:degree), c(0:degree, size(heat, 3)), moments(0:degree, 3)
-      real(dp) :: depth(n_sub), weight(n_sub), x
+      real(dp) :: depth(n_sub), weight(n_sub), jumps(size(joints)), x
       integer :: ray, i, last, quantity
 
       monomials = lagrange_monomials()
@@ -34,18 +34,50 @@ contains
       call gauss_legendre(depth, weight)
       weight = weight*(1 + depth)/2
       depth = ((1 + depth)/2)**2
+      jumps = density_jumps(pieces, joints)
       !$omp parallel do private(c, moments, x, i, last, quantity)
       do ray = 1, size(heat, 2)
          call trace(monomials, edges, heat(:, ray, :), c, last, x, surface(ray), ending(ray))
          matter(:, ray, last + 1:, :) = 0
          do i = 1, last
-            call integrate_interval(pieces, joints, depth, weight, c(:, i), merge(x, 1.0_dp, i == last), moments)
+            call integrate_interval(pieces, joints, jumps, depth, weight, c(:, i), merge(x, 1.0_dp, i == last), moments)
+            if (i == last .and. ending(ray) == closed) call add_jump(sum(jumps, joints <= 0), c(:, i), x, moments(:, 3))
             do quantity = 1, 3
                matter(:lanes, ray, i, quantity) = matmul(monomials, moments(:, quantity))/node_weight
             end do
          end do
       end do
    end subroutine project_matter
+
+   !> By how much rho rises across each joint. Only a table's does.
+   pure function density_jumps(pieces, joints) result(jumps)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      real(dp), intent(in) :: joints(:)
+      real(dp), dimension(size(joints)) :: jumps, below, pressure, response
+
+      jumps = 0
+      if (.not. is_table(pieces)) return
+      call thermodynamics(pieces, joints*(1 + 1e-14_dp) + 1e-100_dp, jumps, pressure, response)
+      call thermodynamics(pieces, joints*(1 - 1e-14_dp), below, pressure, response)
+      jumps = merge(jumps - below, 0.0_dp, jumps - below > 1e-9_dp*jumps + 1e-50_dp)
+   end function density_jumps
+
+   !> A jump of rho at x is a delta function in d rho/dh.
+   pure subroutine add_jump(jump, c, x, moments)
+      real(dp), intent(in) :: jump, c(0:degree), x
+      real(dp), intent(inout) :: moments(0:degree)
+      real(dp) :: term
+      integer :: k
+
+      if (.not. jump > 0) return
+      term = -horner(derivative(c), x)
+      if (.not. term > 1e-9_dp*abs(c(0))) return
+      term = jump/term
+      do k = 0, degree
+         moments(k) = moments(k) + term
+         term = term*x
+      end do
+   end subroutine add_jump
 
    !> Where one ray leaves the star, and dh/dr there.
    pure subroutine find_surface(edges, heat, surface, slope, ending)
@@ -88,14 +120,15 @@ contains
    end subroutine trace
 
    !> int x^k (rho, p, d rho/dh) dx from -1 to the given end, in one piece between each two joints.
-   pure subroutine integrate_interval(pieces, joints, depth, weight, c, last, moments)
+   pure subroutine integrate_interval(pieces, joints, jumps, depth, weight, c, last, moments)
       real(dp), contiguous, intent(in) :: pieces(:, :)
-      real(dp), intent(in) :: joints(:), depth(n_sub), weight(n_sub), c(0:degree), last
+      real(dp), intent(in) :: joints(:), jumps(:), depth(n_sub), weight(n_sub), c(0:degree), last
       real(dp), intent(out) :: moments(0:degree, 3)
       real(dp) :: x(n_sub), heat(n_sub), terms(n_sub, 3), power(n_sub), sums(lanes, 0:degree, 3), from, to, lowest
       integer :: joint, k, quantity
 
       sums = 0
+      moments = 0
       from = -1
       lowest = horner(c, last)
       do joint = 1 + count(joints >= horner(c, from)), size(joints) + 1
@@ -118,9 +151,10 @@ contains
             power = power*x
          end do
          if (to >= last) exit
+         if (joints(joint) > 0) call add_jump(jumps(joint), c, to, moments(:, 3))
          from = to
       end do
-      moments = sum(sums, 1)
+      moments = moments + sum(sums, 1)
    end subroutine integrate_interval
 
    !> The first x between from and to at which the polynomial has fallen to the level; to, if it does not.

@@ -7,7 +7,7 @@
 !> joints of the equation of state are then known end points, and r is smooth in s at the centre.
 module cocalf_tov
    use cocalf_kinds, only: dp, pi
-   use cocalf_eos, only: thermodynamics, piece_of, at_start
+   use cocalf_eos, only: state_in_piece, is_table, piece_of, at_start
    implicit none(type, external)
    private
    public :: integrate_star
@@ -16,6 +16,9 @@ module cocalf_tov
    !> Unlike y, z needs no speed of sound, and is continuous where the density jumps; at the surface they are equal.
    integer, parameter :: at_radius = 1, at_mass = 2, at_rest_mass = 3, at_proper_mass = 4, at_log_psi = 5, at_tide = 6
    integer, parameter, public :: n_unknowns = 6
+   !> At a tolerance above this, the kinks between the many pieces of a table do not show, and steps stride over them.
+   real(dp), parameter :: rough = 1e-8_dp
+   integer, parameter :: any_piece = 0
 contains
    !> Integrate from the centre to the surface. Each accepted step leaves a column (heat, unknowns) in the profile, with
    !> ln psi counted from the centre. n_steps is 0 if the profile filled up before the surface: the star has none.
@@ -25,25 +28,29 @@ contains
       real(dp), intent(out) :: profile(0:, :)
       integer, intent(out) :: n_steps
       real(dp) :: y(n_unknowns), next(n_unknowns), s, last, step, taken, error
-      integer :: piece, attempt
+      integer :: piece, outermost, attempt
+      logical :: striding
 
+      striding = is_table(pieces) .and. tolerance > rough
+      outermost = piece_of(pieces, 0.0_dp)
       piece = piece_of(pieces, central_heat*(1 - 1e-9_dp))
       s = 1e-5_dp*sqrt(central_heat)
-      y = near_centre(pieces(:, piece:piece), central_heat, s)
+      y = near_centre(pieces, piece, central_heat, s)
+      if (striding) piece = outermost
       step = s
       profile(:, 1) = [central_heat, y]
       n_steps = 1
       do attempt = 1, 4*size(profile, 2)
          last = sqrt(central_heat - pieces(at_start, piece))
          taken = min(step, last - s)
-         call dormand_prince(pieces(:, piece:piece), central_heat, s, taken, y, next, error)
+         call dormand_prince(pieces, merge(any_piece, piece, striding), central_heat, s, taken, y, next, error)
          if (error <= tolerance) then
             y = next
             s = merge(last, s + taken, taken < step)
             n_steps = n_steps + 1
             profile(:, n_steps) = [max(central_heat - s**2, 0.0_dp), y]
             if (s >= last) piece = piece - 1
-            if (piece == 0) return
+            if (piece < outermost) return
             if (n_steps == size(profile, 2)) exit
             if (taken >= step) step = step*min(4.0_dp, 0.9_dp*(tolerance/max(error, tiny(error)))**0.2_dp)
          else
@@ -53,13 +60,26 @@ contains
       n_steps = 0
    end subroutine integrate_star
 
-   !> The leading terms of the series about the centre.
-   pure function near_centre(piece, central_heat, s) result(y)
-      real(dp), contiguous, intent(in) :: piece(:, :)
-      real(dp), intent(in) :: central_heat, s
-      real(dp) :: y(n_unknowns), density(1), pressure(1), response(1), energy, r, volume
+   pure subroutine look_up(pieces, piece, heat, density, pressure)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      integer, intent(in) :: piece
+      real(dp), intent(in) :: heat
+      real(dp), intent(out) :: density(1), pressure(1)
+      if (piece == any_piece) then
+         call state_in_piece(pieces, piece_of(pieces, max(heat, 0.0_dp)), heat, density, pressure)
+      else
+         call state_in_piece(pieces, piece, heat, density, pressure)
+      end if
+   end subroutine look_up
 
-      call thermodynamics(piece, [central_heat], density, pressure, response)
+   !> The leading terms of the series about the centre.
+   pure function near_centre(pieces, piece, central_heat, s) result(y)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      integer, intent(in) :: piece
+      real(dp), intent(in) :: central_heat, s
+      real(dp) :: y(n_unknowns), density(1), pressure(1), energy, r, volume
+
+      call look_up(pieces, piece, central_heat, density, pressure)
       energy = density(1)*(1 + central_heat) - pressure(1)
       r = s*sqrt(3/(2*pi*(1 + central_heat)*(energy + 3*pressure(1))))
       volume = 4*pi/3*r**3
@@ -67,14 +87,15 @@ contains
    end function near_centre
 
    !> d(unknowns)/ds.
-   pure function slopes(piece, central_heat, s, y) result(dy)
-      real(dp), contiguous, intent(in) :: piece(:, :)
+   pure function slopes(pieces, piece, central_heat, s, y) result(dy)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      integer, intent(in) :: piece
       real(dp), intent(in) :: central_heat, s, y(n_unknowns)
-      real(dp) :: dy(n_unknowns), density(1), pressure(1), response(1)
+      real(dp) :: dy(n_unknowns), density(1), pressure(1)
       real(dp) :: h, r, e, p, area, radial, pull, gravity, ratio, tide
 
       h = 1 + (central_heat - s**2)
-      call thermodynamics(piece, [central_heat - s**2], density, pressure, response)
+      call look_up(pieces, piece, central_heat - s**2, density, pressure)
       p = pressure(1)
       e = density(1)*h - p
       r = y(at_radius)
@@ -95,8 +116,9 @@ contains
    end function slopes
 
    !> One step of the Dormand-Prince 5(4) pair, and its error: relative in r and the masses, absolute in the rest.
-   pure subroutine dormand_prince(piece, central_heat, s, step, y, next, error)
-      real(dp), contiguous, intent(in) :: piece(:, :)
+   pure subroutine dormand_prince(pieces, piece, central_heat, s, step, y, next, error)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      integer, intent(in) :: piece
       real(dp), intent(in) :: central_heat, s, step, y(n_unknowns)
       real(dp), intent(out) :: next(n_unknowns), error
       real(dp), parameter :: stage(6, 6) = reshape([ &
@@ -112,10 +134,10 @@ contains
       integer :: i
 
       k = 0
-      k(:, 1) = slopes(piece, central_heat, s, y)
+      k(:, 1) = slopes(pieces, piece, central_heat, s, y)
       do i = 1, 6
          next = y + step*matmul(k(:, :6), stage(:, i))
-         k(:, i + 1) = slopes(piece, central_heat, s + step*sum(stage(:, i)), next)
+         k(:, i + 1) = slopes(pieces, piece, central_heat, s + step*sum(stage(:, i)), next)
       end do
       change = step*matmul(k, difference)
       change(:at_proper_mass) = change(:at_proper_mass)/next(:at_proper_mass)

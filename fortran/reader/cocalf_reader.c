@@ -10,13 +10,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { VERSION = 1, HEAD = 32, KERNEL_VALUES = 23, BATCH = 64, FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
+enum { VERSION = 2, HEAD = 32, KERNEL_VALUES = 23, BATCH = 64, FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
 #define LARGEST_FILE (1L << 30)
 
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
 void cocalf_kernel_evaluate(int n_integers, const int *integers, int n_reals, const double *reals, int n,
                             const double *x, const double *y, const double *z, double *values);
-void cocalf_kernel_eos(const int *integers, const double *reals, double density, double *pressure, double *energy);
+int cocalf_kernel_fractions(int n_integers, const int *integers, int n_reals, const double *reals, int n,
+                            const double *density, double *fraction);
+int cocalf_kernel_eos(int n_integers, const int *integers, int n_reals, const double *reals, int n,
+                      const double *density, double *pressure, double *energy);
 
 struct cocalf_data {
     size_t n_integers, n_reals, n_scalars, n_text;
@@ -129,12 +132,20 @@ static int release_traps(const fenv_t *callers, int status) {
     return status;
 }
 
+/* Returns 0 if the file has no electron fraction. */
+static int electron_fractions(const cocalf_data *data, size_t n, const double *density, double *fraction) {
+    return cocalf_kernel_fractions((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)n,
+                                   density, fraction);
+}
+
 int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const double *y, const double *z,
                     size_t n_fields, double *const fields[]) {
     if (!data || (n && !(x && y && z)) || (n_fields && !fields)) return COCALF_BAD_ARGUMENT;
     if (!all_finite(n, x) || !all_finite(n, y) || !all_finite(n, z)) return COCALF_BAD_ARGUMENT;
+    double density[BATCH] = {0}, *fraction = n_fields > COCALF_ELECTRON_FRACTION ? fields[COCALF_ELECTRON_FRACTION] : NULL;
+    if (fraction && !electron_fractions(data, 0, density, fraction)) return COCALF_BAD_ARGUMENT;
     for (; n_fields > COCALF_N_FIELDS; n_fields--)
-        if (fields[n_fields - 1]) return COCALF_BAD_ARGUMENT;
+        if (fields[n_fields - 1] && n_fields - 1 != COCALF_ELECTRON_FRACTION) return COCALF_BAD_ARGUMENT;
     fenv_t callers;
     feholdexcept(&callers);
     for (size_t first = 0; first < n; first += BATCH) {
@@ -144,6 +155,9 @@ int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const do
                                x + first, y + first, z + first, &values[0][0]);
         for (size_t k = 0; k < n_fields; k++)
             for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = values[i][k];
+        if (!fraction) continue;
+        for (size_t i = 0; i < count; i++) density[i] = values[i][COCALF_DENSITY];
+        electron_fractions(data, count, density, fraction + first);
     }
     return release_traps(&callers, COCALF_OK);
 }
@@ -177,11 +191,14 @@ int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double 
         if (density[i] < 0) return COCALF_BAD_ARGUMENT;
     fenv_t callers;
     feholdexcept(&callers);
-    for (size_t i = 0; i < n; i++) {
-        double p, energy;
-        cocalf_kernel_eos(data->integers, data->reals, density[i], &p, &energy);
-        if (pressure) pressure[i] = p;
-        if (specific_internal_energy) specific_internal_energy[i] = energy;
+    for (size_t first = 0; first < n; first += BATCH) {
+        double p[BATCH], energy[BATCH];
+        size_t count = n - first < BATCH ? n - first : BATCH;
+        if (!cocalf_kernel_eos((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
+                               density + first, p, energy))
+            return release_traps(&callers, COCALF_BAD_ARGUMENT);
+        if (pressure) memcpy(pressure + first, p, count * sizeof(double));
+        if (specific_internal_energy) memcpy(specific_internal_energy + first, energy, count * sizeof(double));
     }
     return release_traps(&callers, COCALF_OK);
 }

@@ -29,7 +29,10 @@ enum cocalf_field {
     COCALF_DENSITY, COCALF_SPECIFIC_INTERNAL_ENERGY, COCALF_PRESSURE,
     /* v^i, as the normal observer sees it */
     COCALF_VELOCITY_X, COCALF_VELOCITY_Y, COCALF_VELOCITY_Z,
-    COCALF_N_FIELDS
+    /* Every file has so many fields. */
+    COCALF_N_FIELDS,
+    /* Y_e, zero outside the stars. A file has it if it has the scalar "eos_electron_fraction". */
+    COCALF_ELECTRON_FRACTION = COCALF_N_FIELDS
 };
 
 enum cocalf_status {
@@ -54,7 +57,8 @@ const char *cocalf_scalar_name(const cocalf_data *data, size_t index);
 
 const char *cocalf_eos_name(const cocalf_data *data);
 
-/* The equation of state at n rest-mass densities. Either result may be NULL. */
+/* The equation of state at n rest-mass densities. Either result may be NULL. A density beyond the end of a table, the
+ * scalar "eos_largest_density", is a bad argument. */
 int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double *pressure,
                double *specific_internal_energy);
 

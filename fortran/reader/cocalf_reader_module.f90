@@ -11,6 +11,8 @@ module cocalf_reader
    integer, parameter, public :: cocalf_lapse = 1, cocalf_shift_x = 2, cocalf_metric_xx = 5, cocalf_curvature_xx = 11
    integer, parameter, public :: cocalf_density = 17, cocalf_specific_internal_energy = 18, cocalf_pressure = 19
    integer, parameter, public :: cocalf_velocity_x = 20, cocalf_n_fields = 22
+   !> One more column, of a file that has the scalar eos_electron_fraction.
+   integer, parameter, public :: cocalf_electron_fraction = 23
    integer, parameter :: bad_argument = 1
 
    type :: cocalf_data

@@ -5,13 +5,13 @@
 module cocalf_evaluation
    use, intrinsic :: iso_c_binding, only: c_int, c_double
    use cocalf_kinds, only: dp
-   use cocalf_eos, only: piece_size, internal_energy
+   use cocalf_eos, only: piece_size, at_density, internal_energy
    use cocalf_layout, only: layout, read_layout, n_tabulated, at_scale, at_axis, at_pieces, at_hole, at_reach
    use cocalf_point_metric, only: star_metric, far_metric
-   use cocalf_point_matter, only: point_matter
+   use cocalf_point_matter, only: point_matter, to_own_baryon_mass, electron_fraction
    implicit none(type, external)
    private
-   public :: evaluate_point, kernel_accepts, kernel_evaluate, kernel_eos
+   public :: evaluate_point, kernel_accepts, kernel_evaluate, kernel_fractions, kernel_eos
 
    !> alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p, v^i; and then psi.
    integer, parameter, public :: n_values = 23
@@ -115,12 +115,45 @@ contains
       end do
    end subroutine kernel_evaluate
 
-   !> For C: the equation of state at one density.
-   recursive subroutine kernel_eos(integers, reals, density, pressure, energy) bind(c, name="cocalf_kernel_eos")
-      integer(c_int), intent(in) :: integers(7)
-      real(c_double), intent(in) :: reals(at_pieces - 1 + piece_size*integers(7))
-      real(c_double), value :: density
-      real(c_double), intent(out) :: pressure, energy
-      call internal_energy(integers(7), reals(at_pieces:), density, pressure, energy)
-   end subroutine kernel_eos
+   !> For C: Y_e at n densities. The result is 0 if there is none.
+   recursive integer(c_int) function kernel_fractions(n_integers, integers, n_reals, reals, n, density, fraction) &
+      bind(c, name="cocalf_kernel_fractions")
+      integer(c_int), value :: n_integers, n_reals, n
+      integer(c_int), intent(in) :: integers(n_integers)
+      real(c_double), intent(in) :: reals(n_reals), density(n)
+      real(c_double), intent(out) :: fraction(n)
+      type(layout) :: plan
+      integer :: i
+
+      plan = read_layout(n_integers, integers, n_reals)
+      kernel_fractions = plan%n_fractions
+      do i = 1, n
+         fraction(i) = electron_fraction(plan, reals, density(i))
+      end do
+   end function kernel_fractions
+
+   !> For C: the equation of state at n densities. The result is 0 if one of them is beyond the end of a table.
+   recursive integer(c_int) function kernel_eos(n_integers, integers, n_reals, reals, n, density, pressure, energy) &
+      bind(c, name="cocalf_kernel_eos")
+      integer(c_int), value :: n_integers, n_reals, n
+      integer(c_int), intent(in) :: integers(n_integers)
+      real(c_double), intent(in) :: reals(n_reals), density(n)
+      real(c_double), intent(out) :: pressure(n), energy(n)
+      type(layout) :: plan
+      real(dp) :: inner
+      integer :: i
+
+      plan = read_layout(n_integers, integers, n_reals)
+      kernel_eos = 0
+      do i = 1, n
+         inner = density(i)
+         if (plan%density_ratio > 0) then
+            inner = inner/reals(plan%density_ratio)
+            if (inner > (1 + 1e-6_dp)*reals(plan%recurrence - piece_size - 1 + at_density)) return
+         end if
+         call internal_energy(plan%n_pieces, reals(at_pieces:), inner, pressure(i), energy(i))
+         call to_own_baryon_mass(plan, reals, inner, energy(i))
+      end do
+      kernel_eos = 1
+   end function kernel_eos
 end module cocalf_evaluation

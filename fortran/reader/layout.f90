@@ -35,6 +35,7 @@ module cocalf_layout
       logical :: sound = .false.
       integer :: m_max = 0, mirrors = 0, n_stars = 0, n_pieces = 0, recurrence = 0
       logical :: corotating = .false.
+      integer :: density_ratio = 0, fractions = 0, n_fractions = 0  !! of a table; 0 for polytropes
       integer :: n_orders(0:3) = 0, orders(2*most_m + 1, 0:3) = 0  !! the m that each parity holds, rising
       type(patch_layout) :: far, stars(2)
    end type layout
@@ -86,9 +87,19 @@ contains
          next_integer = next_integer + 3*integers(10 + star)
       end do
       if (self%n_stars == 1) self%stars(2) = self%stars(1)
-      if (next - 1 /= n_reals .or. next_integer - 1 /= n_integers) return
-      self%sound = all(integers(n_head + 1::3) >= 0) .and. all(integers(n_head + 2::3) >= 0) &
-                   .and. all(abs(int(integers(n_head + 1:), int64)) <= most_degree)
+      if (next_integer == n_integers) then  ! a table's part follows all else
+         if (integers(n_integers) < 0 .or. integers(n_integers) > most(7)) return
+         self%n_fractions = integers(n_integers)
+         self%density_ratio = next
+         self%fractions = next + 1
+         next = self%fractions + 2*self%n_fractions
+      else if (next_integer - 1 /= n_integers) then
+         return
+      end if
+      if (next - 1 /= n_reals) return
+      associate (terms => integers(n_head + 1:next_integer - 1))
+         self%sound = all(terms(1::3) >= 0) .and. all(terms(2::3) >= 0) .and. all(abs(int(terms, int64)) <= most_degree)
+      end associate
    end function read_layout
 
    pure subroutine place_patch(n_orders, orders, l_max, intervals, next, patch)

@@ -7,7 +7,7 @@ module cocalf_point_matter
                             at_constant, at_exponent, at_tilt, at_spin
    implicit none(type, external)
    private
-   public :: point_matter
+   public :: point_matter, to_own_baryon_mass, electron_fraction
 contains
    !> rho, epsilon, p and v^i, all exactly zero where h <= 1. The arm reaches from the orbit's axis to the point.
    pure recursive subroutine point_matter(plan, patch, integers, reals, x, arm, psi, lapse, shift, matter)
@@ -39,9 +39,46 @@ contains
       call look_up(plan%n_pieces, reals(at_pieces:), heat, matter(1:1), matter(3:3))
       if (.not. matter(1) > 0) return
       matter(2) = heat(1) - matter(3)/matter(1)
+      call to_own_baryon_mass(plan, reals, matter(1), matter(2))
       call lorentz_factor(psi, heat, current, lorentz)
       matter(4:) = current(1, :)/(psi(1)**4*(1 + heat(1))*lorentz(1))
    end subroutine point_matter
+
+   !> From the baryon mass that has h = 1 at the surface to a table's own. The energy density rho (1 + epsilon) stays.
+   pure recursive subroutine to_own_baryon_mass(plan, reals, density, energy)
+      type(layout), intent(in) :: plan
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(inout) :: density, energy
+      if (plan%density_ratio == 0 .or. .not. density > 0) return
+      density = density*reals(plan%density_ratio)
+      energy = (energy + (1 - reals(plan%density_ratio)))/reals(plan%density_ratio)
+   end subroutine to_own_baryon_mass
+
+   !> Y_e, linear in ln rho between the table's rows; 0 in vacuum.
+   pure recursive real(dp) function electron_fraction(plan, reals, density) result(fraction)
+      type(layout), intent(in) :: plan
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: density
+      integer :: low, high, middle
+
+      fraction = 0
+      if (plan%n_fractions == 0 .or. .not. density > 0) return
+      low = plan%fractions
+      high = low + plan%n_fractions - 1
+      if (density <= reals(low)) high = low
+      if (density >= reals(high)) low = high
+      do while (high - low > 1)
+         middle = (low + high)/2
+         if (density >= reals(middle)) then
+            low = middle
+         else
+            high = middle
+         end if
+      end do
+      fraction = reals(low + plan%n_fractions)
+      if (high > low) fraction = fraction + (reals(high + plan%n_fractions) - fraction) &
+                                 *log(density/reals(low))/log(reals(high)/reals(low))
+   end function electron_fraction
 
    pure recursive subroutine look_up(n_pieces, pieces, heat, density, pressure)
       integer, intent(in) :: n_pieces

@@ -1,0 +1,148 @@
+"""Lines and cells of a text file, however it was saved."""
+
+import bz2
+import codecs
+import csv
+import gzip
+import io
+import lzma
+import math
+import re
+import unicodedata
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from .._errors import InputError
+
+LARGEST, MOST_ROWS = 50 * 2**20, 1_000_000
+_BLOCK = 2**18
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_COMMENT = re.compile(r"#(?!(?:DIV/0|VALUE|REF|NUM)!|NAME\?|N/A)|(?<!\S)(?:%|!|//)")  # but #N/A is a spreadsheet's cell
+_UNUSUAL = re.compile(r"""[#%!/,;|"']""")
+_FORTRAN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))[dDqQ]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{3})")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*(?!\1)([.,]\d+(?:[eE][-+]?\d+)?)")
+_PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\N{ZERO WIDTH NO-BREAK SPACE}": "", "\N{ZERO WIDTH SPACE}": ""})
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a plain file. Save the table to one.")
+        with path.open("rb") as file:
+            start = file.peek(8)
+            if start.startswith(b"PK\3\4"):
+                raise InputError(f"{path} is a zip archive or a workbook. Unpack it, or save the sheet as CSV.")
+            unpack = next((opener for mark, opener in _PACKED.items() if start.startswith(mark)), None)
+            yield unpack(file) if unpack else file
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        reason = getattr(error, "strerror", None) or "it is damaged or cut short"
+        raise InputError(f"Cannot read {path}: {reason}.") from None
+
+
+def _encoding(start: bytes) -> str:
+    if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), None):
+        return marked
+    even, odd = start[:400:2].count(0), start[1:400:2].count(0)
+    return "utf-8" if 4 * max(even, odd) <= len(start[:400]) else "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _too_large(path: Path, largest: int) -> InputError:
+    return InputError(f"{path} is larger than {largest >> 20} MB when unpacked, which is the limit. Thin it out.")
+
+
+def blocks(path: Path, largest: int = LARGEST) -> Generator[list[str], None, None]:
+    """The lines of a file, a few thousand at a time."""
+    with _unpacked(path) as file:
+        if path.stat().st_size > largest:
+            raise _too_large(path, largest)
+        content, size, rest = file.read(_BLOCK), 0, ""
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(_encoding(content))("replace"), True)
+        while content:
+            if (size := size + len(content)) > largest:
+                raise _too_large(path, largest)
+            text, content = decoder.decode(content), file.read(_BLOCK)
+            if not text.isascii():
+                text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+            *lines, rest = (rest + text).split("\n")
+            if len(rest) > _BLOCK or "\0" in text.rstrip("\0"):
+                raise InputError(f"{path} is not a text table: it holds binary data, or lines without end.")
+            yield lines
+        yield [rest.rstrip("\0\x1a")]
+
+
+def numbered_lines(path: Path) -> list[tuple[int, str]]:
+    """The lines that are not blank. The limits are checked first, in a pass that keeps nothing."""
+    count = 0
+    for block in blocks(path):
+        if (count := count + sum(map(bool, map(str.strip, block)))) > MOST_ROWS + 10_000:
+            raise too_long(path)
+    lines = (line for block in blocks(path) for line in block)
+    return [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+
+
+def too_long(path: Path) -> InputError:
+    return InputError(f"{path} has more than {MOST_ROWS} rows, which is the limit. Thin it out.")
+
+
+def cells(line: str) -> list[str]:
+    """The cells of a line, less its comment. Beside semicolons, tabs or blanks, a comma is a decimal point."""
+    if not _UNUSUAL.search(line):
+        return line.split()
+    line = "" if line.lstrip(" \t\"'").startswith("#") and _COMMENT.search(line) else line
+    line = _COMMENT.split(line, maxsplit=1)[0].strip()
+    bare = re.sub(r'"[^"]*"', "0", line)
+    words = bare.split()
+    decimal = len(words) > 1 and all(word.count(",") < 2 and word == word.strip(",") for word in words)
+    mark = next((mark for mark in ";|" if mark in bare), "," if "," in bare and not decimal else None)
+    if mark is None:
+        found = words if bare == line else re.findall(r'"[^"]*"|\S+', line)
+    else:
+        found = line.split(mark) if bare == line else _quoted(line, mark)
+    found = [cell.strip().strip("\"'").strip() for cell in found]
+    while found and not found[-1]:
+        found.pop()
+    return found
+
+
+def _quoted(line: str, mark: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    except csv.Error:
+        return line.split(mark)
+
+
+def number(cell: str) -> float | None:
+    """With a decimal point or comma, a Fortran exponent, or thousands that cannot be taken for decimals."""
+    try:
+        return None if "_" in cell else float(cell)
+    except ValueError:
+        if len(cell) > 100:
+            return None
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
+    cell = cell.replace(",", ".")
+    if fortran := _FORTRAN.fullmatch(cell):
+        cell = "e".join(filter(None, fortran.groups()))
+    try:
+        return float(cell)
+    except ValueError:
+        return None
+
+
+def whole(cell: str) -> int | None:
+    value = number(cell)
+    return int(value) if value is not None and math.isfinite(value) and value == int(value) else None
+
+
+def shown(cell: str) -> str:
+    return repr(cell if len(cell) < 40 else cell[:37] + "...")

@@ -1,0 +1,57 @@
+"""An equation of state: its pressure, its speed of sound and its stars."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._eos.barotrope import EquationOfState
+from .._eos.survey import mass_radius_curve
+from .._isolated import family
+from .._kernels import Array, kernels
+from .._units import DYN_PER_CM2, G_PER_CM3, KM
+
+
+def _matter(eos: EquationOfState) -> tuple[Array, Array, Array]:
+    """rho, p and the speed of sound: at the nodes of a table, or to well past the centre of the heaviest star."""
+    if table := eos._table:
+        return table.density * table.density_ratio, table.pressure, np.sqrt(np.r_[table.sound, table.sound[-1]])
+    heat = family(eos).maximum.heat[0] * np.r_[np.geomspace(1e-4, 0.02, 200), np.linspace(0.02, 2, 2000)]
+    density, pressure, response = kernels.thermodynamics(family(eos).matter.table, heat)
+    return density, pressure, np.sqrt(density / ((1 + heat) * response))
+
+
+def _draw_stars(axes: Axes, eos: EquationOfState) -> None:
+    length, heaviest = KM if eos.has_units else 1.0, family(eos).maximum.star
+    radius, mass, stable = np.array(
+        [(star.radius / length, star.mass, kept) for star, kept in mass_radius_curve(eos)]
+    ).T
+    axes.plot(radius, mass, ":", color="0.4", label="unstable" if not stable.all() else None)
+    axes.plot(radius, np.where(stable, mass, np.nan), label="stable")
+    label = "maximum mass" if family(eos).reaches_maximum else "end of the table"
+    axes.plot(heaviest.radius / length, heaviest.mass, "o", color="tab:red", label=f"{label}, {heaviest.mass:.4g}")
+    axes.set(xlabel="areal radius" + " (km)" * eos.has_units, ylabel="mass" + " (Msun)" * eos.has_units, ylim=0)
+    axes.legend(frameon=False)
+
+
+def draw_eos(eos: EquationOfState) -> Figure:
+    figure = Figure(figsize=(13, 4.3), layout="constrained")
+    of_pressure, of_sound, of_stars = figure.subplots(1, 3)
+    unit, pressure_unit = (G_PER_CM3, DYN_PER_CM2) if eos.has_units else (1.0, 1.0)
+    density, pressure, sound = _matter(eos)
+    centre = family(eos).maximum.star.central_density * eos._density_ratio
+    of_pressure.loglog(density[pressure > 0] / unit, pressure[pressure > 0] / pressure_unit)
+    of_pressure.set(ylabel="pressure" + " (dyn/cm$^2$)" * eos.has_units, xlim=max(1e-8 * centre, density[1]) / unit)
+    of_pressure.set_ylim(bottom=np.interp(max(1e-8 * centre, density[1]), density, pressure) / pressure_unit)
+    near = density < 1.6 * centre
+    of_sound.plot(density[near] / unit, sound[near], drawstyle="steps-post")
+    of_sound.axhline(1, color="0.4", linewidth=1)
+    of_sound.set(ylabel="speed of sound (c)", xlim=0, ylim=0)
+    for axes in (of_pressure, of_sound):
+        axes.axvline(centre / unit, color="tab:red", linestyle="--", linewidth=1, label="centre of the heaviest star")
+        axes.set(xlabel="rest-mass density" + " (g/cm$^3$)" * eos.has_units)
+    of_pressure.legend(frameon=False)
+    _draw_stars(of_stars, eos)
+    for axes in figure.axes:
+        axes.grid(alpha=0.25)
+    figure.suptitle(str(eos), parse_math=False)
+    return figure

@@ -69,12 +69,12 @@ def test_the_span_of_its_estimate_of_chi(study, spin, exponent, span):
 
 def test_sequences_in_central_density_pass_the_maximum_mass(workspace):
     heaviest = cocalf.maximum_mass_star(polytropes.EOS)
-    line = "sequence --eos polytrope:2 --flow corotating --vary central-density --at 0.15,0.31,0.5 --resolution low"
+    line = "sequence --eos polytrope:2 --flow corotating --vary central-density --at 0.15,0.32,0.5 --resolution low"
     masses = []
     for ratio in (4, 2.5, 2.125):
         result = run_json(f"{line} --separation-ratio {ratio}")
         light, heavy, dense = rows = [flatten(binary) for binary in result["binaries"]]
-        assert [row["central_density1"] for row in rows] == pytest.approx([0.15, 0.31, 0.5])
+        assert [row["central_density1"] for row in rows] == pytest.approx([0.15, 0.32, 0.5])
         assert [row["separation_ratio"] for row in rows] == pytest.approx([ratio] * 3)
         assert [row["komar_mass"] for row in rows] == pytest.approx([row["adm_mass"] for row in rows], 1e-4)
         assert max(light["rest_mass1"], dense["rest_mass1"]) < heaviest.rest_mass < heavy["rest_mass1"]

@@ -79,7 +79,7 @@ def _sequences(study: Study, flow: str) -> Item:
         stack[0].set_title(f"C = {compactness}")
         for one, labels in zip(stack, ((M_OMEGA, ENERGY), (M_OMEGA, MOMENTUM), (MOMENTUM, ENERGY)), strict=True):
             finish(one, *labels)
-        turn = turning_point(sequence)
+        turn = turning_point(sequence[-study.points :])  # on one grid, since a change of grid leaves a step
         found = f"at M Omega = {turn['m_omega']:.4f}" if turn else "none"
         comparisons.append(Comparison(f"Minimum of M, C = {compactness}", "shown", found))
     return Item(figure, rows_of(_named(sequences)), comparisons)

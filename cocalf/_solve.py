@@ -3,6 +3,7 @@
 import time
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -55,29 +56,30 @@ def _spectral(binary: Binary, settings: Settings, origin: Origin | None) -> Conv
     return converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, origin, layout)
 
 
+def _fields_at(solution: Solution, points: Array) -> Array:
+    at = name_fields(solution._tables.evaluate(np.moveaxis(points, 0, -1)))
+    return np.array([at.psi - 1, at.lapse * at.psi - 1, *np.moveaxis(at.shift, -1, 0)])
+
+
 def _by_paper_scheme(binary: Binary, settings: Settings, origin: Origin | None) -> Solution:
-    """The spectral scheme runs first, at a hundredth of the cost. It refuses what has no equilibrium, and its distance
-    from the paper's result is the best estimate of that result's error."""
+    """The spectral scheme runs first, at a small share of the cost.
+
+    It refuses what has no equilibrium, and its distance from the paper's result is the estimate of that one's error.
+    """
     from ._solver.paper.scheme import converge_on_paper_grid, paper_request
-    from ._solver.paper.transfer import into_spectral_form
+    from ._solver.paper.transfer import Seed, into_spectral_form
 
     guide = _spectral(paper_request(binary), Settings(first_guess=settings.first_guess), origin)
-    problem, reference = guide.problem, package(guide, settings)
-    shapes = state_shapes(problem.grid, Settings()._iteration)
-    seed = warm_start(problem, shapes, origin) if origin else cold_start(problem, shapes)
-    seeded = replace(reference, _state=seed)
-
-    def fields_at(points: Array) -> Array:
-        at = name_fields(seeded._tables.evaluate(np.moveaxis(points, 0, -1)))
-        return np.array([at.psi - 1, at.lapse * at.psi - 1, *np.moveaxis(at.shift, -1, 0)])
-
+    problem, spectral = guide.problem, package(guide, Settings())
+    first = warm_start(problem, guide.state.shapes, origin) if origin else cold_start(problem, guide.state.shapes)
+    cold, solved = (Seed(one, partial(_fields_at, replace(spectral, _state=one))) for one in (first, guide.state))
     sweep, state, finding, history = converge_on_paper_grid(
-        guide, seed, fields_at, settings._paper_grid, settings._iteration
+        guide, (cold, solved), settings._paper_grid, settings._iteration
     )
-    results, spectral = measure(problem.binary, finding, history), reference._results
+    results = measure(problem.binary, finding, history)
     results["error_estimate"] = {
-        key: error and results[key] and error + abs(results[key] - spectral[key])
-        for key, error in spectral["error_estimate"].items()
+        key: error and results[key] and error + abs(results[key] - spectral._results[key])
+        for key, error in spectral._results["error_estimate"].items()
     }
     kept = Converged(problem, *into_spectral_form(sweep, state, finding, problem), history)
     return _solution(kept, settings, results)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .._errors import InputError
 from .._options import ORBIT, PAIR, PER_STAR, STAR_SIZES, Option, Options, flag
 from .._settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
 
@@ -92,4 +93,7 @@ def slab_progress(quiet: bool) -> Callable[[list[Any]], Iterable[Any]]:
 
 
 def settings_from(options: Options) -> Settings:
+    chosen = click.get_current_context().get_parameter_source("balance") is click.core.ParameterSource.COMMANDLINE
+    if options["scheme"] == "paper" and chosen and options["balance"] == "mean":
+        raise InputError("--balance mean contradicts the paper scheme, whose three points balance the centre.")
     return Settings(**{field.name: options[field.name] for field in fields(Settings)})

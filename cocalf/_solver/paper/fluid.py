@@ -46,14 +46,15 @@ class Fluid:
         return fields[..., : len(self.mesh.radii)].copy()
 
     def peak(self, heat: Array) -> Peak:
-        step = self.mesh.radii[1]
-        quartic = np.polynomial.Polynomial(
-            np.linalg.solve(np.vander(np.arange(-2, 3), increasing=True), np.r_[heat[-1, -1, 2:0:-1], heat[0, -1, :3]])
-        )
-        place = 0.0
-        for _ in range(3):
-            place = min(max(place - quartic.deriv()(place) / quartic.deriv(2)(place), -4), 4)
-        return Peak(float(place * step), float(quartic(place)))
+        """By a fit over half the star. Differences at the centre would turn the grid's error into a wrong curvature."""
+        half = self.intervals // 2
+        line = np.r_[heat[-1, -1, half:0:-1], heat[0, -1, : half + 1]]
+        x = np.linspace(-1, 1, len(line))
+        fit = np.polynomial.Polynomial(np.polynomial.polynomial.polyfit(x, line, min(8, half)))
+        slope, curvature, place = fit.deriv(), fit.deriv(2), 0.0
+        for _ in range(5):
+            place = min(max(place - slope(place) / curvature(place), -1), 1)
+        return Peak(float(place * self.mesh.radii[half]), float(fit(place)))
 
     def frame(self, fields: Array, position: Array, constants: Constants, centre: float) -> Frame:
         """What the fluid sees at some points, for a spin about x = centre."""

@@ -60,10 +60,10 @@ class Gravity:
         position = self.near.cells.position
         seen = self.from_companion(position)
         distance = np.linalg.norm(seen, axis=0)
-        self._kept = np.clip(0.5 + (distance - self.hole) / self._thickness(seen / distance), 0, 1)
+        self.kept = np.clip(0.5 + (distance - self.hole) / self._thickness(seen / distance), 0, 1)
         # Next to S_e this patch's cells are wide, and its stencils would reach into the other star. There the source is
         # the one that the companion's patch finds.
-        self._borrowed = (self._kept > 0) & (distance < _BORROWED * self.hole) & (position[0] > self.middle)
+        self._borrowed = (self.kept > 0) & (distance < _BORROWED * self.hole) & (position[0] > self.middle)
         self._lenders = seen[:, self._borrowed]
 
     def from_companion(self, position: Array) -> Array:
@@ -85,7 +85,7 @@ class Gravity:
         """One inversion of each Laplacian. The matter's source fills the first cells of each ray."""
         source = whole_source(self.near, old.near)
         source[:, self._borrowed] = _turned(self.near.cells.interpolate(SOURCES, source, self._lenders))
-        source = np.where(self._kept > 0, source * self._kept, 0)
+        source = np.where(self.kept > 0, source * self.kept, 0)
         source[..., : matter.shape[-1]] += matter
         near = self.solve_near(source, old)
         return Patches(near, self.solve_far(whole_source(self.far, old.far), near))

@@ -135,10 +135,10 @@ class Mesh:
 
         On that sphere, of radius R, they give the series c_lm (R/r')^(l+1) with c_lm = (l u_lm - R u'_lm)/(2l + 1).
         """
-        radii, radius = self.radii[node - 3 : node + 1], self.radii[node]
-        modes = self.nodes.rays.to_modes(parities, np.ascontiguousarray(values[..., node - 3 : node + 1]))
+        radii, radius = self.radii[node - 2 : node + 2], self.radii[node]
+        modes = self.nodes.rays.to_modes(parities, np.ascontiguousarray(values[..., node - 2 : node + 2]))
         slope = modes @ np.linalg.inv(np.vander(radii / radius - 1, increasing=True))[1]
         degrees = self.degrees[:, 0]
-        coefficients = (degrees * modes[..., -1] - slope) / (2 * degrees + 1)
+        coefficients = (degrees * modes[..., 2] - slope) / (2 * degrees + 1)
         phis, thetas = self.nodes.shape[:2]
         return kernels.series_about(self.radii, thetas, phis, centre, radius, _codes(parities), coefficients)

@@ -12,16 +12,21 @@ from ..._settings import Iteration
 from .. import integrals
 from ..iterate import TARGETS, Failure, Step, iterate
 from ..measure import Finding, finding_of, measure
-from ..state import State
 from ..strategy import not_converged
 from ..sweep import Converged
 from .state import Held, PaperState
 from .sweep import PaperSweep
 from .targets import OuterLoop, misses
-from .transfer import Evaluation, onto_paper_grid
+from .transfer import Seed, onto_paper_grid
 
 _MOST_ROUNDS = 20
 _ROUGH = 1e-4  # the tolerance of the first round
+_SUSPECT, _FALSE = 0.02, 0.1  # disagreements with the spectral solution
+_ADVICE = "Try a finer grid, smaller relaxation factors, or the default scheme"
+
+
+class _Astray(Exception):
+    """A run that settled far from the spectral solution."""
 
 
 class PaperResult(NamedTuple):
@@ -59,26 +64,29 @@ def _first_controls(guide: Finding, grid: PaperGrid) -> tuple[PaperGrid, Held, f
     return grid, Held(figure.central_heat, ratio, float(figure.spin_rate[2]) * unit), unit * guide.separation
 
 
-def converge_on_paper_grid(
-    guide: Converged, seed: State, fields_at: Evaluation, grid: PaperGrid, iteration: Iteration
+def _disagreement(finding: Finding, guide: Converged) -> float:
+    """In Omega^2 d^3, which no choice of target fixes."""
+    return abs(finding.omega**2 * finding.separation / (guide.state.orbit.omega**2 * guide.state.scale) - 1)
+
+
+def _meet_request(
+    guide: Converged, seed: Seed, grid: PaperGrid, iteration: Iteration, history: list[Step], leeway: float
 ) -> PaperResult:
     """Iterate from the seed. The spectral solution only tells the outer loop where to begin."""
     binary, model = guide.problem.binary, guide.problem.models[0]
     grid, held, scale = _first_controls(finding_of(guide), grid)
     loop = OuterLoop(binary, model, held._replace(ratio=binary.separation_ratio or held.ratio), scale)
-    history: list[Step] = []
     # The rms residual does not bound the error of the rest mass as the pointwise rule does, so it has to fall further.
     finest = iteration.tolerance if iteration.mixing == "relaxation" else min(iteration.tolerance, TARGETS / 10)
     state, tolerance = None, max(_ROUGH, finest)
     for _ in range(_MOST_ROUNDS):
         sweep = PaperSweep(binary, grid, loop.held, iteration)
-        state = state or onto_paper_grid(sweep, guide.problem, seed, fields_at)
-        try:
-            state, finding = iterate(sweep, state, iteration._replace(tolerance=tolerance), history)
-        except Failure as failure:
-            raise not_converged(failure, iteration, "Try smaller relaxation factors, or a finer grid") from None
+        state = state or onto_paper_grid(sweep, guide.problem, seed)
+        state, finding = iterate(sweep, state, iteration._replace(tolerance=tolerance), history)
+        if _disagreement(finding, guide) > leeway:
+            raise _Astray
         miss = misses(binary, model, measure(binary, finding, history))
-        if abs(miss).max() < TARGETS and tolerance == finest:
+        if abs(miss).max() < TARGETS and tolerance <= finest:
             return PaperResult(sweep, state, finding, history)
         if abs(miss).max() >= TARGETS:
             loop.advance(miss)
@@ -87,3 +95,26 @@ def converge_on_paper_grid(
         f"The paper scheme's outer loop still missed the request by {abs(miss).max():.1e} after {_MOST_ROUNDS} solves. "
         "Near the maximum mass, give a central density; or use the default scheme, spectral."
     )
+
+
+def converge_on_paper_grid(
+    guide: Converged, seeds: tuple[Seed, Seed], grid: PaperGrid, iteration: Iteration
+) -> PaperResult:
+    """From the first seed; or else, in smaller steps, from the second, which is the spectral solution.
+
+    For a very compact star the paper's steps overshoot. They can then diverge, or end on a false solution of the
+    difference equations, with a boundary layer in Phi and an Omega that is off by a tenth.
+    """
+    history: list[Step] = []
+    gentler = iteration._replace(relax_potential=iteration.relax_potential / 2)
+    for seed, steps, leeway in zip(seeds, (iteration, gentler), (_SUSPECT, _FALSE), strict=True):
+        try:
+            return _meet_request(guide, seed, grid, steps, history, leeway)
+        except Failure as failure:
+            failure.final &= failure.open_star is None  # the spectral scheme has shown that the surface closes
+            if failure.final or leeway == _FALSE:
+                error = not_converged(failure, iteration, _ADVICE)
+                break
+        except _Astray:
+            error = NotConverged(f"The paper scheme ended far from the spectral solution of this binary. {_ADVICE}.")
+    raise error

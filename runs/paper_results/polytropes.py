@@ -80,8 +80,10 @@ def _sequences(study: Study, flow: str) -> Item:
         for one, labels in zip(stack, ((M_OMEGA, ENERGY), (M_OMEGA, MOMENTUM), (MOMENTUM, ENERGY)), strict=True):
             finish(one, *labels)
         turn = turning_point(sequence[-study.points :])  # on one grid, since a change of grid leaves a step
-        found = f"at M Omega = {turn['m_omega']:.4f}" if turn else "none"
-        comparisons.append(Comparison(f"Minimum of M, C = {compactness}", "shown", found))
+        shedding = column(sequence, "shedding1")[-1]
+        found = f"at M Omega = {turn['m_omega']:.4f}" if turn else f"at the end, with shedding {shedding:.2f}"
+        printed = "shown" if flow == "corotating" else "at mass shedding"
+        comparisons.append(Comparison(f"Minimum of M, C = {compactness}", printed, found))
     return Item(figure, rows_of(_named(sequences)), comparisons)
 
 

@@ -1,73 +1,139 @@
-"""Time cold solves, the headline sequence and the reader, each in a fresh process.
+"""Time cold solves, sequences, the paper's scheme and the reader, each in a fresh process, and print the tables of
+docs/performance.md.
 
-    python3 runs/env.py python runs/benchmark.py
+\b
+  python3 runs/env.py python runs/benchmark.py                                 # about 4 minutes
+  python3 runs/env.py python runs/benchmark.py --lorene --picture speed.png    # a quarter of an hour more
 
-An editable install checks its build at every start, which adds to the time of a whole process.
+LORENE needs g++ and Debian's packages lorene-codes-src and liblorene-dev.
 """
 
-import json
 import os
 import shlex
 import statistics
 import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-REPEATS = 5
+import click
+from speed.errors import Point, draw
+from speed.processes import RUNS, Runner, Timing, install, table
+
+STARS = "--eos polytrope:2 --rest-mass 0.1709"
+BINARY = f"solve {STARS} --separation 2.8"
+UNEQUAL = "solve --eos sly --mass1 1.5 --mass2 1.3"
 SOLVES = {
-    "Gamma = 2": "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8",
-    "Gamma = 2, one thread": "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8 --threads 1",
-    "Gamma = 2, high resolution": "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8 --resolution high",
-    "APR1": "--eos apr1",
-    "SLy, unequal, aligned spins": "--eos sly --mass1 1.5 --mass2 1.3 --chi 0.2",
-    "SLy, unequal, tilted spins": "--eos sly --mass1 1.5 --mass2 1.3 --chi1 0.1,0.1,0.1 --chi2 0,-0.2,0.1",
+    "Gamma = 2": BINARY,
+    "Gamma = 2, one thread": f"{BINARY} --threads 1",
+    "Gamma = 2, low resolution": f"{BINARY} --resolution low",
+    "Gamma = 2, high resolution": f"{BINARY} --resolution high",
+    "Gamma = 2, high resolution, one thread": f"{BINARY} --resolution high --threads 1",
+    "Gamma = 2, a further point of the default sequence": f"sequence {STARS} -o sequence --overwrite",
+    "APR1, 1.35 + 1.35, 45 km": "solve --eos apr1",
+    "SLy, 1.5 + 1.3, aligned spins": f"{UNEQUAL} --chi 0.2",
+    "SLy, 1.5 + 1.3, two tilted spins": f"{UNEQUAL} --chi1 0.1,0.1,0.1 --chi2 0,-0.2,0.1",
 }
+PAPER = {
+    "half of Hs2d": "--resolution low --mixing anderson",
+    "Hs2d": "--grid Hs2d --mixing anderson",
+    "Hs2.5d": "--grid Hs2.5d --mixing anderson",
+    "Hs2d, relaxation": "--grid Hs2d",
+}
+READ = ("Gamma = 2", "APR1, 1.35 + 1.35, 45 km", "SLy, 1.5 + 1.3, aligned spins", "SLy, 1.5 + 1.3, two tilted spins")
 HEADLINE = "sequence --eos apr1 --spin 0.01"
+LORENE = ("9x7x4", "13x9x8", "17x13x12")
+INSIDE = RUNS / "speed" / "inside.py"
 
 
-def cocalf(arguments: str) -> tuple[str, float, float]:
-    """The output, the seconds and the largest resident megabytes of one process."""
-    begun = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-m", "cocalf", *shlex.split(arguments)], stdout=subprocess.PIPE) as process:
-        output = process.stdout.read().decode() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"cocalf {arguments} failed.")
-    return output, time.perf_counter() - begun, usage.ru_maxrss / 1024
+def show_solves(timings: dict[str, Timing], unit: float) -> None:
+    rows = []
+    for name, (results, solve, process, megabytes) in timings.items():
+        sweeps = statistics.mean(one["iterations"] for one in results.get("binaries", [None, results])[1:])
+        rows.append(
+            (name, f"{sweeps:.0f}", f"{solve:.3g}", f"{solve / unit:.3g}", f"{process:.2f}", f"{megabytes:.0f}")
+        )
+    table(("Work", "Sweeps", "Solve (s)", "Over the first", "Process (s)", "Memory (MB)"), *rows)
 
 
-def time_solves() -> None:
-    print("| Binary | Sweeps | Solve (s) | Process (s) | Memory (MB) |\n|---|---|---|---|---|")
-    rounds = [[cocalf(f"solve {arguments} --json") for arguments in SOLVES.values()] for _ in range(REPEATS)]
-    for name, runs in zip(SOLVES, zip(*rounds, strict=True), strict=True):
-        results = [json.loads(output) for output, _, _ in runs]
-        solve = statistics.median(result["seconds"] for result in results)
-        process = statistics.median(seconds for _, seconds, _ in runs)
-        print(f"| {name} | {results[0]['iterations']} | {solve:.2f} | {process:.2f} | {runs[0][2]:.0f} |")
-    seconds = statistics.median(cocalf(f"{HEADLINE} --quiet")[1] for _ in range(3))
-    print(f"\ncocalf {HEADLINE}: {seconds:.1f} s\n")
+def time_commands(runner: Runner) -> None:
+    seconds = {
+        line: statistics.median(runner.cocalf(line + more).seconds for _ in range(runner.repeats))
+        for line, more in (("--help", ""), (HEADLINE, " --quiet"))
+    }
+    table(("Command", "Process (s)"), *((f"`cocalf {line}`", f"{value:.2f}") for line, value in seconds.items()))
 
 
-def time_reader() -> None:
-    flags = shlex.split(cocalf("reader --cflags --libs")[0])
-    subprocess.run(["cc", "-O2", Path(__file__).with_name("reader_speed.c"), *flags, "-o", "speed"], check=True)
-    print("| Binary | Open (s) | Points a second, one core |\n|---|---|---|")
-    for name in (name for name in SOLVES if "thread" not in name):
-        first, second = json.loads(cocalf(f"solve {SOLVES[name]} -o a.h5 --overwrite --json --quiet")[0])["stars"]
-        cocalf("export a.h5 --format reader -o data --overwrite --quiet")
+def time_reader(runner: Runner) -> None:
+    flags = shlex.split(runner.cocalf("reader --cflags --libs").output)
+    subprocess.run(["cc", "-O2", RUNS / "speed" / "reader.c", *flags, "-o", "reader"], check=True)
+    rows = []
+    for name in READ:
+        first, second = runner.cocalf(f"{SOLVES[name]} -o a.h5 --overwrite --json --quiet").results["stars"]
+        runner.cocalf("export a.h5 --format reader -o data --overwrite --quiet")
         reach = 1.3 * max(first["radius_away"], second["radius_away"])
         box = map(str, (first["centre"][0] - reach, second["centre"][0] + reach, reach))
-        opening, rate = map(float, subprocess.check_output(["./speed", "data", *box]).split())
-        print(f"| {name} | {opening:.3f} | {round(rate, -4):,.0f} |")
+        opening, rate = map(float, subprocess.check_output(["./reader", "data", *box]).split())
+        rows.append((name, f"{opening:.3f}", f"{round(rate, -4):,.0f}"))
+    table(("Binary", "Open (s)", "Points a second, one core"), *rows)
 
 
-def main() -> None:
+def show_scaling(runner: Runner) -> None:
+    rounds = [[runner.run(INSIDE, "grid", name).results for name in ("medium", "tenfold")] for _ in range(3)]
+    keys = ("points", "operations", "seconds", "megabytes")
+    ratios = [f"{statistics.median(large[key] / small[key] for small, large in rounds):.1f}" for key in keys]
+    table(("A larger grid over medium", "Points", "Operations", "Time", "Memory of the solve"), ("Ratio", *ratios))
+
+
+def show_profile(runner: Runner) -> None:
+    profile = runner.run(INSIDE, "profile").results
+    named = {f"`{name}`": share for name, share in profile["shares"].items() if share > 0.02}
+    kernels = sum(profile["shares"].values())
+    rest = {"Other kernels": kernels - sum(named.values()), "Python and numpy": 1 - kernels}
+    table(("Kernel", "Share"), *((name, f"{share:.0%}") for name, share in (named | rest).items()))
+    table(("Work", "Gflop/s"), *((name, f"{rate:.0f}") for name, rate in profile["rates"].items()))
+
+
+def compare(runner: Runner, ours: dict[str, Timing], paper: dict[str, Timing], lorene: bool) -> list[Point]:
+    finer, best = (runner.run(INSIDE, "grid", name).results["omega"] for name in ("finer", "finest"))
+    print(f"Converged Omega: {best:.9f}; the grid before that differs by {abs(finer / best - 1):.0e}.\n")
+    spectral = {"low": "Gamma = 2, low resolution", "medium": "Gamma = 2", "high": "Gamma = 2, high resolution"}
+    found = [("cocalf", setting, ours[name].solve, ours[name].results) for setting, name in spectral.items()]
+    found += [("cocalf, paper scheme", name, one.solve, one.results) for name, one in paper.items() if "," not in name]
+    for grid in LORENE * lorene:
+        request = ("irrotational", "0.1709", "0.1709", "2.8", "--resolution", grid)
+        results = runner.run(RUNS / "speed" / "lorene.py", *request).results
+        found.append(("LORENE", grid, results["cpu_seconds"], results))
+    points = [Point(solver, setting, time, abs(one["omega"] / best - 1)) for solver, setting, time, one in found]
+    rows = [(*point[:2], f"{point.seconds:.3g}", f"{point.error:.1e}") for point in points]
+    table(("Solver", "Setting", "Time (s)", "Error of Omega"), *rows)
+    if lorene:
+        two, one = (points[-1].seconds / ours[name].solve for name in ("Gamma = 2", "Gamma = 2, one thread"))
+        print(f"LORENE at {LORENE[-1]} over medium: {two:,.0f} times the time ({one:,.0f} with one thread), ", end="")
+        print(f"and {points[-1].error / points[1].error:.0f} times the error.\n")
+    return points
+
+
+@click.command(help=__doc__)
+@click.option("--lorene", is_flag=True, help="Also run Debian's LORENE on the same binary.")
+@click.option("--picture", type=click.Path(path_type=Path, resolve_path=True), help="Draw error against time here.")
+@click.option("--repeats", default=9, show_default=True, help="Processes for each median.")
+@click.option("--solves-only", is_flag=True, help="Stop after the first table.")
+@click.option("--python", type=Path, help="An interpreter that has cocalf.  [default: install the checkout afresh]")
+def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, python: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
+        runner = Runner(python.absolute() if python else install(Path(folder) / "venv"), repeats)
         os.chdir(folder)
-        time_solves()
-        time_reader()
+        ours = runner.solves(SOLVES)
+        show_solves(ours, ours["Gamma = 2"].solve)
+        if solves_only:
+            return
+        paper = runner.solves({name: f"{BINARY} --scheme paper {more}" for name, more in PAPER.items()}, repeats=1)
+        show_solves(paper, paper["half of Hs2d"].solve)
+        for part in (time_commands, time_reader, show_scaling, show_profile):
+            part(runner)
+        points = compare(runner, ours, paper, lorene)
+    if picture:
+        draw(points, picture)
 
 
 if __name__ == "__main__":

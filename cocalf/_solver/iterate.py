@@ -13,6 +13,7 @@ from .state import Parts
 
 _PATIENCE = 25  # sweeps of Anderson mixing in which the residual has to halve
 _MOST_RESTARTS = 2
+_GENTLE_STEP = 0.15
 TARGETS = 5e-7  # a target is met this well at any tolerance
 
 S = TypeVar("S", bound=Parts)
@@ -66,10 +67,10 @@ class Failure(Exception):
 
 
 class _Run(Generic[S, D]):
-    def __init__(self, sweep: Sweeper[S, D], iteration: Iteration, history: list[Step]) -> None:
+    def __init__(self, sweep: Sweeper[S, D], iteration: Iteration, history: list[Step], gentle: bool) -> None:
         self.sweep, self.iteration, self.history = sweep, iteration, history
         self.mixer = Anderson() if iteration.mixing == "anderson" else None
-        self.caution = 1.0
+        self.gentle, self.caution = gentle, _GENTLE_STEP if gentle else 1.0
         self.unshaped = True
         self.last: Outcome[S, D] | None = None
 
@@ -77,6 +78,7 @@ class _Run(Generic[S, D]):
         best, best_state, restarts = math.inf, state, 0
         halved, halved_at, open_sweeps = math.inf, 0, 0
         patience = _PATIENCE if self.mixer else 10 * _PATIENCE / min(self.iteration[3:6])
+        patience *= 4 if self.gentle else 1
         for count in range(self.iteration.max_iterations):
             outcome, residual = self._try_sweep(state)
             if outcome is None or residual > max(30 * best, 0.3):
@@ -119,7 +121,9 @@ class _Run(Generic[S, D]):
             self.unshaped = False
             self.sweep.refresh()
         following = self.sweep.relaxed(outcome.state, state, self.caution)
-        return following.with_vector(self.mixer(following.vector, outcome.residual)) if self.mixer else following
+        if not self.mixer or (self.gentle and self.unshaped):
+            return following
+        return following.with_vector(self.mixer(following.vector, outcome.residual))
 
     def _restart(self, state: S) -> S:
         """Go on from an earlier state, in smaller steps."""
@@ -134,7 +138,12 @@ class _Run(Generic[S, D]):
         return Failure(self.history, open_star, final=final and not cramped, cramped=cramped)
 
 
-def iterate(sweep: Sweeper[S, D], state: S, iteration: Iteration, history: list[Step]) -> tuple[S, D]:
-    """The converged state and what was found in it, or a `Failure`. The sweeps are added to the history."""
+def iterate(
+    sweep: Sweeper[S, D], state: S, iteration: Iteration, history: list[Step], *, gentle: bool = False
+) -> tuple[S, D]:
+    """The converged state and what was found in it, or a `Failure`. The sweeps are added to the history.
+
+    A gentle run takes small steps, and mixes them only once the stars have about their shape.
+    """
     with np.errstate(all="ignore"):  # a diverging sweep overflows, and its residual says so
-        return _Run(sweep, iteration, history).until_converged(state)
+        return _Run(sweep, iteration, history, gentle).until_converged(state)

@@ -1,8 +1,9 @@
 """What to try when a run fails, and how to tell a binary that does not exist from one that was not found.
 
-In order: the given start; two isolated stars; a larger grid and fewer angular degrees in the flow; and last a walk from
-an easier binary, wider and slower, on the coarse grid. A walk that ends while a star is coming apart shows that the
-request lies beyond mass shedding. That end is a cusp, or a fold where the tide outgrows the star's own gravity.
+In order: the given start; two isolated stars; the same in small steps; a larger grid and fewer angular degrees in the
+flow; and last a walk from an easier binary, wider and slower, on the coarse grid. A walk that ends while a star is
+coming apart shows that the request lies beyond mass shedding. That end is a cusp, or a fold where the tide outgrows the
+star's own gravity.
 """
 
 import contextlib
@@ -30,13 +31,17 @@ _WALK = Settings(resolution="low", tolerance=1e-3, max_iterations=40)._iteration
 
 
 def run_once(
-    problem: Problem, iteration: Iteration, origin: Origin | None, history: list[Step] | None = None
+    problem: Problem,
+    iteration: Iteration,
+    origin: Origin | None,
+    history: list[Step] | None = None,
+    gentle: bool = False,
 ) -> Converged:
     shapes = state_shapes(problem.grid, iteration)
     with np.errstate(all="ignore"):
         state = warm_start(problem, shapes, origin) if origin else cold_start(problem, shapes)
     history = [] if history is None else history
-    return Converged(problem, *iterate(Sweep(problem, iteration), state, iteration, history), history)
+    return Converged(problem, *iterate(Sweep(problem, iteration), state, iteration, history, gentle=gentle), history)
 
 
 def _slower(star: Star, factor: float) -> Star:
@@ -124,6 +129,16 @@ def _walk(binary: Binary, layout: Layout) -> _Walk:
     return _Walk(last, blocked)
 
 
+def _may_have_overshot(binary: Binary, iteration: Iteration, failure: Failure) -> bool:
+    """Whether the first full steps may be to blame.
+
+    The radius of a compact star swings widely in them if it corotates, or if no rest mass holds it. Its surface may
+    then open, and stay open, although the binary exists.
+    """
+    swings = binary.flow == "corotating" or any(star.central_density for star in binary._stars)
+    return swings and iteration.mixing == "anderson" and (failure.open_star is not None or not failure.final)
+
+
 def converge(
     binary: Binary, resolution: Resolution, iteration: Iteration, start: Origin | None, layout: Layout
 ) -> Converged:
@@ -136,6 +151,9 @@ def converge(
         return run_once(problem, iteration, None, history)
     except Failure as first:
         failure = first
+    if _may_have_overshot(binary, iteration, failure):
+        with contextlib.suppress(Failure):
+            return run_once(problem, iteration, None, history, gentle=True)
     caps = sorted({max(min(fluid.flow_l_max for fluid in problem.fluids) - 2, 3), 2}, reverse=True)
     for cap in [None] * failure.cramped + caps:
         if failure.final:

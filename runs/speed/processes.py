@@ -1,0 +1,83 @@
+"""Fresh processes of an installed cocalf, and what they cost."""
+
+import json
+import os
+import shlex
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+RUNS = Path(__file__).resolve().parent.parent
+
+
+class Run(NamedTuple):
+    output: str
+    seconds: float
+    megabytes: float  # the largest resident size
+
+    @property
+    def results(self) -> Any:
+        return json.loads(self.output)
+
+
+class Timing(NamedTuple):
+    """Medians over repeated processes."""
+
+    results: Any
+    solve: float
+    process: float
+    megabytes: float
+
+
+def install(folder: Path) -> Path:
+    """An interpreter with the checkout as users install it. An editable install checks its build at each start."""
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    python = folder / "bin" / "python"
+    command = [python, "-m", "pip", "install", "--quiet", "-c", RUNS / "constraints.txt", RUNS.parent]
+    subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr)
+    return python
+
+
+class Runner:
+    def __init__(self, python: Path, repeats: int) -> None:
+        self.python, self.repeats = python, repeats
+
+    def run(self, *arguments: str | Path) -> Run:
+        begun = time.perf_counter()
+        with subprocess.Popen([self.python, *arguments], stdout=subprocess.PIPE, text=True) as process:
+            output = process.stdout.read() if process.stdout else ""
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"This failed: {shlex.join(map(str, arguments))}")
+        return Run(output, time.perf_counter() - begun, usage.ru_maxrss / 1024)
+
+    def cocalf(self, line: str) -> Run:
+        return self.run("-m", "cocalf", *shlex.split(line))
+
+    def solves(self, lines: dict[str, str], repeats: int | None = None) -> dict[str, Timing]:
+        """The commands take turns, so that a busy spell of the machine falls on all of them."""
+        rounds = [
+            [self.cocalf(f"{line} --json --quiet") for line in lines.values()] for _ in range(repeats or self.repeats)
+        ]
+        return {
+            name: Timing(
+                runs[0].results,
+                statistics.median(_seconds(run.results) for run in runs),
+                statistics.median(run.seconds for run in runs),
+                max(run.megabytes for run in runs),
+            )
+            for name, runs in zip(lines, zip(*rounds, strict=True), strict=True)
+        }
+
+
+def _seconds(results: Any) -> float:
+    """Of a binary, or of the mean further point of a sequence."""
+    return statistics.mean(one["seconds"] for one in results.get("binaries", [None, results])[1:])
+
+
+def table(*rows: tuple[object, ...]) -> None:
+    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
+    print("".join(f"| {' | '.join(map(str, line))} |\n" for line in lines), flush=True)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._errors import InputError
 from ._fields.values import Fields, name_fields
+from ._files.writing import write_bytes
 from ._kernels import Array, threads
 from ._request import Binary
 from ._settings import Settings
@@ -60,9 +61,9 @@ class Solution:
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one HDF5 file, whole or not at all. An existing file is replaced only with `overwrite`."""
-        from ._files.solution_file import save
+        from ._files.solution_file import solution_bytes
 
-        save(self, path, overwrite)
+        write_bytes(path, solution_bytes(self), overwrite)
 
     def __repr__(self) -> str:
         results = self._results

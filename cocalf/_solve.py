@@ -11,6 +11,7 @@ import numpy as np
 from ._cautions import cautions
 from ._errors import CocalfWarning, InputError
 from ._fields.values import name_fields
+from ._isolated import in_own_baryon_mass
 from ._kernels import Array, threads
 from ._request import Binary
 from ._settings import Settings
@@ -94,6 +95,7 @@ def package(result: Converged, settings: Settings) -> Solution:
 def _solution(result: Converged, settings: Settings, results: dict[str, Any]) -> Solution:
     problem = result.problem
     results |= {"scheme": settings.scheme, "resolution": settings.grid or settings.resolution}
+    results["stars"] = [in_own_baryon_mass(problem.binary.eos, star) for star in results["stars"]]
     state = State(state_shapes(problem.grid))
     for name, part in state.parts.items():
         part[...] = result.state.parts[name]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from eos_files import columns_of, texts, write
 from helpers import run, run_json
 
 import cocalf
@@ -73,6 +74,15 @@ def test_identity_follows_the_cases_and_not_the_layout():
     assert identity({"eos": "sly", "chi": 0.1}) == identity({"threads": 2, "chi": 0.1, "eos": "sly"})
     others = identity({"eos": "sly"}), identity({"eos": "h4"}), identity({"eos": "sly"}, (1.3, 1.2))
     assert len({*others, identity({"eos": "sly", "resolution": "low"})}) == 4
+
+
+def test_identity_follows_the_content_of_a_table(workspace):
+    def identity(stiffer):
+        rho, e, p = columns_of()
+        write(workspace, texts(rho, e, p * stiffer)["LAL, 2 columns"])
+        return checked({"fixed": {"eos": "./a.dat"}}).identity()
+
+    assert identity(1) == identity(1) != identity(1.0001)
 
 
 HUNDRED = "{from = 1.2, to = 1.4, points = 100}"

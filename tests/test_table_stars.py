@@ -219,6 +219,7 @@ def test_exports_are_in_the_tables_baryon_mass_and_outlive_it(workspace):
     points = star["centre"] + np.outer([0, 0.3, 0.6, 0.9, 1.2], [0, 0, star["radius_pole"]])
     found, expected = solution.evaluate(points), fit.evaluate(points)
     np.testing.assert_allclose(found.density, 1.01 * expected.density, rtol=2e-4)
+    assert (star["rest_mass"], star["central_density"]) == pytest.approx((1.515, found.density[0]), rel=1e-5)
     np.testing.assert_allclose(found.pressure, expected.pressure, rtol=3e-4)
     np.testing.assert_allclose(
         1.01 * (1 + found.specific_internal_energy[:4]), 1 + expected.specific_internal_energy[:4], 2e-5
@@ -234,3 +235,23 @@ def test_exports_are_in_the_tables_baryon_mass_and_outlive_it(workspace):
     assert run_json("check a.h5 --steps 12")["hamiltonian_rms"] == pytest.approx(
         run_json("check --steps 12", fit.save("fit.h5") or "fit.h5")["hamiltonian_rms"], rel=0.05
     )
+
+
+@pytest.mark.parametrize("scheme", ["spectral", "paper"])
+def test_a_central_density_comes_back_in_the_tables_baryon_mass(scheme):
+    rho, e, p = columns_of()
+    eos, star = from_cgs(e, p, 1.01 * rho), cocalf.Star(central_density=9e14 * cocalf.G_PER_CM3)
+    settings = cocalf.Settings(resolution="low", scheme=scheme, mixing="anderson")
+    found = quietly(cocalf.solve, cocalf.Binary(eos, star, star), settings).summary()["stars"][0]
+    assert found["central_density"] == pytest.approx(star.central_density, rel=1e-6)
+    alone = cocalf.isolated_star(eos, cocalf.Star(rest_mass=found["rest_mass"]))
+    assert (alone.mass, alone.central_density) == pytest.approx((found["mass"], found["isolated_central_density"]))
+
+
+def test_the_name_of_a_table_stays_text_in_pictures(workspace):
+    write(workspace, texts(*columns_of())["RNS"])
+    (workspace / "a").rename(name := "cost $x^$ 5")
+    result = run("solve --resolution low -o b.h5 --eos", name)
+    assert "count a baryon mass of 931.19" in result.stdout
+    assert run("plot b.h5 -o b.png").exit_code == 0
+    assert run("sequence --resolution low --at 40,45 -o s --eos", name).exit_code == 0

@@ -101,6 +101,10 @@ def _matter(eos: "EquationOfState") -> str:
     return f"{eos}, in G = c = {'Msun' if eos.has_units else 'K'} = 1"
 
 
+def _baryon_note(eos: "EquationOfState") -> list[str]:
+    return [f"Rest masses and densities count {eos._baryon_convention}."] if eos._baryon_convention else []
+
+
 def _turns(solution: "Solution") -> bool:
     return solution.binary.flow == "corotating" or any(star._spins for star in solution.binary._stars)
 
@@ -110,7 +114,8 @@ def _spin_note(solution: "Solution") -> list[str]:
 
 
 def star_table(star: "IsolatedStar") -> str:
-    return f"Isolated star of {_matter(star.eos)}\n\n{align(_rows(_OF_ISOLATED, [star.summary()], star.eos))}"
+    table = align(_rows(_OF_ISOLATED, [star.summary()], star.eos))
+    return "\n\n".join([f"Isolated star of {_matter(star.eos)}", table, *_baryon_note(star.eos)])
 
 
 def binary_table(solution: "Solution") -> str:
@@ -128,7 +133,7 @@ def binary_table(solution: "Solution") -> str:
     errors = {_label(key): f"+- {value:.1e}" for key, value in results["error_estimate"].items() if value}
     whole = [[*row, errors.get(row[0], "")] for row in _rows(_OF_BINARY, [results], binary.eos)]
     tables = align([["", "", "estimated error"], *whole]), align([["", "star 1", "star 2"], *stars])
-    return "\n\n".join([head, *tables, *_spin_note(solution)])
+    return "\n\n".join([head, *tables, *_spin_note(solution), *_baryon_note(binary.eos)])
 
 
 def _sequence_row(solution: "Solution", turning: bool) -> dict[str, Any]:

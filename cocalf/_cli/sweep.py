@@ -80,7 +80,7 @@ def sweep(plan: str, output: str | None, as_json: bool, quiet: bool, **options: 
     """
     import cocalf
 
-    logging.getLogger("distributed.client").disabled = True  # it would log a lost scheduler with a traceback
+    logging.disable()  # several of Dask's loggers would report a lost scheduler, each with a traceback
     summary = cocalf.sweep(plan, output, progress=not quiet, **options)
     show(summary, as_json, lambda: (_forecast_table if options["dry_run"] else _sweep_table)(summary))
     if not options["dry_run"] and (failed := summary["statuses"]["not_converged"]):

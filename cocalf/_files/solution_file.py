@@ -18,7 +18,7 @@ from .._solver.state import State, state_shapes
 from .._units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .eos_tree import eos_of, eos_tree
 from .tree import Tree, checksum, from_hdf5, read_attribute, to_hdf5
-from .writing import PathName, as_path, write_bytes
+from .writing import PathName, as_path
 
 FORMAT = "cocalf solution"
 VERSION = 2  # of a file with a table; any other is still of version 1, which older releases open
@@ -97,9 +97,9 @@ def _from_tree(tree: Tree) -> Solution:
     )
 
 
-def save(solution: Solution, path: PathName, overwrite: bool) -> None:
+def solution_bytes(solution: Solution) -> bytes:
     tree = to_tree(solution)
-    write_bytes(path, to_hdf5(tree | {"checksum": checksum(tree)}), overwrite)
+    return to_hdf5(tree | {"checksum": checksum(tree)})
 
 
 def _read_tree(path: Path) -> Tree:

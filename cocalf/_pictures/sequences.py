@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from .. import _post_newtonian as post_newtonian
 from .._errors import CocalfError, CocalfWarning, InputError
-from .._isolated import find_sphere
+from .._isolated import find_sphere, solver_size
 from .._kernels import Array
 from .._options import requested, varied_option
-from .._request import DISTANCES
+from .._request import DISTANCES, Star
 from .._solution import Solution
 from .._units import G_PER_CM3, HZ
 from .saving import literal
@@ -100,7 +100,7 @@ def _draw_isolated_pair(axes: Any, sequences: list[list[Solution]]) -> None:
     densities = np.geomspace(min(filter(None, held)), max(filter(None, held)), 40)
     for eos in dict.fromkeys(solutions[0].binary.eos for solutions in sequences):
         with contextlib.suppress(CocalfError):  # the densities of one kind of matter may give no stars of another
-            masses = [2 * find_sphere(eos, "central_density", float(density)).star.mass for density in densities]
+            masses = [2 * find_sphere(eos, *solver_size(eos, Star(central_density=one))).star.mass for one in densities]
             axes.plot(densities, masses, "k--", linewidth=1.2, label=f"two isolated stars of {literal(str(eos))}")
 
 

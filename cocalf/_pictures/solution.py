@@ -9,6 +9,7 @@ from .._fields.values import Fields
 from .._kernels import Array
 from .._solution import Solution
 from .._units import G_PER_CM3, KM
+from .saving import literal
 
 
 class _Canvas:
@@ -95,6 +96,6 @@ def draw_solution(solution: Solution) -> Figure:
     canvas.profile(axes["D"], {"$v^y$, normal observer": line.velocity[:, 1]} | flow, "velocity along y (c)")
     _history(axes["h"], solution._history)
     masses = " + ".join(f"{star['rest_mass']:.4g}" for star in results["stars"])
-    title = f"{solution.binary.eos}, rest masses {masses}, $\\Omega$ = {results['omega']:.5g}; the surfaces are red"
-    figure.suptitle(title)
+    matter = literal(str(solution.binary.eos))
+    figure.suptitle(f"{matter}, rest masses {masses}, $\\Omega$ = {results['omega']:.5g}; the surfaces are red")
     return figure

@@ -45,11 +45,9 @@ def _solved(case: Case) -> Outcome:
     cells = flatten(solution.summary()) | {"warnings": said}
     if not case.keep_solution:
         return Outcome(case.number, SOLVED, cells)
-    from .._files.solution_file import to_tree
-    from .._files.tree import checksum, to_hdf5
+    from .._files.solution_file import solution_bytes
 
-    tree = to_tree(solution)
-    return Outcome(case.number, SOLVED, cells, to_hdf5(tree | {"checksum": checksum(tree)}))
+    return Outcome(case.number, SOLVED, cells, solution_bytes(solution))
 
 
 def solve_case(case: Case) -> Outcome:

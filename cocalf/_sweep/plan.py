@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._eos.barotrope import EquationOfState
 from .._eos.options import EOS_OPTIONS, eos_from
 from .._errors import InputError
@@ -75,9 +77,17 @@ class Plan:
             if not (axis.source == "[fixed]" and "threads" in axis.columns):
                 columns = {key: [str(value) for value in axis.columns[key]] for key in sorted(axis.columns)}
                 digest.update(json.dumps(columns).encode())
-        matter = {" ".join(f"{part:.8g}" for piece in eos._pieces for part in piece) for eos in self._matter.values()}
-        digest.update(json.dumps(sorted(matter)).encode())
+        digest.update(json.dumps(sorted(set(map(_fingerprint, self._matter.values())))).encode())
         return digest.hexdigest()
+
+
+def _fingerprint(eos: EquationOfState) -> str:
+    """Rounded, so that a sweep can go on where the last digits of a power differ, as on another machine."""
+    if table := eos._table:
+        heats = table.heat[-1] * np.geomspace(1e-6, 1, 400)
+        numbers = [table.density_ratio, table.heat[-1], *np.interp(heats, table.heat, table.pressure)]
+        return " ".join(f"{number:.7g}" for number in numbers)
+    return " ".join(f"{part:.8g}" for piece in eos._pieces for part in piece)
 
 
 def options_in(inputs: Options) -> dict[str, Any]:

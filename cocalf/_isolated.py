@@ -151,11 +151,14 @@ class Family:
     def _bracket(self, quantity: str, target: float) -> tuple[float, float]:
         log_heats, best = self._scan
         high, step = log_heats[best + 1], log_heats[0] - log_heats[1]
-        if self._measure(quantity, high) < target:  # only now is the maximum worth its cost
-            if math.log(getattr(self.maximum.star, quantity)) < target:
-                raise self._too_heavy(quantity, target)
-            return high, self._heaviest
-        return self._bracket_below(quantity, target, high, step)
+        if self._measure(quantity, high) >= target:
+            return self._bracket_below(quantity, target, high, step)
+        # Both masses have their one peak at the maximum, so the root is stable even if this end lies past it.
+        if quantity != "compactness" and self._measure(quantity, log_heats[best]) > target:
+            return high, log_heats[best]
+        if math.log(getattr(self.maximum.star, quantity)) < target:  # only now is the maximum worth its cost
+            raise self._too_heavy(quantity, target)
+        return high, self._heaviest
 
     def _bracket_below(self, quantity: str, target: float, high: float, step: float) -> tuple[float, float]:
         while self._measure(quantity, high - step) > target:

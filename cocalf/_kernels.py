@@ -77,6 +77,17 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
+@cache
+def keep_memory() -> None:
+    """Have the allocator keep the arrays of one sweep for the next. Fresh pages would cost a third of a first solve.
+
+    Once glibc has seen a block of this size freed, it serves smaller ones from its heap, and keeps twice as much of
+    that. The second block comes from the heap, and numpy asks for huge pages for it. Neither is touched here.
+    """
+    for _ in range(2):
+        np.empty(31 * 2**20, np.uint8)
+
+
 @contextmanager
 def threads(count: int | None) -> Iterator[None]:
     """Run the kernels on so many threads, and numpy's BLAS, whose pool would compete with them, on one."""

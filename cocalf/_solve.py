@@ -12,7 +12,7 @@ from ._cautions import cautions
 from ._errors import CocalfWarning, InputError
 from ._fields.values import name_fields
 from ._isolated import in_own_baryon_mass
-from ._kernels import Array, threads
+from ._kernels import Array, keep_memory, threads
 from ._request import Binary
 from ._settings import Settings
 from ._solution import Solution
@@ -41,6 +41,7 @@ def solve(binary: Binary, settings: Settings | None = None, *, start: Solution |
     if start is not None and not isinstance(start, Solution):
         raise InputError(f"The start must be a Solution, from solve or load, not {start!r}.")
     origin = Origin(start.binary, start._grid, start._state) if start else None
+    keep_memory()
     with threads(settings.threads):
         if settings.scheme == "paper":
             solution = _by_paper_scheme(binary, settings, origin)

@@ -11,6 +11,7 @@ from cocalf._eos.barotrope import Barotrope
 from cocalf._fields.constraints import Box, check_constraints
 from cocalf._kernels import kernels
 from cocalf._solve import package
+from cocalf._solver.state import State
 from cocalf._solver.angles import FIELDS
 from cocalf._solver.state import State
 
@@ -48,10 +49,9 @@ def test_everywhere_finite_and_on_the_equation_of_state(line):
 def test_the_tables_give_the_solvers_fields_at_its_nodes():
     result = converged(UNEQUAL)
     gravity, state = result.problem.gravity, result.state
-    nodes = gravity.star_fields(0, result.found.metric, state.sources).reshape(len(FIELDS), -1)
+    nodes = gravity.field_sources(result.found.metric, state.sources, State(state.shapes).sources)[0].reshape(5, -1)
     interior, matter = result.problem.fluids[0].interior, result.found.matter[0]
     fields = package(result, cocalf.Settings()).evaluate((interior.position.T - state.axis(0)) * state.scale)
-    nodes = nodes[:, : len(interior.volume)]
     np.testing.assert_allclose([fields.psi - 1, *fields.shift.T], nodes[[0, 2, 3, 4]], atol=1e-12)
     np.testing.assert_allclose(fields.density, Barotrope(result.problem.binary.eos).state(matter.heat)[0], atol=1e-13)
 

@@ -32,9 +32,14 @@ def test_legendre_functions_match_scipy():
         np.testing.assert_allclose(table[m], expected, atol=1e-12)
 
 
-def test_fade_is_the_incomplete_beta_function():
-    t = np.linspace(0, 1, 11)
-    np.testing.assert_allclose(kernels.fade(t), betainc(5, 3, t), atol=1e-14)
+def test_the_filling_fades_as_the_incomplete_beta_function():
+    """A star's multipoles are those of the source that the filling leaves."""
+    patch = Patch([0, 0.2, 0.5], grid := angles(5, 1, 3))
+    source, weights = np.zeros(patch.shape), patch.multipole_weights(2)
+    source[:, 0, 0, 0] = 1
+    found = kernels.own_multipoles(*grid.couplings, patch.radii, 0.5, weights, source, np.zeros_like(source[:, :CHI]))
+    left = 1 - betainc(5, 3, (patch.radii / 0.5) ** 2)
+    assert found[0, 0, 0] == pytest.approx(np.sum(weights[:, 0] * left), rel=1e-13)
 
 
 @pytest.mark.parametrize("mirrors", range(4))
@@ -107,12 +112,16 @@ def poisson_errors(resolution, mirrors, blobs):
         for (patch, _, turn), x, outside in zip(frames, points, kept, strict=True)
     ]
     no_matter = [np.zeros_like(modes[index][: star.fluid_intervals]) for index, star in enumerate(gravity.grid.stars)]
-    gravity.update_stars(modes[:2], no_matter, sources)
-    sources.far[:, :CHI] = modes[2]
+    for source, part in zip([*sources.stars, sources.far], modes, strict=True):
+        source[:, :CHI] = part
+    gravity.add_matter(no_matter, sources)
     gravity.far.complete_source(sources.far)
     metric = gravity.solve(sources)
-    fields = [gravity.star_fields(index, metric, sources) for index in (0, 1)]
-    fields.append(gravity.far.angles.synthesize(FIELDS, gravity.far.derive_fields(metric.far)))
+    series = [gravity.series_of_companion(index, sources) for index in (0, 1)]
+    fields = [
+        patch.field_source(potentials, companion, np.zeros(patch.shape), (len(patch.radii), len(FIELDS)))
+        for (patch, *_), potentials, companion in zip(frames, [*metric.stars, metric.far], [*series, None], strict=True)
+    ]
     errors = []
     for (_, _, turn), x, outside, found in zip(frames, points, kept, fields, strict=True):
         exact = sum(blob.fields(x, turn) for blob in blobs)
@@ -153,12 +162,24 @@ def test_poisson_solution_converges():
 
 
 def test_field_source_against_tensor_algebra():
-    fields = np.random.default_rng(3).uniform(-0.3, 0.3, (16, 1, 2, 3, 8))
+    fields = np.random.default_rng(3).uniform(-0.3, 0.3, (16, 50))
     psi, lapse = 1 + fields[0], (1 + fields[1]) / (1 + fields[0])
     xx, xy, xz, yy, yz = fields[11:]
     curvature = np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, -xx - yy]]) / (2 * lapse)  # K^i_j
     square = np.einsum("ij...,ji...->...", curvature, curvature)
     log_gradient = (fields[8:11] - lapse * fields[5:8]) / (psi * lapse) - 6 * fields[5:8] / psi
     vector = 2 * lapse * np.einsum("ij...,j...->i...", curvature, log_gradient)
-    found = kernels.gravity_source(np.ones((1, 8)), np.zeros(3), 0.0, fields)
+    found = kernels.gravity_source(np.ones(50), fields)
     np.testing.assert_allclose(found, [-(psi**5) * square / 8, 7 / 8 * lapse * psi**5 * square, *vector], atol=1e-13)
+
+
+@pytest.mark.parametrize("mirrors", [0, 3])
+def test_the_fused_source_is_that_of_its_steps(mirrors):
+    patch = Patch([0, 0.3, 0.5, 1], grid := angles(9, 3, mirrors))
+    potentials = patch.volume_integral(grid.analyse(POTENTIALS, np.random.default_rng(4).normal(size=(6, 24, len(grid.solid_angle)))))
+    fields = grid.synthesize(FIELDS, patch.derive_fields(potentials))
+    expected = grid.analyse(SOURCES, kernels.gravity_source(np.ones(fields[0].size), fields.reshape(16, -1)))
+    kept = patch.field_source(potentials, None, source := np.zeros(patch.shape), (2, 5))
+    np.testing.assert_allclose(kept, fields[:5, :2], atol=1e-15)
+    np.testing.assert_allclose(source[:, :CHI], expected, atol=1e-15)
+    assert abs(expected).max() > 1e-5

@@ -43,7 +43,7 @@ def _at_edges(patch: Patch, potentials: Potentials, half: Array) -> tuple[Array,
     known = np.concatenate([potentials.value, potentials.slope * half[..., None]], axis=-1)
     value, slope = known @ _hermite()[0], known @ _hermite()[1] / half[..., None]
     radii = np.maximum(patch.edges[:-1, None] + half.reshape(-1, 1) * (1 + _PROBES), 1e-9)  # r = 0 is set apart below
-    probed = kernels.derive_fields(patch.angles.orders, patch.angles.m_max, radii, value, slope)[:, TABULATED]
+    probed = kernels.derive_fields(*patch.angles.couplings, radii, value, slope)[:, TABULATED]
     left = np.array([probed[..., 0], (probed[..., 1] - probed[..., 0]) / (_STEP * half)])
     right = np.array([probed[..., 3], (probed[..., 3] - probed[..., 2]) / (_STEP * half)])
     joined = np.concatenate([left[:, :1], (right[:, :-1] + left[:, 1:]) / 2, right[:, -1:]], axis=1)

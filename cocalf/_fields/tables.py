@@ -11,7 +11,7 @@ from .._kernels import Array, Indices, kernels, threads
 from .._solver.angles import FIELDS, Angles
 from .._solver.flow import flow_terms
 from .._solver.gravity import Gravity, Metric, exterior_series
-from .._solver.patch import Patch, Potentials, resample
+from .._solver.patch import Patch, Potentials, Series, resample
 from .radial import TABULATED, radial_table
 
 if TYPE_CHECKING:
@@ -49,10 +49,10 @@ def _mode_order(angles: Angles, parities: list[int]) -> tuple[Indices, ...]:
     return tuple(np.array(places, np.int32).T)
 
 
-def _patch_reals(patch: Patch, potentials: Potentials, intervals: int, series: Array) -> list[Array]:
+def _patch_reals(patch: Patch, potentials: Potentials, intervals: int, series: Series) -> list[Array]:
     field, k, l = _mode_order(patch.angles, [FIELDS[field] for field in TABULATED])
     table = radial_table(patch, potentials)[:intervals]
-    return [patch.edges[: intervals + 1], table[:, field, k, l], series[:, TABULATED][:, field, k, l]]
+    return [patch.edges[: intervals + 1], table[:, field, k, l], series.coefficients[:, TABULATED][:, field, k, l]]
 
 
 def _recurrence(l_max: int, m_max: int) -> Array:
@@ -61,9 +61,8 @@ def _recurrence(l_max: int, m_max: int) -> Array:
 
 
 def _star_reals(solution: "Solution", gravity: Gravity, metric: Metric, index: int, intervals: int) -> list[Array]:
-    state, star, other = solution._state, solution._grid.stars[index], gravity.companion(index)
-    turned = state.sources.multipoles[other] * gravity.angles.half_turn
-    series = exterior_series(gravity.angles, turned, solution._grid.stars[other].hole)
+    state, star = solution._state, solution._grid.stars[index]
+    series = gravity.series_of_companion(index, state.sources)
     exponent = solution.binary._stars[index].spin_exponent
     return [
         *_patch_reals(gravity.patches[index], metric.stars[index], intervals, series),

@@ -69,6 +69,7 @@ class Angles:
         sine = np.sqrt(1 - self.cosine**2)
         rays = np.tile(self.cosine, count), np.outer(np.cos(self.phi), sine), np.outer(np.sin(self.phi), sine)
         self.direction = np.array([part.ravel() for part in rays])  # [3, ray]
+        self.couplings = kernels.coupling_tables(self.orders, l_max + 1, m_max)  # of modes, by x_i/r
         self._bases: dict[tuple[int, ...], Basis] = {}
         # A turn by pi about z takes theta to pi - theta and phi to pi - phi.
         signs = np.where(self.orders[list(POTENTIALS)] < 0, -1.0, 1.0) * np.r_[1, 1, HALF_TURN, 1][:, None]

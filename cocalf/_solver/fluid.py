@@ -1,6 +1,5 @@
 """The matter of one star in a given metric: the first integral, its constant, and the flow. Heat is h - 1."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,12 +13,6 @@ from .flow import Flow
 from .interior import Interior
 
 CLOSED, LEAKING, UNBOUNDED = 0, 1, 2  # how a ray ends, as in fortran/fluid/surface_fit.f90
-
-
-def turning(rate: Iterable[float]) -> Array:
-    """The matrix of the cross product with a vector."""
-    x, y, z = rate
-    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
 
 
 class LostMatter(Exception):
@@ -97,19 +90,8 @@ class Fluid:
         self.flow = Flow(interior, flow_l_max) if interior.grid.degree else None
 
     def frame(self, fields: Array, scale: float, motion: Motion) -> Frame:
-        """The star's surroundings, with omega = beta + Omega z x (x - axis) + expansion (x - axis)."""
-        inner = fields[:5].reshape(5, -1)[:, : len(self.interior.volume)]
-        psi = 1 + inner[0]
-        matrix = turning((0, 0, motion.omega)) + motion.expansion * np.eye(3)
-        helical = inner[2:] + matrix @ self.interior.position - (matrix @ motion.axis)[:, None]
-        return Frame(scale, psi, (1 + inner[1]) / psi, helical, self.spin(psi, motion.spin_rate))
-
-    def spin(self, psi: Array, rate: Array) -> Array:
-        """s_i = psi^(4 + A) w x x"""
-        if not rate.any():
-            return np.zeros_like(self.interior.position)
-        factor = abs(psi) ** (4 + self.spin_exponent) if self.spin_exponent else np.square(psi**2)
-        return turning(rate) @ self.interior.position * factor
+        """The star's surroundings, from psi - 1, alpha psi - 1 and beta."""
+        return Frame(scale, *kernels.fluid_frame(fields.reshape(5, -1), self.interior.position, *motion, self.spin_exponent))
 
     def settle(self, frame: Frame, constant: float, potential: Array, blend: tuple[float, Array] | None) -> Matter:
         """The matter that the first integral gives, with C moved from its last value until the target is met.
@@ -119,7 +101,7 @@ class Fluid:
         if self.flow:
             gradient = self.flow.gradient(potential)
             heat, slope = kernels.flowing_heat(constant, frame.psi, frame.lapse, frame.helical, frame.spin, gradient)
-            current = gradient + frame.spin
+            current = np.add(gradient, frame.spin, out=gradient)
         else:
             heat, slope = kernels.corotating_heat(constant, frame.psi, frame.lapse, frame.helical)
             current = frame.psi4 * constant * slope**2 * frame.helical

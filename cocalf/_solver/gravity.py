@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array, kernels
-from .angles import FIELDS, SOURCES, Angles, angles
+from .angles import Angles, angles
 from .grid import FAR_PATCH, STAR_PATCH, Grid
-from .patch import CHI, LAPSE_PSI, PSI, Patch, Potentials, columns
+from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series
 
 # The lowest l at which a field outside its sources has a term in r^(1-l): beta has, and L beta.
 _FIRST_SECOND_POWER = np.repeat([math.inf, 2, math.inf, 3], [2, 3, 6, 5])[:, None, None]
@@ -33,19 +33,19 @@ class Metric(NamedTuple):
     interior: Array  # [potential, k, l] on S_a, of everything inside it
 
 
-def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Array:
-    """A and B, as [2, field, k, l], in the fields (A + B (r/R)^2) (R/r)^(l+1) Y_lm outside a sphere of radius R.
+def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Series:
+    """The fields outside a sphere, from the multipoles of the potentials on it.
 
-    Derivatives keep this form, so the fields are derived as on any interval, and two radii then give A and B.
+    Derivatives keep the form of a series, so the fields are derived as on any interval, and two radii then give A and B.
     """
     ratio = np.arange(1.0, 9.0)
     power = -np.arange(1, harmonics.l_max + 2)[:, None]
     value = multipoles[None, ..., None] * ratio**power
     radii = radius * ratio[None]
-    fields = kernels.derive_fields(harmonics.orders, harmonics.m_max, radii, value, value * (power / radii))[0]
+    fields = kernels.derive_fields(*harmonics.couplings, radii, value, value * (power / radii))[0]
     second = (fields[..., 1] / 2.0 ** power[:, 0] - fields[..., 0]) / 3
     second *= np.arange(harmonics.l_max + 1) >= _FIRST_SECOND_POWER  # elsewhere it is round-off, which would grow
-    return np.array([fields[..., 0] - second, second])
+    return Series(np.array([fields[..., 0] - second, second]), radius)
 
 
 class Gravity:
@@ -57,10 +57,7 @@ class Gravity:
         self._far_weights = self.far.multipole_weights(len(self.far.radii))
         pairs = list(zip(self.patches, grid.stars, strict=True))
         self._multipole_weights = [patch.multipole_weights(star.inner_intervals) for patch, star in pairs]
-        self._fade = [
-            kernels.fade((patch.radii[: star.inner_intervals].ravel() / star.hole) ** 2).reshape(-1, 1, 1, 1, 8)
-            for patch, star in pairs
-        ]
+        self._fluid_intervals = [star.fluid_intervals for star in grid.stars]
 
     def companion(self, index: int) -> int:
         return len(self.patches) - 1 - index
@@ -92,58 +89,32 @@ class Gravity:
         patch.add_harmonic(own, -multipoles, hole, from_inside=True, first=first)
         return share
 
-    def star_fields(self, index: int, metric: Metric, sources: Sources) -> Array:
-        """The sixteen fields at the nodes of a star's patch."""
-        patch, other, basis = self.patches[index], self.companion(index), self.angles.basis(FIELDS)
-        hole = self.grid.stars[other].hole
-        series = exterior_series(self.angles, sources.multipoles[other] * self.angles.half_turn, hole)
-        modes = patch.derive_fields(metric.stars[index])
-        fields: Array = kernels.synthesize_with_series(
-            basis.orders, self.angles.polar, basis.synthesis, modes, series, hole, patch.radii, self.angles.cosine
-        )
-        return fields
+    def series_of_companion(self, index: int, sources: Sources) -> Series:
+        other = self.companion(index)
+        return exterior_series(self.angles, sources.multipoles[other] * self.angles.half_turn, self.grid.stars[other].hole)
 
-    def field_source(self, index: int, fields: Array) -> Array:
-        """The modes of the field's own source in a star's patch; zero in the companion's hole."""
-        hole = self.grid.stars[self.companion(index)].hole
-        nodes = kernels.gravity_source(self.patches[index].radii, self.angles.cosine, hole, fields)
-        return self.angles.analyse(SOURCES, nodes)
+    def field_sources(self, metric: Metric, old: Sources, new: Sources) -> list[Array]:
+        """Set the new sources to the field's own. Gives psi - 1, alpha psi - 1 and beta where each star's fluid is."""
+        self.far.field_source(metric.far, None, new.far)
+        self.far.complete_source(new.far)
+        return [
+            patch.field_source(metric.stars[index], self.series_of_companion(index, old), new.stars[index], (count, 5))
+            for index, (patch, count) in enumerate(zip(self.patches, self._fluid_intervals, strict=True))
+        ]
 
-    def update_far(self, metric: Metric, source: Array) -> None:
-        """Set the source of the asymptotic patch."""
-        far = self.far.angles
-        fields = far.synthesize(FIELDS, self.far.derive_fields(metric.far))
-        source[:, :CHI] = far.analyse(SOURCES, kernels.gravity_source(self.far.radii, far.cosine, 0.0, fields))
-        self.far.complete_source(source)
-
-    def update_stars(self, of_fields: list[Array], of_matter: list[Array], sources: Sources) -> None:
-        """Set the sources and multipoles of the star patches; of_fields is used up.
+    def add_matter(self, of_matter: list[Array], sources: Sources) -> None:
+        """Complete the star patches, which hold the field's own source outside the holes, and set their multipoles.
 
         The filling of a star's hole is its faded field source. The companion's patch gains it, so the star's
         multipoles lose it.
         """
-        orders = self.angles.basis(SOURCES).orders.ravel()
         for index, (patch, star) in enumerate(zip(self.patches, self.grid.stars, strict=True)):
-            inner = of_fields[index][: star.inner_intervals]
-            turned = inner * self.angles.half_turn[:CHI, ..., None]
-            other = self.companion(index)
-            kernels.fill_hole(
-                orders,
-                self.patches[other].radii,
-                self.angles.cosine,
-                self.angles.projector,
-                patch.edges[: star.inner_intervals + 1],
-                columns(turned),
-                columns(of_fields[other]),
-            )
-            remainder = np.empty((star.inner_intervals, *patch.shape[1:]))
-            np.multiply(inner, 1 - self._fade[index], out=remainder[:, :CHI])
-            remainder[: star.fluid_intervals, :CHI] += of_matter[index]
-            patch.complete_source(remainder)
-            sources.multipoles[index][...] = np.einsum("ifkln,iln->fkl", remainder, self._multipole_weights[index])
-        for patch, source, field, matter in zip(self.patches, sources.stars, of_fields, of_matter, strict=True):
-            field[: len(matter)] += matter
-            source[:, :CHI] = field
+            inner, other = sources.stars[index][: star.inner_intervals], self.companion(index)
+            self.patches[other].fill_hole(patch.edges[: len(inner) + 1], inner, sources.stars[other])
+            tables = *self.angles.couplings, patch.radii[: len(inner)], star.hole, self._multipole_weights[index]
+            sources.multipoles[index][...] = kernels.own_multipoles(*tables, inner, of_matter[index])
+        for patch, source, matter in zip(self.patches, sources.stars, of_matter, strict=True):
+            source[: len(matter), :CHI] += matter
             patch.complete_source(source)
 
     def outermost_multipoles(self, metric: Metric, sources: Sources) -> Array:
@@ -153,5 +124,6 @@ class Gravity:
 
     def masses(self, metric: Metric, sources: Sources) -> tuple[float, float]:
         """The ADM and Komar masses, from psi -> 1 + M_ADM/2r and alpha -> 1 - M_Komar/r."""
-        monopoles = self.outermost_multipoles(metric, sources)[:, 0, 0] * self.far.edges[-1] / math.sqrt(4 * math.pi)
+        own = np.einsum("ifn,in->f", sources.far[:, :VECTOR, 0, 0], self._far_weights[:, 0])
+        monopoles = (metric.interior[:VECTOR, 0, 0] * FAR_PATCH + own * self.far.edges[-1]) / math.sqrt(4 * math.pi)
         return float(2 * monopoles[PSI]), float(monopoles[PSI] - monopoles[LAPSE_PSI])

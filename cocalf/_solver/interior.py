@@ -56,7 +56,7 @@ class Interior(Points):
         slope = (modes.reshape(-1, 8) @ interval().derivative).reshape(modes.shape)
         slope *= (2 / np.diff(self.edges)).reshape(-1, 1, 1, 1, 1)
         derivative = kernels.axial_derivative(
-            self.angles.orders, self.angles.m_max, np.array(parities, np.int32), self.radii, modes, slope
+            *self.angles.couplings, np.array(parities, np.int32), self.radii, modes, slope
         )
         return self.angles.synthesize(parities, derivative).reshape(values.shape)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array, kernels
-from .angles import POTENTIALS, Angles
+from .angles import FIELDS, POTENTIALS, SOURCES, Angles
 
 PSI, LAPSE_PSI, VECTOR, CHI = 0, 1, 2, 5  # places among the potentials; W_i takes three
 
@@ -17,6 +17,13 @@ class Potentials(NamedTuple):
 
     value: Array
     slope: Array
+
+
+class Series(NamedTuple):
+    """The fields (A + B (r/R)^2) (R/r)^(l+1) Y_lm outside a sphere of radius R."""
+
+    coefficients: Array  # A and B, as [2, field, k, l]
+    radius: float
 
 
 class Interval(NamedTuple):
@@ -71,16 +78,16 @@ class Patch:
         self._orders = angles.basis(POTENTIALS).orders.ravel()
 
     def volume_integral(self, source: Array) -> Potentials:
-        """The potentials of the patch's own source, which vanish at infinity."""
-        value, slope = kernels.volume_integral(self.edges, *self._green, columns(source))
+        """The potentials of the patch's own source, which vanish at infinity. It may lack the highest degrees."""
+        tables = (table[: source.shape[3]] for table in self._green)
+        value, slope = kernels.volume_integral(self.edges, *tables, columns(source))
         return Potentials(value.reshape(source.shape), slope.reshape(source.shape))
 
     def multipole_weights(self, intervals: int) -> Array:
         """Weights [interval, l, node] that sum a source within an edge R to c_lm in its potential c_lm (R/r)^(l+1)."""
         at_exit = self._green[1][:, 0, :intervals, :8].transpose(1, 0, 2)
         ratio = self.edges[1 : intervals + 1] / self.edges[intervals]
-        weights: Array = at_exit * ratio[:, None, None] ** np.arange(1, self.angles.l_max + 2)[:, None]
-        return weights
+        return np.multiply(at_exit, ratio[:, None, None] ** np.arange(1, self.angles.l_max + 2)[:, None], order="C")
 
     def surface_integral(
         self, potentials: Potentials, centre: float, radius: float, onto: Angles, *, from_inside: bool
@@ -103,9 +110,28 @@ class Patch:
 
     def derive_fields(self, potentials: Potentials) -> Array:
         """The modes of psi - 1, alpha psi - 1, beta, the gradients of the first two, and L beta."""
-        fields: Array = kernels.derive_fields(self.angles.orders, self.angles.m_max, self.radii, *potentials)
+        fields: Array = kernels.derive_fields(*self.angles.couplings, self.radii, *potentials)
         return fields
 
+    def field_source(
+        self, potentials: Potentials, companion: Series | None, source: Array, keep: tuple[int, int] = (1, 1)
+    ) -> Array:
+        """Set the field's own source, but for chi's; it is zero in the companion's hole.
+
+        Gives the fields at the nodes, on so many intervals and so many of them as `keep` says.
+        """
+        angles, basis = self.angles, self.angles.basis(FIELDS)
+        tables = *angles.couplings, basis.orders, angles.polar, angles.projector, basis.synthesis, basis.analysis
+        series = companion or Series(np.zeros((2, len(FIELDS), *self.shape[2:4])), 0.0)
+        kept: Array = kernels.field_source(*tables, *series, self.radii, angles.cosine, *potentials, source, *keep)
+        return kept
+
+    def fill_hole(self, edges: Array, companion: Array, source: Array) -> None:
+        """Add the companion's source, faded, given on its own axes and on intervals that end at its excised sphere."""
+        orders, turned = self.angles.basis(SOURCES).orders.ravel(), companion * self.angles.half_turn[..., None]
+        tables = self.radii, self.angles.cosine, self.angles.projector
+        kernels.fill_hole(orders, *tables, edges, columns(turned), columns(source))
+
     def complete_source(self, source: Array) -> None:
-        """Fill in the source of chi, which is -x.F, on as many intervals as are given."""
-        kernels.complete_source(self.angles.orders, self.angles.m_max, self.radii[: len(source)], source)
+        """Fill in the source of chi, which is -x.F."""
+        kernels.complete_source(*self.angles.couplings, self.radii, source)

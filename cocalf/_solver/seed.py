@@ -82,22 +82,22 @@ class _Sphere:
 
 def cold_start(problem: Problem, shapes: Shapes) -> State:
     state = State(shapes)
-    of_fields, of_matter = [np.zeros_like(source[:, :CHI]) for source in state.sources.stars], []
+    of_matter = []
     for index, (body, fluid) in enumerate(zip(problem.bodies, problem.fluids, strict=True)):
         sphere = _Sphere(problem, index)
         matter = sphere.matter()
         state.accelerations[index] = body.omega * body.speed
         state.constants[index], state.spin_rates[index], state.scale = matter.constant, body.spin_rate, body.scale
         if fluid.flow:
-            spin = fluid.spin(matter.frame.psi, body.spin_rate)
+            spin = np.cross(body.spin_rate, fluid.interior.position, axis=0) * matter.frame.psi ** (4 + fluid.spin_exponent)
             state.potentials[index][...] = fluid.flow.fit(matter.density, matter.current - spin)
         else:
             state.currents[index][...] = matter.current
         if state.heats:
             state.heats[index][...] = matter.heat
         of_matter.append(fluid.source(matter, matter.current))
-        of_fields[index][: len(sphere.radii), VECTOR:] = sphere.field_source()
-    problem.gravity.update_stars(of_fields, of_matter, state.sources)
+        state.sources.stars[index][: len(sphere.radii), VECTOR:CHI] = sphere.field_source()
+    problem.gravity.add_matter(of_matter, state.sources)
     return state
 
 

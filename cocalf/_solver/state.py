@@ -78,6 +78,14 @@ class State(Parts):
     def _each(self, name: str) -> list[Array]:
         return [self.parts[name + number] for number in "12" if name + number in self.parts]
 
+    def without_sources(self) -> "State":
+        """A copy whose sources, nearly all of its size, are still to be set."""
+        copy = State(self.shapes, np.empty_like(self.vector))
+        for name, part in self.parts.items():
+            if "source" not in name:
+                copy.parts[name][...] = part
+        return copy
+
     def blend(self, earlier: "State", weight: float) -> "State":
         """This state, with only a share of the change since an earlier one in the metric and the orbit."""
         blended = State(self.shapes, earlier.vector + weight * (self.vector - earlier.vector))

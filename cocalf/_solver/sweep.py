@@ -15,7 +15,7 @@ from .patch import CHI
 from .problem import Problem
 from .state import State
 
-_WATCHED_DEGREES = 10  # higher l follow these, and would only lengthen the residual
+_WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
 # Gravity at two thirds of the radius is at least two thirds of that at the surface, as in a uniform star. Much less
 # means that the polynomials of Phi, which nothing holds outside the matter, have walled off a surface that is open.
 _SHELF = 0.55
@@ -47,12 +47,12 @@ class Sweep:
         self._steering = [None] * len(self._steering)
 
     def __call__(self, old: State) -> Outcome[State, Found]:
-        gravity, new = self.problem.gravity, State(old.shapes, old.vector.copy())
+        gravity, new = self.problem.gravity, old.without_sources()
         metric = gravity.solve(old.sources)
-        of_fields, of_matter, matters = [], [], []
+        of_matter, matters = [], []
         expansion = self._controls.expansion(old)
-        for index, fluid in enumerate(self.problem.fluids):
-            fields = gravity.star_fields(index, metric, old.sources)
+        for index, fields in enumerate(gravity.field_sources(metric, old.sources, new.sources)):
+            fluid = self.problem.fluids[index]
             motion = Motion(old.orbit.omega, expansion, old.axis(index), old.spin_rates[index])
             frame = fluid.frame(fields, old.scale, motion)
             for _ in range(self.iteration.fluid_iterations):
@@ -61,9 +61,7 @@ class Sweep:
                 current = self._advance_fluid(index, matter, new)
             matters.append(matter)
             of_matter.append(fluid.source(matter, current))
-            of_fields.append(gravity.field_source(index, fields))
-        gravity.update_stars(of_fields, of_matter, new.sources)
-        gravity.update_far(metric, new.sources.far)
+        gravity.add_matter(of_matter, new.sources)
         orbit, misses = self._controls.advance(old, matters, new)
         residual = np.concatenate([orbit, misses, *self._changes(old, new)])
         return Outcome(
@@ -124,8 +122,8 @@ class Sweep:
         parts = []
         for index, (patch, fluid) in enumerate(zip(self.problem.gravity.patches, self.problem.fluids, strict=True)):
             weights, omega = self._weights[index], self.problem.bodies[index].omega
-            change = patch.volume_integral(new.sources.stars[index] - old.sources.stars[index]).value
-            parts.append((change[: len(weights), :CHI, :, :_WATCHED_DEGREES] * weights).ravel())
+            change = patch.volume_integral(new.sources.stars[index][_WATCHED] - old.sources.stars[index][_WATCHED])
+            parts.append((change.value[: len(weights)] * weights).ravel())
             if fluid.flow:
                 step = (new.potentials[index] - old.potentials[index]) / self.iteration.relax_potential
                 parts.append(fluid.flow.norm @ step / (self.iteration.fluid_iterations * omega / 2))

@@ -1,7 +1,7 @@
 !> What Python calls in common/. Bindings only give shapes, which f2py checks; 8 is the constant lanes.
 !> In all bindings, intent(cache) spares a result that its kernel fills entirely from being zeroed first.
 module common_calls
-   use cocalf_kinds, only: dp
+   use cocalf_kinds, only: dp, sp
    implicit none(type, external)
    public
 contains
@@ -41,6 +41,19 @@ contains
       rise = steps%rise
       fall = steps%fall
    end subroutine legendre_recurrence
+
+   subroutine mix(result, last, place, weights, differences, mixed, n, used, depth)
+      use cocalf_mixing, only: kernel => mix
+      !f2py threadsafe
+      !f2py intent(cache) :: mixed
+      !f2py intent(hide) :: n, used, depth
+      integer, intent(in) :: n, used, depth
+      integer, intent(in) :: place
+      real(dp), intent(in) :: result(n), last(n), weights(used)
+      real(sp), intent(inout) :: differences(n, depth)
+      real(dp), intent(out) :: mixed(n)
+      call kernel(result, last, place + 1, weights, differences, mixed)
+   end subroutine mix
 
    subroutine thread_count(n)
       use omp_lib, only: omp_get_max_threads

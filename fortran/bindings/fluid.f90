@@ -1,5 +1,5 @@
 !> What Python calls in fluid/. Extents: n points, ni intervals, nr rays, np pieces of the equation of state,
-!> nb polynomials of the velocity potential.
+!> nb polynomials of the velocity potential. The first integral is the reader's too, and so gets its threads here.
 module fluid_calls
    use cocalf_kinds, only: dp
    implicit none(type, external)
@@ -50,6 +50,17 @@ contains
       call kernel(edges, heat, surface, slope, ending)
    end subroutine find_surface
 
+   subroutine fluid_frame(fields, x, omega, expansion, axis, w, exponent, psi, lapse, helical, spin, n)
+      use cocalf_frame, only: kernel => fluid_frame
+      !f2py threadsafe
+      !f2py intent(cache) :: psi, lapse, helical, spin
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: fields(n, 5), x(n, 3), omega, expansion, axis(3), w(3), exponent
+      real(dp), intent(out) :: psi(n), lapse(n), helical(n, 3), spin(n, 3)
+      call kernel(fields, x, omega, expansion, axis, w, exponent, psi, lapse, helical, spin)
+   end subroutine fluid_frame
+
    subroutine corotating_heat(constant, psi, lapse, helical, heat, slope, n)
       use cocalf_first_integral, only: kernel => corotating_heat
       !f2py threadsafe
@@ -68,7 +79,13 @@ contains
       integer, intent(in) :: n
       real(dp), intent(in) :: constant, psi(n), lapse(n), helical(n, 3), spin(n, 3), gradient(n, 3)
       real(dp), intent(out) :: heat(n), slope(n)
-      call kernel(constant, psi, lapse, helical, spin, gradient, heat, slope)
+      integer :: i, j
+      !$omp parallel do private(j) if(n > 512)
+      do i = 1, n, 512
+         j = min(i + 511, n)
+         call kernel(constant, psi(i:j), lapse(i:j), helical(i:j, :), spin(i:j, :), gradient(i:j, :), &
+                     heat(i:j), slope(i:j))
+      end do
    end subroutine flowing_heat
 
    subroutine lorentz_factor(psi, heat, current, lorentz, n)
@@ -79,11 +96,16 @@ contains
       integer, intent(in) :: n
       real(dp), intent(in) :: psi(n), heat(n), current(n, 3)
       real(dp), intent(out) :: lorentz(n)
-      call kernel(psi, heat, current, lorentz)
+      integer :: i, j
+      !$omp parallel do private(j) if(n > 512)
+      do i = 1, n, 512
+         j = min(i + 511, n)
+         call kernel(psi(i:j), heat(i:j), current(i:j, :), lorentz(i:j))
+      end do
    end subroutine lorentz_factor
 
    subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch, n)
-      use cocalf_first_integral, only: kernel => flow_mismatch
+      use cocalf_velocity_potential, only: kernel => flow_mismatch
       !f2py threadsafe
       !f2py intent(cache) :: weight, inertia, mismatch
       !f2py intent(hide) :: n

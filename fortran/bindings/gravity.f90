@@ -52,39 +52,61 @@ contains
       call kernel(edges, radius, from_inside, c, u, slope)
    end subroutine add_harmonic
 
-   subroutine derive_fields(orders, m_max, r, u, slope, fields, nl, nk, ni)
+   subroutine coupling_tables(orders, nl, m_max, partner, factors, nk)
+      use cocalf_directions, only: couplings, new_couplings
+      !f2py threadsafe
+      !f2py intent(hide) :: nk
+      integer, intent(in) :: nk
+      integer, intent(in) :: orders(nk, 4), nl, m_max
+      integer, intent(out) :: partner(2, nk, 3, 4)
+      real(dp), intent(out) :: factors(nl, 2, nk, 3, 4, 2)
+      type(couplings) :: table
+      table = new_couplings(orders, nl - 1, m_max)
+      partner = table%partner
+      factors(:, :, :, :, :, 1) = table%from_below
+      factors(:, :, :, :, :, 2) = table%from_above
+   end subroutine coupling_tables
+
+   subroutine derive_fields(partner, factors, r, u, slope, fields, nl, nk, ni)
       use cocalf_fields, only: kernel => derive_fields
+      use cocalf_directions, only: from_tables
       !f2py threadsafe
       !f2py intent(cache) :: fields
       !f2py intent(hide) :: nl, nk, ni
       integer, intent(in) :: nl, nk, ni
-      integer, intent(in) :: orders(nk, 4), m_max
+      integer, intent(in) :: partner(2, nk, 3, 4)
+      real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
       real(dp), intent(in) :: r(8, ni), u(8, nl, nk, 6, ni), slope(8, nl, nk, 6, ni)
       real(dp), intent(out) :: fields(8, nl, nk, 16, ni)
-      call kernel(orders, m_max, r, u, slope, fields)
+      call kernel(from_tables(partner, factors), r, u, slope, fields)
    end subroutine derive_fields
 
-   subroutine complete_source(orders, m_max, r, source, nl, nk, ni)
+   subroutine complete_source(partner, factors, r, source, nl, nk, ni)
       use cocalf_fields, only: kernel => complete_source
+      use cocalf_directions, only: from_tables
       !f2py threadsafe
       !f2py intent(hide) :: nl, nk, ni
       integer, intent(in) :: nl, nk, ni
-      integer, intent(in) :: orders(nk, 4), m_max
+      integer, intent(in) :: partner(2, nk, 3, 4)
+      real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
       real(dp), intent(in) :: r(8, ni)
       real(dp), intent(inout) :: source(8, nl, nk, 6, ni)
-      call kernel(orders, m_max, r, source)
+      call kernel(from_tables(partner, factors), r, source)
    end subroutine complete_source
 
-   subroutine axial_derivative(orders, m_max, parities, r, f, slope, derivative, nl, nk, nf, ni)
+   subroutine axial_derivative(partner, factors, parities, r, f, slope, derivative, nl, nk, nf, ni)
       use cocalf_fields, only: kernel => axial_derivative
+      use cocalf_directions, only: from_tables
       !f2py threadsafe
       !f2py intent(cache) :: derivative
       !f2py intent(hide) :: nl, nk, nf, ni
       integer, intent(in) :: nl, nk, nf, ni
-      integer, intent(in) :: orders(nk, 4), m_max, parities(nf)
+      integer, intent(in) :: partner(2, nk, 3, 4)
+      real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
+      integer, intent(in) :: parities(nf)
       real(dp), intent(in) :: r(8, ni), f(8, nl, nk, nf, ni), slope(8, nl, nk, nf, ni)
       real(dp), intent(out) :: derivative(8, nl, nk, nf, ni)
-      call kernel(orders, m_max, parities, r, f, slope, derivative)
+      call kernel(from_tables(partner, factors), parities, r, f, slope, derivative)
    end subroutine axial_derivative
 
    subroutine synthesize(orders, polar, azimuthal, modes, nodes, nl, nk, nf, ni, nt, np, nm)
@@ -99,20 +121,27 @@ contains
       call kernel(orders, polar, azimuthal, modes, nodes)
    end subroutine synthesize
 
-   subroutine synthesize_with_series(orders, polar, azimuthal, modes, series, hole, r, cosine, &
-                                     nodes, nl, nk, nf, ni, nt, np, nm)
-      use cocalf_transforms, only: kernel => synthesize
+   !> The first kf fields are kept on the first ki intervals.
+   subroutine field_source(partner, factors, orders, polar, projector, synthesis, analysis, series, hole, r, &
+                           cosine, u, slope, source, ki, kf, kept, nl, nk, ni, nt, np, nm)
+      use cocalf_field_source, only: kernel => field_source, harmonics
       use cocalf_excision, only: new_exterior_series
+      use cocalf_directions, only: from_tables
       !f2py threadsafe
-      !f2py intent(cache) :: nodes
-      !f2py intent(hide) :: nl, nk, nf, ni, nt, np, nm
-      integer, intent(in) :: nl, nk, nf, ni, nt, np, nm
-      integer, intent(in) :: orders(nk, nf)
-      real(dp), intent(in) :: polar(nl, nt, nm), azimuthal(nk, np, nf), modes(8, nl, nk, nf, ni)
-      real(dp), intent(in) :: series(nl, nk, nf, 2), hole, r(8, ni), cosine(nt)
-      real(dp), intent(out) :: nodes(8, nt, np, ni, nf)
-      call kernel(orders, polar, azimuthal, modes, nodes, new_exterior_series(orders, nm - 1, series, hole, r, cosine))
-   end subroutine synthesize_with_series
+      !f2py intent(cache) :: kept
+      !f2py intent(hide) :: nl, nk, ni, nt, np, nm
+      integer, intent(in) :: nl, nk, ni, nt, np, nm
+      integer, intent(in) :: partner(2, nk, 3, 4)
+      real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
+      integer, intent(in) :: orders(nk, 16), ki, kf
+      real(dp), intent(in) :: polar(nl, nt, nm), projector(nt, nl, nm), synthesis(nk, np, 16), analysis(np, nk, 16)
+      real(dp), intent(in) :: series(nl, nk, 16, 2), hole, r(8, ni), cosine(nt)
+      real(dp), intent(in) :: u(8, nl, nk, 6, ni), slope(8, nl, nk, 6, ni)
+      real(dp), intent(inout) :: source(8, nl, nk, 6, ni)
+      real(dp), intent(out) :: kept(8, nt, np, ki, kf)
+      call kernel(from_tables(partner, factors), harmonics(orders, polar, projector, synthesis, analysis), &
+                  new_exterior_series(orders, nm - 1, series, hole, cosine), r, u, slope, source, kept)
+   end subroutine field_source
 
    subroutine analyse(orders, polar, azimuthal, nodes, modes, nl, nk, nf, ni, nt, np, nm)
       use cocalf_transforms, only: kernel => analyse
@@ -126,36 +155,39 @@ contains
       call kernel(orders, polar, azimuthal, nodes, modes)
    end subroutine analyse
 
-   subroutine fill_hole(orders, r, cosine, projector, edges, companion, source, nl, nc, ni, nj, nt, nm)
+   subroutine own_multipoles(partner, factors, r, hole, weights, source, matter, c, nl, nk, ni, nj)
+      use cocalf_excision, only: kernel => own_multipoles
+      use cocalf_directions, only: from_tables
+      !f2py threadsafe
+      !f2py intent(hide) :: nl, nk, ni, nj
+      integer, intent(in) :: nl, nk, ni, nj
+      integer, intent(in) :: partner(2, nk, 3, 4)
+      real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
+      real(dp), intent(in) :: r(8, ni), hole, weights(8, nl, ni), source(8, nl, nk, 6, ni), matter(8, nl, nk, 5, nj)
+      real(dp), intent(out) :: c(nl, nk, 6)
+      call kernel(from_tables(partner, factors), r, hole, weights, source, matter, c)
+   end subroutine own_multipoles
+
+   subroutine fill_hole(orders, r, cosine, projector, edges, companion, source, no, nl, nc, ni, nj, nt, nm)
       use cocalf_excision, only: kernel => fill_hole
       !f2py threadsafe
-      !f2py intent(hide) :: nl, nc, ni, nj, nt, nm
-      integer, intent(in) :: nl, nc, ni, nj, nt, nm
-      integer, intent(in) :: orders(nc)
+      !f2py intent(hide) :: no, nl, nc, ni, nj, nt, nm
+      integer, intent(in) :: no, nl, nc, ni, nj, nt, nm
+      integer, intent(in) :: orders(no)
       real(dp), intent(in) :: r(8, ni), cosine(nt), projector(nt, nl, nm), companion(8, nl, nc, nj), edges(nj + 1)
       real(dp), intent(inout) :: source(8, nl, nc, ni)
       call kernel(orders, r, cosine, projector, edges, companion, source)
    end subroutine fill_hole
 
-   subroutine fade(t, weight, n)
-      use cocalf_excision, only: kernel => fade
-      !f2py threadsafe
-      !f2py intent(hide) :: n
-      integer, intent(in) :: n
-      real(dp), intent(in) :: t(n)
-      real(dp), intent(out) :: weight(n)
-      weight = kernel(t)
-   end subroutine fade
-
-   subroutine gravity_source(r, cosine, hole, fields, source, ni, nt, np)
+   subroutine gravity_source(weight, fields, source, n)
       use cocalf_sources, only: kernel => gravity_source
       !f2py threadsafe
       !f2py intent(cache) :: source
-      !f2py intent(hide) :: ni, nt, np
-      integer, intent(in) :: ni, nt, np
-      real(dp), intent(in) :: r(8, ni), cosine(nt), hole, fields(8, nt, np, ni, 16)
-      real(dp), intent(out) :: source(8, nt, np, ni, 5)
-      call kernel(r, cosine, hole, fields, source)
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: weight(n), fields(n, 16)
+      real(dp), intent(out) :: source(n, 5)
+      call kernel(n, weight, fields, source)
    end subroutine gravity_source
 
    subroutine matter_source(scale, psi, lapse, density, pressure, heat, lorentz, current, source, n)

@@ -3,11 +3,11 @@
 !> modes(node, l, k, field, interval)        k counts the azimuthal functions of the field's parity
 !> nodes(node, theta, phi, interval, field)
 module cocalf_kinds
-   use, intrinsic :: iso_fortran_env, only: real64
+   use, intrinsic :: iso_fortran_env, only: real32, real64
    implicit none(type, external)
    private
 
-   integer, parameter, public :: dp = real64
+   integer, parameter, public :: dp = real64, sp = real32
    real(dp), parameter, public :: pi = acos(-1.0_dp)
 
    !> Gauss nodes in a radial interval. As a constant it makes each innermost loop two whole AVX2 vectors.

@@ -5,16 +5,21 @@ module cocalf_products
    private
    public :: multiply
 contains
-   !> c = a b, where a has one row for each node of an interval.
-   pure subroutine multiply(a, b, c)
+   !> c = a(:, ::stride) b, where a has one row for each node of an interval.
+   pure subroutine multiply(stride, a, b, c)
+      integer, intent(in) :: stride
       real(dp), intent(in) :: b(:, :)
-      real(dp), intent(in) :: a(lanes, size(b, 1))
+      real(dp), intent(in) :: a(lanes, 0:stride*(size(b, 1) - 1))
       real(dp), intent(out) :: c(lanes, size(b, 2))
       real(dp) :: first(lanes), second(lanes), third(lanes), fourth(lanes)
-      integer :: i, j, k, whole
+      integer :: i, j, k, column
 
-      whole = size(b, 2) - mod(size(b, 2), 4)
-      do j = 1, whole, 4
+      if (size(b, 2) < 4) then
+         call multiply_singly(stride, a, b, c)
+         return
+      end if
+      do column = 1, size(b, 2), 4
+         j = min(column, size(b, 2) - 3)  ! the last four may repeat some columns, which is cheaper than one at a time
          first = 0
          second = 0
          third = 0
@@ -22,10 +27,10 @@ contains
          do k = 1, size(b, 1)
             !$omp simd
             do i = 1, lanes
-               first(i) = first(i) + a(i, k)*b(k, j)
-               second(i) = second(i) + a(i, k)*b(k, j + 1)
-               third(i) = third(i) + a(i, k)*b(k, j + 2)
-               fourth(i) = fourth(i) + a(i, k)*b(k, j + 3)
+               first(i) = first(i) + a(i, stride*(k - 1))*b(k, j)
+               second(i) = second(i) + a(i, stride*(k - 1))*b(k, j + 1)
+               third(i) = third(i) + a(i, stride*(k - 1))*b(k, j + 2)
+               fourth(i) = fourth(i) + a(i, stride*(k - 1))*b(k, j + 3)
             end do
          end do
          c(:, j) = first
@@ -33,15 +38,25 @@ contains
          c(:, j + 2) = third
          c(:, j + 3) = fourth
       end do
-      do j = whole + 1, size(b, 2)
-         first = 0
+   end subroutine multiply
+
+   pure subroutine multiply_singly(stride, a, b, c)
+      integer, intent(in) :: stride
+      real(dp), intent(in) :: b(:, :)
+      real(dp), intent(in) :: a(lanes, 0:stride*(size(b, 1) - 1))
+      real(dp), intent(out) :: c(lanes, size(b, 2))
+      real(dp) :: total(lanes)
+      integer :: i, j, k
+
+      do j = 1, size(b, 2)
+         total = 0
          do k = 1, size(b, 1)
             !$omp simd
             do i = 1, lanes
-               first(i) = first(i) + a(i, k)*b(k, j)
+               total(i) = total(i) + a(i, stride*(k - 1))*b(k, j)
             end do
          end do
-         c(:, j) = first
+         c(:, j) = total
       end do
-   end subroutine multiply
+   end subroutine multiply_singly
 end module cocalf_products

@@ -6,9 +6,9 @@ module cocalf_first_integral
    use cocalf_kinds, only: dp
    implicit none(type, external)
    private
-   public :: corotating_heat, flowing_heat, lorentz_factor, flow_mismatch
+   public :: corotating_heat, flowing_heat, lorentz_factor
 
-   real(dp), parameter :: floor = 0.01_dp
+   real(dp), parameter, public :: floor = 0.01_dp
 contains
    !> h = C u^t, with u^t = 1/sqrt(alpha^2 - psi^4 omega.omega). The slope is dh/dC.
    pure subroutine corotating_heat(constant, psi, lapse, helical, heat, slope)
@@ -28,7 +28,8 @@ contains
    !>     alpha^2 (h u^t)^2 - lambda h u^t = psi^-4 s_i h u_i,      h^2 = alpha^2 (h u^t)^2 - psi^-4 h u_i h u_i.
    pure subroutine flowing_heat(constant, psi, lapse, helical, spin, gradient, heat, slope)
       real(dp), intent(in) :: constant
-      real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), spin(:, :), gradient(:, :)
+      real(dp), contiguous, intent(in) :: psi(:), lapse(:)
+      real(dp), intent(in) :: helical(:, :), spin(:, :), gradient(:, :)
       real(dp), contiguous, intent(out) :: heat(:), slope(:)
       real(dp) :: lambda, x, y, z, inverse, root, energy, h
       integer :: n
@@ -50,7 +51,8 @@ contains
 
    !> W = alpha u^t, from the norm of the four-velocity.
    pure subroutine lorentz_factor(psi, heat, current, lorentz)
-      real(dp), contiguous, intent(in) :: psi(:), heat(:), current(:, :)
+      real(dp), contiguous, intent(in) :: psi(:), heat(:)
+      real(dp), intent(in) :: current(:, :)
       real(dp), contiguous, intent(out) :: lorentz(:)
       integer :: n
 
@@ -60,24 +62,4 @@ contains
                            /(psi(n)**4*max((1 + heat(n))**2, floor)))
       end do
    end subroutine lorentz_factor
-
-   !> The continuity equation, with its boundary condition, is the minimum over Phi of int weight |mismatch|^2 dV, with
-   !>     weight = alpha rho psi^2/h,      mismatch = inertia omega - h u_i,      inertia = psi^4 h u^t held fixed.
-   pure subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
-      real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), density(:), heat(:), lorentz(:)
-      real(dp), contiguous, intent(in) :: current(:, :)
-      real(dp), contiguous, intent(out) :: weight(:), inertia(:), mismatch(:, :)
-      real(dp) :: h
-      integer :: n
-
-      !$omp simd private(h)
-      do n = 1, size(psi)
-         h = max(1 + heat(n), sqrt(floor))
-         weight(n) = lapse(n)*density(n)*psi(n)**2/h
-         inertia(n) = psi(n)**4*h*lorentz(n)/lapse(n)
-         mismatch(n, 1) = inertia(n)*helical(n, 1) - current(n, 1)
-         mismatch(n, 2) = inertia(n)*helical(n, 2) - current(n, 2)
-         mismatch(n, 3) = inertia(n)*helical(n, 3) - current(n, 3)
-      end do
-   end subroutine flow_mismatch
 end module cocalf_first_integral

@@ -4,32 +4,61 @@
 !> Shapes: t (lanes, interval); degrees (b); on_sphere (ray, 3, b); values at nodes (lanes, ray, interval[, 3]).
 module cocalf_velocity_potential
    use cocalf_kinds, only: dp, lanes
+   use cocalf_first_integral, only: floor
    use cocalf_products, only: multiply
    implicit none(type, external)
    private
-   public :: potential_gradient, project_on_gradients, gradient_overlaps
+   public :: flow_mismatch, potential_gradient, project_on_gradients, gradient_overlaps
 contains
+   !> The continuity equation, with its boundary condition, is the minimum over Phi of int weight |mismatch|^2 dV, with
+   !>     weight = alpha rho psi^2/h,      mismatch = inertia omega - h u_i,      inertia = psi^4 h u^t held fixed.
+   subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
+      real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), density(:), heat(:), lorentz(:)
+      real(dp), contiguous, intent(in) :: current(:, :)
+      real(dp), contiguous, intent(out) :: weight(:), inertia(:), mismatch(:, :)
+      real(dp) :: h
+      integer :: n
+
+      !$omp parallel do simd private(h)
+      do n = 1, size(psi)
+         h = max(1 + heat(n), sqrt(floor))
+         weight(n) = lapse(n)*density(n)*psi(n)**2/h
+         inertia(n) = psi(n)**4*h*lorentz(n)/lapse(n)
+         mismatch(n, 1) = inertia(n)*helical(n, 1) - current(n, 1)
+         mismatch(n, 2) = inertia(n)*helical(n, 2) - current(n, 2)
+         mismatch(n, 3) = inertia(n)*helical(n, 3) - current(n, 3)
+      end do
+   end subroutine flow_mismatch
+
    !> sum_b c_b grad b at the nodes.
    subroutine potential_gradient(t, degrees, on_sphere, c, gradient)
       real(dp), contiguous, intent(in) :: t(:, :), on_sphere(:, :, :), c(:)
       integer, intent(in) :: degrees(:)
       real(dp), contiguous, intent(out) :: gradient(:, :, :, :)
-      real(dp), allocatable :: by_degree(:, :)
+      real(dp), allocatable :: by_degree(:, :, :)
       real(dp) :: powers(lanes, maxval(degrees), size(t, 2))
-      integer :: axis, b, i
+      integer :: axis, b, i, degree
 
       powers = power_table(t, maxval(degrees))
-      !$omp parallel do private(by_degree, b, i)
-      do axis = 1, 3
-         allocate (by_degree(size(on_sphere, 1), maxval(degrees)), source=0.0_dp)
-         do b = 1, size(c)
-            by_degree(:, degrees(b)) = by_degree(:, degrees(b)) + c(b)*on_sphere(:, axis, b)
+      allocate (by_degree(size(on_sphere, 1), maxval(degrees), 3))
+      !$omp parallel private(b)
+      !$omp do collapse(2) schedule(static, 1)
+      do degree = 1, size(by_degree, 2)
+         do axis = 1, 3
+            by_degree(:, degree, axis) = 0
+            do b = 1, size(c)
+               if (degrees(b) /= degree) cycle
+               by_degree(:, degree, axis) = by_degree(:, degree, axis) + c(b)*on_sphere(:, axis, b)
+            end do
          end do
-         do i = 1, size(t, 2)
-            call multiply(powers(:, :, i), transpose(by_degree), gradient(:, :, i, axis))
-         end do
-         deallocate (by_degree)
       end do
+      !$omp do collapse(2)
+      do i = 1, size(t, 2)
+         do axis = 1, 3
+            call multiply(1, powers(:, :, i), transpose(by_degree(:, :, axis)), gradient(:, :, i, axis))
+         end do
+      end do
+      !$omp end parallel
    end subroutine potential_gradient
 
    !> sum over the nodes of vector.grad b, for each b.
@@ -46,53 +75,55 @@ contains
       do axis = 1, 3
          call radial_moments(powers, vector(:, :, :, axis), moments(:, :, axis))
       end do
+      !$omp parallel do
       do b = 1, size(degrees)
          projection(b) = sum([(dot(on_sphere(:, axis, b), moments(:, degrees(b), axis)), axis=1, 3)])
       end do
    end subroutine project_on_gradients
 
-   !> sum over the nodes of weight grad a.grad b, for each pair.
+   !> sum over the nodes of weight grad a.grad b, for each pair. The degrees must not fall from one term to the next.
    subroutine gradient_overlaps(t, degrees, on_sphere, weight, overlaps)
       real(dp), contiguous, intent(in) :: t(:, :), on_sphere(:, :, :), weight(:, :, :)
       integer, intent(in) :: degrees(:)
       real(dp), intent(out) :: overlaps(:, :)
-      integer, parameter :: batch = 64  ! rays whose gradients fit in the cache together
       real(dp), allocatable :: moments(:, :)
-      real(dp) :: weighted(batch, 3), total
-      integer :: a, b, first, n, axis, ray
+      integer :: first, a
 
       allocate (moments(size(on_sphere, 1), 2*maxval(degrees) - 1))
       call radial_moments(power_table(t, size(moments, 2)), weight, moments)
-      overlaps = 0
-      !$omp parallel private(first, n, weighted, b, axis, total)
-      do first = 0, size(on_sphere, 1) - 1, batch
-         n = min(batch, size(on_sphere, 1) - first)
-         !$omp do schedule(static, 1)
-         do a = 1, size(degrees)
-            do b = 1, a
-               if (b == 1 .or. degrees(b) /= degrees(max(b - 1, 1))) then
-                  do axis = 1, 3
-                     weighted(:n, axis) = moments(first + 1:first + n, degrees(a) + degrees(b) - 1) &
-                                          *on_sphere(first + 1:first + n, axis, a)
-                  end do
-               end if
-               total = 0
-               !$omp simd reduction(+:total)
-               do ray = 1, n
-                  total = total + (weighted(ray, 1)*on_sphere(first + ray, 1, b) &
-                                   + weighted(ray, 2)*on_sphere(first + ray, 2, b) &
-                                   + weighted(ray, 3)*on_sphere(first + ray, 3, b))
-               end do
-               overlaps(b, a) = overlaps(b, a) + total
-            end do
-         end do
-         !$omp end do nowait
+      !$omp parallel do schedule(dynamic)
+      do first = 1, size(degrees), lanes
+         call overlap_rows(degrees, on_sphere, moments, first, overlaps(first:min(first + lanes - 1, size(degrees)), :))
       end do
-      !$omp end parallel
       do a = 1, size(degrees)
-         overlaps(a, :a - 1) = overlaps(:a - 1, a)
+         overlaps(:a - 1, a) = overlaps(a, :a - 1)
       end do
    end subroutine gradient_overlaps
+
+   !> A few rows from the first on, at least up to the diagonal: one matrix product for each degree of the columns.
+   pure subroutine overlap_rows(degrees, on_sphere, moments, first, rows)
+      integer, intent(in) :: degrees(:), first
+      real(dp), contiguous, intent(in) :: moments(:, :)
+      real(dp), intent(in) :: on_sphere(3*size(moments, 1), size(degrees))
+      real(dp), intent(out) :: rows(:, :)
+      real(dp), allocatable :: weighted(:, :), sums(:, :)
+      integer :: degree, from, to, row, axis, n
+
+      n = size(moments, 1)
+      allocate (weighted(lanes, 3*n), sums(lanes, size(degrees)), source=0.0_dp)
+      do degree = 1, degrees(first + size(rows, 1) - 1)
+         do row = 1, size(rows, 1)
+            do axis = 0, 2
+               weighted(row, axis*n + 1:axis*n + n) = on_sphere(axis*n + 1:axis*n + n, first + row - 1) &
+                                                      *moments(:, degrees(first + row - 1) + degree - 1)
+            end do
+         end do
+         from = count(degrees < degree) + 1
+         to = count(degrees <= degree)
+         call multiply(1, weighted, on_sphere(:, from:to), sums(:, from:to))
+      end do
+      rows = sums(:size(rows, 1), :)
+   end subroutine overlap_rows
 
    !> t^(n-1) for n from 1 to the given number, as (lanes, n, interval).
    pure function power_table(t, number) result(powers)

@@ -9,7 +9,7 @@ module cocalf_directions
    use cocalf_harmonics, only: ladder
    implicit none(type, external)
    private
-   public :: couplings, new_couplings, add_direction, split_gradient
+   public :: couplings, new_couplings, from_tables, add_direction, split_gradient
 
    !> U_i and D_i, listed by the azimuthal function k and the parity that they lead to.
    type :: couplings
@@ -46,6 +46,17 @@ contains
          end do
       end do
    end function new_couplings
+
+   !> The couplings again from their arrays, which cost more to find than to use.
+   pure function from_tables(partner, factors) result(self)
+      integer, intent(in) :: partner(:, :, :, 0:)
+      real(dp), intent(in) :: factors(0:, :, :, :, 0:, :)  !! from_below and from_above
+      type(couplings) :: self
+
+      allocate (self%partner, source=partner)
+      allocate (self%from_below(0:ubound(factors, 1), 2, size(partner, 2), 3, 0:3), source=factors(:, :, :, :, :, 1))
+      allocate (self%from_above(0:ubound(factors, 1), 2, size(partner, 2), 3, 0:3), source=factors(:, :, :, :, :, 2))
+   end function from_tables
 
    !> int P_lm g P_l-1,m+j and int P_lm g P_l+1,m+j, with g = cos(theta) for j = 0 and sin(theta) otherwise.
    pure subroutine polar_overlaps(below, above)

@@ -6,20 +6,22 @@
 !> which holds the shift and all derivatives too. A source that jumped to zero on S_e would need a long series in l, so
 !> the hole is filled with the companion's gravitational source, faded out toward its centre.
 module cocalf_excision
-   use cocalf_kinds, only: dp, lanes
+   use cocalf_kinds, only: dp, lanes, at_shift, n_potentials, n_sources
    use cocalf_products, only: multiply
    use cocalf_interval, only: locate, lagrange
    use cocalf_harmonics, only: recurrence, new_recurrence, solid_legendre
+   use cocalf_directions, only: couplings
+   use cocalf_fields, only: complete_interval
    implicit none(type, external)
    private
-   public :: exterior_series, new_exterior_series, add_series, fill_hole, fade, in_hole
+   public :: exterior_series, new_exterior_series, add_series, outside_hole, fill_hole, own_multipoles
 
-   !> The non-zero A and B, gathered by |m| so that each m is one matrix product.
+   !> The non-zero A and B, gathered by |m| so that each m is one matrix product. A hole of radius 0 has none.
    type :: exterior_series
       real(dp) :: hole
-      real(dp), allocatable :: r(:, :), cosine(:)       !! the nodes of the patch
+      real(dp), allocatable :: cosine(:)                !! the polar nodes of the patch
       type(recurrence) :: steps
-      integer, allocatable :: first(:)                  !! the columns of m are first(m) to first(m + 1) - 1
+      integer, allocatable :: first(:), shift(:)        !! the columns of m start at first(m); the shift's come last
       integer, allocatable :: k(:), field(:), power(:)  !! (column); power is 1 for A and 2 for B
       real(dp), allocatable :: coefficients(:, :)       !! (l, column)
    end type exterior_series
@@ -36,24 +38,25 @@ contains
       fade = t**5*(21 - 35*t + 15*t**2)
    end function fade
 
-   pure function new_exterior_series(orders, m_max, coefficients, hole, r, cosine) result(self)
+   pure function new_exterior_series(orders, m_max, coefficients, hole, cosine) result(self)
       integer, intent(in) :: orders(:, :), m_max          !! (k, field)
       real(dp), intent(in) :: coefficients(0:, :, :, :)   !! (l, k, field, power)
-      real(dp), intent(in) :: hole, r(:, :), cosine(:)
+      real(dp), intent(in) :: hole, cosine(:)
       type(exterior_series) :: self
-      integer :: m, k, field, power, n
+      integer :: m, k, field, power, n, place
 
       self%hole = hole
-      allocate (self%r, source=r)
       allocate (self%cosine, source=cosine)
       self%steps = new_recurrence(ubound(coefficients, 1), m_max)
       n = 2*size(orders)
-      allocate (self%first(0:m_max + 1), self%k(n), self%field(n), self%power(n))
+      allocate (self%first(0:m_max + 1), self%shift(0:m_max), self%k(n), self%field(n), self%power(n))
       allocate (self%coefficients(0:ubound(coefficients, 1), n))
       n = 0
       do m = 0, m_max
          self%first(m) = n + 1
-         do field = 1, size(orders, 2)
+         do place = at_shift + 2, at_shift + 1 + size(orders, 2)
+            field = 1 + mod(place, size(orders, 2))
+            if (field == at_shift) self%shift(m) = n + 1
             do k = 1, size(orders, 1)
                if (abs(orders(k, field)) /= m) cycle
                do power = 1, 2
@@ -70,43 +73,82 @@ contains
       self%first(m_max + 1) = n + 1
    end function new_exterior_series
 
-   !> Add the series at the nodes of one interval, outside the hole.
-   pure subroutine add_series(self, interval, meridional)
+   !> 0 in the hole and 1 elsewhere, at one interval's nodes on a pair of rays.
+   pure function outside_hole(self, r, pair) result(outside)
       type(exterior_series), intent(in) :: self
-      integer, intent(in) :: interval
-      real(dp), contiguous, intent(inout) :: meridional(:, :, :, :)  !! (lanes, theta, k, field)
-      real(dp) :: p(lanes, 0:ubound(self%steps%rise, 1), 0:ubound(self%steps%rise, 2)), sums(lanes, size(self%k))
-      real(dp) :: r(lanes), axial(lanes), across(lanes), inverse_square(lanes), factor(lanes, 2)
-      integer :: j, m, from, to, column, i, k, field, power
+      real(dp), intent(in) :: r(lanes)
+      integer, intent(in) :: pair
+      real(dp) :: outside(2*lanes)
+      outside(:lanes) = merge(0.0_dp, 1.0_dp, in_hole(r, self%cosine(pair), self%hole))
+      outside(lanes + 1:) = merge(0.0_dp, 1.0_dp, in_hole(r, -self%cosine(pair), self%hole))
+   end function outside_hole
 
-      r = self%r(:, interval)
+   !> Add the series to one ring of each field, outside the hole.
+   pure subroutine add_series(self, r, pair, with_shift, rings)
+      type(exterior_series), intent(in) :: self
+      real(dp), intent(in) :: r(lanes)
+      integer, intent(in) :: pair
+      logical, intent(in) :: with_shift
+      real(dp), contiguous, intent(inout) :: rings(:, :, :)  !! (2 lanes, k, field)
+      real(dp) :: p(lanes, 0:ubound(self%steps%rise, 1), 0:ubound(self%steps%rise, 2)), sums(lanes, size(self%k))
+      real(dp) :: axial(lanes), across(lanes), inverse_square(lanes), factor(lanes, 2), outside(2*lanes)
+      integer :: ray, m, from, to, column, i, k, field, power
+
+      if (.not. self%hole > 0) return
+      outside = outside_hole(self, r, pair)
+      across = r*sqrt(1 - self%cosine(pair)**2)/self%hole
       factor(:, 1) = 1
-      do j = 1, size(self%cosine)
-         axial = (r*self%cosine(j) - 1)/self%hole
-         across = r*sqrt(1 - self%cosine(j)**2)/self%hole
+      do ray = 0, 1
+         axial = (r*self%cosine(pair)*(1 - 2*ray) - 1)/self%hole
          factor(:, 2) = axial**2 + across**2
-         inverse_square = merge(0.0_dp, 1/factor(:, 2), in_hole(r, self%cosine(j), self%hole))
+         inverse_square = outside(ray*lanes + 1:(ray + 1)*lanes)/factor(:, 2)
          call solid_legendre(self%steps, axial*inverse_square, across*inverse_square, sqrt(inverse_square), p)
          do m = 0, ubound(p, 3)
             from = self%first(m)
-            to = self%first(m + 1) - 1
-            call multiply(p(:, m:, m), self%coefficients(m:, from:to), sums(:, from:to))
-         end do
-         do column = 1, self%first(ubound(p, 3) + 1) - 1
-            k = self%k(column)
-            field = self%field(column)
-            power = self%power(column)
-            !$omp simd
-            do i = 1, lanes
-               meridional(i, j, k, field) = meridional(i, j, k, field) + factor(i, power)*sums(i, column)
+            to = merge(self%first(m + 1), self%shift(m), with_shift) - 1
+            call multiply(1, p(:, m:, m), self%coefficients(m:, from:to), sums(:, from:to))
+            do column = from, to
+               k = self%k(column)
+               field = self%field(column)
+               power = self%power(column)
+               !$omp simd
+               do i = 1, lanes
+                  rings(ray*lanes + i, k, field) = rings(ray*lanes + i, k, field) + factor(i, power)*sums(i, column)
+               end do
             end do
          end do
       end do
    end subroutine add_series
 
+   !> The multipoles on a star's own S_e of what the filling leaves out: its matter, and the unfaded rest of its source.
+   subroutine own_multipoles(table, r, hole, weights, source, matter, c)
+      type(couplings), intent(in) :: table
+      real(dp), contiguous, intent(in) :: r(:, :), weights(:, :, :)  !! (lanes, interval) and (lanes, l, interval)
+      real(dp), intent(in) :: hole
+      real(dp), contiguous, intent(in) :: source(:, :, :, :, :), matter(:, :, :, :, :)  !! modes
+      real(dp), intent(out) :: c(:, :, :)                                                !! (l, k, potential)
+      real(dp) :: rest(lanes, size(c, 1), size(c, 2), n_potentials), unfaded(lanes)
+      real(dp) :: parts(size(c, 1), size(c, 2), n_potentials, size(r, 2))
+      integer :: i, field, k, l
+
+      !$omp parallel do private(rest, unfaded)
+      do i = 1, size(r, 2)
+         unfaded = 1 - fade((r(:, i)/hole)**2)
+         do concurrent(field=1:n_sources, k=1:size(c, 2), l=1:size(c, 1))
+            rest(:, l, k, field) = unfaded*source(:lanes, l, k, field, i)
+         end do
+         if (i <= size(matter, 5)) rest(:, :, :, :n_sources) = rest(:, :, :, :n_sources) + matter(:, :, :, :, i)
+         call complete_interval(table, r(:, i), rest)
+         do concurrent(field=1:n_potentials, k=1:size(c, 2), l=1:size(c, 1))
+            parts(l, k, field, i) = sum(weights(:lanes, l, i)*rest(:, l, k, field))
+         end do
+      end do
+      c = sum(parts, 4)
+   end subroutine own_multipoles
+
    !> Add the filling to the modes of a source that is zero in the hole.
    subroutine fill_hole(orders, r, cosine, projector, companion_edges, companion, source)
-      integer, intent(in) :: orders(:)                           !! (column)
+      integer, intent(in) :: orders(:)                           !! of the first columns; the rest are left
       real(dp), contiguous, intent(in) :: r(:, :), cosine(:)     !! the nodes of the patch
       real(dp), contiguous, intent(in) :: projector(:, 0:, 0:)   !! weight times P_lm, (theta, l, m)
       real(dp), intent(in) :: companion_edges(0:)                !! from 0 to r_e
@@ -118,7 +160,7 @@ contains
 
       hole = companion_edges(ubound(companion_edges, 1))
       steps = new_recurrence(ubound(companion, 2), ubound(projector, 3))
-      !$omp parallel do schedule(static, 1) private(filling, j, column, l, m)
+      !$omp parallel do schedule(dynamic) private(filling, j, column, l, m)
       do i = 1, size(r, 2)
          do j = 1, size(cosine)
             if (.not. any(in_hole(r(:, i), cosine(j), hole))) cycle
@@ -156,7 +198,7 @@ contains
          do column = 1, size(orders)
             m = abs(orders(column))
             if (m > ubound(p, 3)) cycle
-            call multiply(companion(:, m:, column, interval), p(i, m:, m:m), radial)
+            call multiply(1, companion(:, m:, column, interval), p(i, m:, m:m), radial)
             filling(i, column) = sum(weights*radial(:, 1))
          end do
       end do

@@ -6,23 +6,21 @@
 module cocalf_fields
    use cocalf_kinds, only: dp, lanes, flip, potential_parity, at_psi, at_lapse_psi, at_vector, at_chi, &
                            at_shift, at_grad_psi, at_grad_lapse_psi, at_shear
-   use cocalf_directions, only: couplings, new_couplings, add_direction, split_gradient
+   use cocalf_directions, only: couplings, add_direction, split_gradient
    implicit none(type, external)
    private
-   public :: derive_fields, complete_source, axial_derivative
+   public :: derive_fields, derive_interval, complete_source, complete_interval, axial_derivative
 
    integer, parameter :: vector_parity(3) = potential_parity(at_vector:at_vector + 2)
    integer, parameter :: chi_parity = potential_parity(at_chi)
 contains
-   subroutine derive_fields(orders, m_max, r, u, slope, fields)
-      integer, intent(in) :: orders(:, 0:), m_max
+   subroutine derive_fields(table, r, u, slope, fields)
+      type(couplings), intent(in) :: table
       real(dp), contiguous, intent(in) :: r(:, :)                                   !! (lanes, interval)
       real(dp), contiguous, intent(in) :: u(:, 0:, :, :, :), slope(:, 0:, :, :, :)  !! modes of the potentials
       real(dp), contiguous, intent(out) :: fields(:, 0:, :, :, :)                   !! modes of the fields
-      type(couplings) :: table
       integer :: i
 
-      table = new_couplings(orders, ubound(u, 2), m_max)
       !$omp parallel do if(size(r, 2) > 1)
       do i = 1, size(r, 2)
          call derive_interval(table, r(:, i), u(:, :, :, :, i), slope(:, :, :, :, i), fields(:, :, :, :, i))
@@ -136,40 +134,45 @@ contains
    end subroutine add_shear
 
    !> Set the source of chi to -x.F, from the modes of F.
-   subroutine complete_source(orders, m_max, r, source)
-      integer, intent(in) :: orders(:, 0:), m_max
+   subroutine complete_source(table, r, source)
+      type(couplings), intent(in) :: table
       real(dp), contiguous, intent(in) :: r(:, :)
       real(dp), contiguous, intent(inout) :: source(:, 0:, :, :, :)  !! modes of the potentials' sources
-      type(couplings) :: table
-      real(dp) :: radial(lanes, size(source, 2), size(source, 3))
-      integer :: i, axis, l, k
+      integer :: i
 
-      table = new_couplings(orders, ubound(source, 2), m_max)
-      !$omp parallel do private(radial, axis, l, k)
+      !$omp parallel do
       do i = 1, size(source, 5)
-         radial = 0
-         do axis = 1, 3
-            call add_direction(table, axis, chi_parity, -1.0_dp, source(:, :, :, at_vector + axis - 1, i), &
-                               source(:, :, :, at_vector + axis - 1, i), radial)
-         end do
-         do k = 1, size(source, 3)
-            do l = 0, ubound(source, 2)
-               source(:lanes, l, k, at_chi, i) = r(:lanes, i)*radial(:, l + 1, k)
-            end do
-         end do
+         call complete_interval(table, r(:, i), source(:, :, :, :, i))
       end do
    end subroutine complete_source
 
+   pure subroutine complete_interval(table, r, source)
+      type(couplings), intent(in) :: table
+      real(dp), intent(in) :: r(lanes)
+      real(dp), contiguous, intent(inout) :: source(:, :, :, :)
+      integer :: axis, l, k
+
+      source(:, :, :, at_chi) = 0
+      do axis = 1, 3
+         call add_direction(table, axis, chi_parity, -1.0_dp, source(:, :, :, at_vector + axis - 1), &
+                            source(:, :, :, at_vector + axis - 1), source(:, :, :, at_chi))
+      end do
+      do k = 1, size(source, 3)
+         do l = 1, size(source, 2)
+            source(:lanes, l, k, at_chi) = r*source(:lanes, l, k, at_chi)
+         end do
+      end do
+   end subroutine complete_interval
+
    !> d_x of functions of the given parities, from their modes and radial slopes.
-   subroutine axial_derivative(orders, m_max, parities, r, f, slope, derivative)
-      integer, intent(in) :: orders(:, 0:), m_max, parities(:)
+   subroutine axial_derivative(table, parities, r, f, slope, derivative)
+      type(couplings), intent(in) :: table
+      integer, intent(in) :: parities(:)
       real(dp), contiguous, intent(in) :: r(:, :), f(:, 0:, :, :, :), slope(:, 0:, :, :, :)
       real(dp), contiguous, intent(out) :: derivative(:, 0:, :, :, :)
-      type(couplings) :: table
       real(dp), dimension(lanes, size(f, 2), size(f, 3)) :: raising, lowering
       integer :: i, field
 
-      table = new_couplings(orders, ubound(f, 2), m_max)
       !$omp parallel do private(raising, lowering, field)
       do i = 1, size(f, 5)
          derivative(:, :, :, :, i) = 0

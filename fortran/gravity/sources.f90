@@ -4,50 +4,40 @@
 !>     Lap (alpha psi) = 7 psi^5 (L beta)^2/(32 alpha)     + 2 pi alpha psi^5 (E + 2 S)
 !>     F_i             = d_j ln(alpha/psi^6) (L beta)_ij   + 16 pi alpha j_i
 module cocalf_sources
-   use cocalf_kinds, only: dp, pi, lanes, at_psi, at_lapse_psi, at_vector, at_grad_psi, at_grad_lapse_psi, at_shear
-   use cocalf_excision, only: in_hole
+   use cocalf_kinds, only: dp, pi, n_fields, n_sources, at_psi, at_lapse_psi, at_vector, at_grad_psi, &
+                           at_grad_lapse_psi, at_shear
    implicit none(type, external)
    private
    public :: gravity_source, matter_source
 contains
-   !> The first terms. They are zero in a hole of the given radius about x = 1, where the fields mean nothing.
-   subroutine gravity_source(r, cosine, hole, fields, source)
-      real(dp), intent(in) :: r(:, :), cosine(:), hole
-      real(dp), contiguous, intent(in) :: fields(:, :, :, :, :)   !! at the nodes
-      real(dp), contiguous, intent(out) :: source(:, :, :, :, :)  !! at the nodes
-      real(dp) :: psi, over_psi, over_lapse_psi, dx, dy, dz, xx, xy, xz, yy, yz, zz, square, kept(lanes)
-      integer :: i, j, k, n
+   !> The first terms, times a weight: 0 in the companion's hole, where the fields mean nothing, and 1 elsewhere.
+   pure subroutine gravity_source(count, weight, fields, source)
+      integer, intent(in) :: count
+      real(dp), intent(in) :: weight(count), fields(count, n_fields)
+      real(dp), intent(out) :: source(count, n_sources)
+      real(dp) :: psi, over_psi, over_lapse_psi, dx, dy, dz, xx, xy, xz, yy, yz, zz, square
+      integer :: n
 
-      !$omp parallel do private(psi, over_psi, over_lapse_psi, dx, dy, dz, xx, xy, xz, yy, yz, zz, square, kept, j, k)
-      do i = 1, size(fields, 4)
-         do k = 1, size(fields, 3)
-            do j = 1, size(fields, 2)
-               kept = merge(0.0_dp, 1.0_dp, in_hole(r(:lanes, i), cosine(j), hole))
-               !$omp simd
-               do n = 1, lanes
-                  psi = 1 + fields(n, j, k, i, at_psi)
-                  over_psi = 7*kept(n)/psi
-                  over_lapse_psi = kept(n)/(1 + fields(n, j, k, i, at_lapse_psi))
-                  dx = over_lapse_psi*fields(n, j, k, i, at_grad_lapse_psi) - over_psi*fields(n, j, k, i, at_grad_psi)
-                  dy = over_lapse_psi*fields(n, j, k, i, at_grad_lapse_psi + 1) &
-                       - over_psi*fields(n, j, k, i, at_grad_psi + 1)
-                  dz = over_lapse_psi*fields(n, j, k, i, at_grad_lapse_psi + 2) &
-                       - over_psi*fields(n, j, k, i, at_grad_psi + 2)
-                  xx = fields(n, j, k, i, at_shear)
-                  xy = fields(n, j, k, i, at_shear + 1)
-                  xz = fields(n, j, k, i, at_shear + 2)
-                  yy = fields(n, j, k, i, at_shear + 3)
-                  yz = fields(n, j, k, i, at_shear + 4)
-                  zz = -xx - yy
-                  square = (xx**2 + yy**2 + zz**2 + 2*(xy**2 + xz**2 + yz**2))*psi**6*over_lapse_psi/32
-                  source(n, j, k, i, at_psi) = -square*psi*over_lapse_psi
-                  source(n, j, k, i, at_lapse_psi) = 7*square
-                  source(n, j, k, i, at_vector) = xx*dx + xy*dy + xz*dz
-                  source(n, j, k, i, at_vector + 1) = xy*dx + yy*dy + yz*dz
-                  source(n, j, k, i, at_vector + 2) = xz*dx + yz*dy + zz*dz
-               end do
-            end do
-         end do
+      !$omp simd private(psi, over_psi, over_lapse_psi, dx, dy, dz, xx, xy, xz, yy, yz, zz, square)
+      do n = 1, count
+         psi = 1 + fields(n, at_psi)
+         over_psi = 7*weight(n)/psi
+         over_lapse_psi = weight(n)/(1 + fields(n, at_lapse_psi))
+         dx = over_lapse_psi*fields(n, at_grad_lapse_psi) - over_psi*fields(n, at_grad_psi)
+         dy = over_lapse_psi*fields(n, at_grad_lapse_psi + 1) - over_psi*fields(n, at_grad_psi + 1)
+         dz = over_lapse_psi*fields(n, at_grad_lapse_psi + 2) - over_psi*fields(n, at_grad_psi + 2)
+         xx = fields(n, at_shear)
+         xy = fields(n, at_shear + 1)
+         xz = fields(n, at_shear + 2)
+         yy = fields(n, at_shear + 3)
+         yz = fields(n, at_shear + 4)
+         zz = -xx - yy
+         square = (xx**2 + yy**2 + zz**2 + 2*(xy**2 + xz**2 + yz**2))*psi**6*over_lapse_psi/32
+         source(n, at_psi) = -square*psi*over_lapse_psi
+         source(n, at_lapse_psi) = 7*square
+         source(n, at_vector) = xx*dx + xy*dy + xz*dz
+         source(n, at_vector + 1) = xy*dx + yy*dy + yz*dz
+         source(n, at_vector + 2) = xz*dx + yz*dy + zz*dz
       end do
    end subroutine gravity_source
 

@@ -1,40 +1,34 @@
 !> Between modes and nodes: f(r, theta, phi) = sum_lk f_lk(r) P_l|m_k|(cos theta) f_m_k(phi).
+!>
+!> The polar nodes go in pairs, theta and pi - theta, where P_lm differs only by the sign (-1)^(l+m). That halves the
+!> polar sums. Between the two steps a field is held by ring: (2 lanes, k, field, pair), with one interval's nodes on
+!> the first ray of the pair and then on its mirror image.
 module cocalf_transforms
    use cocalf_kinds, only: dp, lanes
    use cocalf_products, only: multiply
-   use cocalf_excision, only: exterior_series, add_series
    implicit none(type, external)
    private
-   public :: synthesize, analyse
+   public :: synthesize, analyse, to_rings, from_rings, turn, put_pair
 contains
-   !> Values at the nodes, with the companion's exterior series added if one is given.
-   subroutine synthesize(orders, polar, azimuthal, modes, nodes, series)
+   subroutine synthesize(orders, polar, azimuthal, modes, nodes)
       integer, intent(in) :: orders(:, :)                        !! (k, field)
       real(dp), contiguous, intent(in) :: polar(0:, :, 0:)       !! P_lm, (l, theta, m)
       real(dp), contiguous, intent(in) :: azimuthal(:, :, :)     !! f_m, (k, phi, field)
       real(dp), contiguous, intent(in) :: modes(:, 0:, :, :, :)
       real(dp), contiguous, intent(out) :: nodes(:, :, :, :, :)
-      type(exterior_series), intent(in), optional :: series
-      real(dp), allocatable :: meridional(:, :, :, :)  ! (lanes, theta, k, field)
-      integer :: i, field, k, m
+      real(dp) :: rings(2*lanes, size(orders, 1), 1, size(polar, 2)/2), values(2*lanes, size(nodes, 3))
+      integer :: i, field, pair
 
-      !$omp parallel private(meridional, field, k, m)
-      allocate (meridional(lanes, size(polar, 2), size(orders, 1), size(orders, 2)), source=0.0_dp)
-      !$omp do
+      !$omp parallel do collapse(2) private(rings, values, pair)
       do i = 1, size(modes, 5)
          do field = 1, size(orders, 2)
-            do k = 1, size(orders, 1)
-               m = abs(orders(k, field))
-               if (m > ubound(polar, 3)) cycle
-               call multiply(modes(:, m:, k, field, i), polar(m:, :, m), meridional(:, :, k, field))
+            call to_rings(orders(:, field), polar, modes(:, :, :, field, i), 1, rings)
+            do pair = 1, size(rings, 4)
+               call turn(rings(:, :, 1, pair), azimuthal(:, :, field), values)
+               call put_pair(pair, values, nodes(:, :, :, i, field))
             end do
          end do
-         if (present(series)) call add_series(series, i, meridional)
-         do field = 1, size(orders, 2)
-            call turn(size(polar, 2), meridional(:, :, :, field), azimuthal(:, :, field), nodes(:, :, :, i, field))
-         end do
       end do
-      !$omp end parallel
    end subroutine synthesize
 
    subroutine analyse(orders, polar, azimuthal, nodes, modes)
@@ -43,52 +37,106 @@ contains
       real(dp), contiguous, intent(in) :: azimuthal(:, :, :)     !! weight times f_m, (phi, k, field)
       real(dp), contiguous, intent(in) :: nodes(:, :, :, :, :)
       real(dp), contiguous, intent(out) :: modes(:, 0:, :, :, :)
-      real(dp), allocatable :: meridional(:, :, :)  ! (lanes, theta, k)
-      integer :: i, field, k, m
+      real(dp) :: rings(2*lanes, size(orders, 1), 1, size(polar, 1)/2), values(2*lanes, size(nodes, 3))
+      integer :: i, field, pair, phi
 
-      !$omp parallel private(meridional, field, k, m)
-      allocate (meridional(lanes, size(polar, 1), size(orders, 1)))
-      !$omp do collapse(2)
+      !$omp parallel do collapse(2) private(rings, values, pair, phi)
       do i = 1, size(modes, 5)
          do field = 1, size(orders, 2)
-            call turn(size(polar, 1), nodes(:, :, :, i, field), azimuthal(:, :, field), meridional)
-            do k = 1, size(orders, 1)
-               m = abs(orders(k, field))
-               if (m > ubound(polar, 3)) then
-                  modes(:, :, k, field, i) = 0
-               else
-                  call multiply(meridional(:, :, k), polar(:, :, m), modes(:, :, k, field, i))
-               end if
+            do pair = 1, size(rings, 4)
+               do phi = 1, size(values, 2)
+                  values(:lanes, phi) = nodes(:lanes, pair, phi, i, field)
+                  values(lanes + 1:, phi) = nodes(:lanes, size(nodes, 2) + 1 - pair, phi, i, field)
+               end do
+               call turn(values, azimuthal(:, :, field), rings(:, :, 1, pair))
             end do
+            call from_rings(orders(:, field), polar, rings, 1, modes(:, :, :, field, i))
          end do
       end do
-      !$omp end parallel
    end subroutine analyse
 
-   !> The azimuthal step, to = from matrix, over a meridional plane. Two sums at a time stay in registers.
-   pure subroutine turn(n_theta, from, matrix, to)
-      integer, intent(in) :: n_theta
-      real(dp), contiguous, intent(in) :: matrix(:, :)
-      real(dp), intent(in) :: from(2*lanes, n_theta/2, size(matrix, 1))
-      real(dp), intent(out) :: to(2*lanes, n_theta/2, size(matrix, 2))
-      real(dp) :: first(2*lanes), second(2*lanes)
-      integer :: pair, i, j, next, n
+   !> The values on one pair of cones, into their places among an interval's nodes.
+   pure subroutine put_pair(pair, values, nodes)
+      integer, intent(in) :: pair
+      real(dp), contiguous, intent(inout) :: nodes(:, :, :)  !! (lanes, theta, phi)
+      real(dp), intent(in) :: values(2*lanes, size(nodes, 3))
+      integer :: phi
 
-      do pair = 1, n_theta/2
-         do j = 1, size(matrix, 2), 2
-            next = min(j + 1, size(matrix, 2))
-            first = 0
-            second = 0
-            do i = 1, size(matrix, 1)
-               !$omp simd
-               do n = 1, 2*lanes
-                  first(n) = first(n) + from(n, pair, i)*matrix(i, j)
-                  second(n) = second(n) + from(n, pair, i)*matrix(i, next)
-               end do
-            end do
-            to(:, pair, j) = first
-            to(:, pair, next) = second
+      do phi = 1, size(nodes, 3)
+         nodes(:lanes, pair, phi) = values(:lanes, phi)
+         nodes(:lanes, size(nodes, 2) + 1 - pair, phi) = values(lanes + 1:, phi)
+      end do
+   end subroutine put_pair
+
+   !> The polar step of the synthesis, for one field on one interval.
+   pure subroutine to_rings(orders, polar, modes, field, rings)
+      integer, intent(in) :: orders(:), field
+      real(dp), contiguous, intent(in) :: polar(0:, :, 0:)
+      real(dp), intent(in) :: modes(lanes, 0:ubound(polar, 1), size(orders))
+      real(dp), contiguous, intent(inout) :: rings(:, :, :, :)
+      real(dp), dimension(lanes, size(rings, 4)) :: even, odd
+      integer :: k, m, pair
+
+      do k = 1, size(orders)
+         m = abs(orders(k))
+         if (m > ubound(polar, 3)) then
+            rings(:, k, field, :) = 0
+            cycle
+         end if
+         call multiply(2, modes(:, m:, k), polar(m::2, :size(even, 2), m), even)
+         call multiply(2, modes(:, m + 1:, k), polar(m + 1::2, :size(odd, 2), m), odd)
+         do pair = 1, size(even, 2)
+            rings(:lanes, k, field, pair) = even(:, pair) + odd(:, pair)
+            rings(lanes + 1:2*lanes, k, field, pair) = even(:, pair) - odd(:, pair)
          end do
+      end do
+   end subroutine to_rings
+
+   !> The polar step of the analysis, for one field on one interval.
+   pure subroutine from_rings(orders, polar, rings, field, modes)
+      integer, intent(in) :: orders(:), field
+      real(dp), contiguous, intent(in) :: polar(:, 0:, 0:), rings(:, :, :, :)
+      real(dp), intent(out) :: modes(lanes, 0:ubound(polar, 2), size(orders))
+      real(dp) :: folded(lanes, size(rings, 4), 0:1), sums(lanes, size(modes, 2))
+      integer :: k, m, pair, odd, count
+
+      modes = 0
+      do k = 1, size(orders)
+         m = abs(orders(k))
+         if (m > ubound(polar, 3)) cycle
+         do pair = 1, size(folded, 2)
+            folded(:, pair, 0) = rings(:lanes, k, field, pair) + rings(lanes + 1:2*lanes, k, field, pair)
+            folded(:, pair, 1) = rings(:lanes, k, field, pair) - rings(lanes + 1:2*lanes, k, field, pair)
+         end do
+         do odd = 0, 1
+            count = size(modes(:, m + odd::2, k), 2)
+            call multiply(1, folded(:, :, odd), polar(:size(folded, 2), m + odd::2, m), sums)
+            modes(:, m + odd::2, k) = sums(:, :count)
+         end do
+      end do
+   end subroutine from_rings
+
+   !> The azimuthal step, to = from matrix, on one pair of cones. Two sums at a time stay in registers.
+   pure subroutine turn(from, matrix, to)
+      real(dp), contiguous, intent(in) :: matrix(:, :)
+      real(dp), intent(in) :: from(2*lanes, size(matrix, 1))
+      real(dp), intent(out) :: to(2*lanes, size(matrix, 2))
+      real(dp) :: first(2*lanes), second(2*lanes)
+      integer :: i, j, next, n
+
+      do j = 1, size(matrix, 2), 2
+         next = min(j + 1, size(matrix, 2))
+         first = 0
+         second = 0
+         do i = 1, size(matrix, 1)
+            !$omp simd
+            do n = 1, 2*lanes
+               first(n) = first(n) + from(n, i)*matrix(i, j)
+               second(n) = second(n) + from(n, i)*matrix(i, next)
+            end do
+         end do
+         to(:, j) = first
+         to(:, next) = second
       end do
    end subroutine turn
 end module cocalf_transforms

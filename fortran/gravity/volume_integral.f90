@@ -83,44 +83,85 @@ contains
       real(dp), contiguous, intent(in) :: at_nodes(:, :, :, :, 0:), at_exit(:, :, :, 0:)
       real(dp), contiguous, intent(in) :: source(:, 0:, :, :)                  !! (lanes, l, column, interval)
       real(dp), contiguous, intent(out) :: u(:, 0:, :, :), slope(:, 0:, :, :)  !! the same
-      real(dp) :: carried(size(source, 3)), a(lanes), b(lanes), inverse(lanes)
-      integer :: l, i, c
+      real(dp) :: at_edges(0:ubound(source, 2), size(source, 3), 2, 0:size(source, 4))  ! (l, column, part, edge)
+      integer :: i, column
 
-      !$omp parallel do private(carried, a, b, inverse, i, c)
-      do l = 0, ubound(source, 2)
-         carried = 0
-         do i = 1, size(source, 4)
-            do c = 1, size(source, 3)
-               call cross(at_nodes(:, :, i, 1, l), at_exit(:, i, 1, l), source(:, l, c, i), carried(c), u(:, l, c, i))
-            end do
-         end do
-         carried = 0
-         do i = size(source, 4), 1, -1
-            inverse = 1/radii(edges(i - 1), edges(i))
-            do c = 1, size(source, 3)
-               call cross(at_nodes(:, :, i, 2, l), at_exit(:, i, 2, l), source(:, l, c, i), carried(c), b)
-               a = u(:lanes, l, c, i)
-               u(:lanes, l, c, i) = a + b
-               slope(:lanes, l, c, i) = (l*b - (l + 1)*a)*inverse
-            end do
-         end do
+      !$omp parallel private(i)
+      !$omp do
+      do i = 1, size(source, 4)
+         call gain(at_exit(:, i, 1, :), source(:, :, :, i), at_edges(:, :, 1, i))
+         call gain(at_exit(:, i, 2, :), source(:, :, :, i), at_edges(:, :, 2, i - 1))
       end do
+      !$omp do
+      do column = 1, size(source, 3)
+         call carry(at_exit(entering, :, :, :), at_edges(:, column, :, :))
+      end do
+      !$omp do
+      do i = 1, size(source, 4)
+         call fill(radii(edges(i - 1), edges(i)), at_nodes(:, :, i, :, :), source(:, :, :, i), &
+                   at_edges(:, :, 1, i - 1), at_edges(:, :, 2, i), u(:, :, :, i), slope(:, :, :, i))
+      end do
+      !$omp end parallel
    end subroutine volume_integral
 
-   !> One part of the integral at the nodes of an interval; carried enters at one edge and leaves at the other.
-   pure subroutine cross(at_nodes, at_exit, source, carried, part)
-      real(dp), intent(in) :: at_nodes(lanes, entering), at_exit(entering), source(lanes)
-      real(dp), intent(inout) :: carried
-      real(dp), intent(out) :: part(lanes)
-      integer :: i, j
+   !> What one part gains across an interval.
+   pure subroutine gain(at_exit, source, gained)
+      real(dp), intent(in) :: at_exit(:, :)  !! (entering, l)
+      real(dp), contiguous, intent(out) :: gained(:, :)
+      real(dp), intent(in) :: source(lanes, size(gained, 1), size(gained, 2))
+      real(dp) :: weights(lanes, size(gained, 1)), terms(lanes)
+      integer :: l, column
 
-      part = at_nodes(:, entering)*carried
-      do j = 1, lanes
-         !$omp simd
-         do i = 1, lanes
-            part(i) = part(i) + at_nodes(i, j)*source(j)
+      weights = at_exit(:lanes, :)
+      do column = 1, size(gained, 2)
+         do l = 1, size(gained, 1)
+            terms = weights(:, l)*source(:, l, column)
+            terms(:4) = terms(:4) + terms(5:)  ! in halves, as the vector registers add
+            gained(l, column) = (terms(1) + terms(3)) + (terms(2) + terms(4))
          end do
       end do
-      carried = at_exit(entering)*carried + sum(at_exit(:lanes)*source)
-   end subroutine cross
+   end subroutine gain
+
+   !> From the gains of one column to a and b themselves, at every edge.
+   pure subroutine carry(decay, at_edges)
+      real(dp), intent(in) :: decay(:, :, :)         !! (interval, part, l)
+      real(dp), intent(inout) :: at_edges(:, :, 0:)  !! (l, part, edge)
+      integer :: i, last
+
+      last = size(decay, 1)
+      at_edges(:, 1, 0) = 0
+      at_edges(:, 2, last) = 0
+      do i = 1, last
+         at_edges(:, 1, i) = at_edges(:, 1, i) + decay(i, 1, :)*at_edges(:, 1, i - 1)
+         at_edges(:, 2, last - i) = at_edges(:, 2, last - i) + decay(last - i + 1, 2, :)*at_edges(:, 2, last - i + 1)
+      end do
+   end subroutine carry
+
+   !> u and u' at the nodes of an interval, from its source and from the a and b that enter it.
+   pure subroutine fill(r, at_nodes, source, from_below, from_above, u, slope)
+      real(dp), intent(in) :: r(lanes), at_nodes(:, :, :, 0:)  !! (lanes, entering, part, l)
+      real(dp), contiguous, intent(in) :: from_below(0:, :), from_above(0:, :)
+      real(dp), intent(in) :: source(lanes, 0:ubound(from_below, 1), size(from_below, 2))
+      real(dp), dimension(lanes, 0:ubound(from_below, 1), size(from_below, 2)), intent(out) :: u, slope
+      real(dp) :: weights(lanes, entering, 2), a(lanes), b(lanes), inverse(lanes)
+      integer :: l, column, j, n
+
+      inverse = 1/r
+      do l = 0, ubound(source, 2)
+         weights = at_nodes(:lanes, :entering, :2, l)
+         do column = 1, size(source, 3)
+            a = weights(:, entering, 1)*from_below(l, column)
+            b = weights(:, entering, 2)*from_above(l, column)
+            do j = 1, lanes
+               !$omp simd
+               do n = 1, lanes
+                  a(n) = a(n) + weights(n, j, 1)*source(j, l, column)
+                  b(n) = b(n) + weights(n, j, 2)*source(j, l, column)
+               end do
+            end do
+            u(:, l, column) = a + b
+            slope(:, l, column) = (l*b - (l + 1)*a)*inverse
+         end do
+      end do
+   end subroutine fill
 end module cocalf_volume_integral

@@ -31,16 +31,11 @@ def _turned(values: Array) -> Array:
 def field_source(mesh: Mesh, fields: Array) -> Array:
     """The field's own source in the cells, by the equations of the other scheme."""
     mean, gradient = mesh.cell_values(fields)
-    count = mean[0].size
-    stacked = np.zeros((16, -(-count // 8) * 8))
-    stacked[:5, :count], stacked[5:11, :count] = mean.reshape(5, -1), gradient[:2].reshape(6, -1)
     shift = gradient[2:].reshape(3, 3, -1)
     expansion = 2 / 3 * np.trace(shift)
-    for row, (i, j) in enumerate([(0, 0), (0, 1), (0, 2), (1, 1), (1, 2)], 11):
-        stacked[row, :count] = shift[i, j] + shift[j, i] - (expansion if i == j else 0)
-    groups = stacked.shape[1] // 8
-    source = kernels.gravity_source(np.ones((groups, 8)), np.zeros(1), 0.0, stacked.reshape(16, groups, 1, 1, 8))
-    return source.reshape(5, -1)[:, :count].reshape(mean.shape)
+    shear = [shift[i, j] + shift[j, i] - (i == j) * expansion for i, j in [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2)]]
+    stacked = np.vstack([mean.reshape(5, -1), gradient[:2].reshape(6, -1), *shear])
+    return kernels.gravity_source(np.ones(stacked.shape[1]), stacked).reshape(mean.shape)
 
 
 def whole_source(mesh: Mesh, fields: Array) -> Array:

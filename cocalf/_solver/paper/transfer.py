@@ -106,9 +106,10 @@ def into_spectral_form(sweep: PaperSweep, old: PaperState, finding: Finding, pro
     motion = Motion(finding.omega, 0.0, figure.axis, figure.spin_rate)
     state.scale, state.accelerations[0] = finding.separation, finding.omega**2 / 2
     state.spin_rates[0], state.potentials[0][...] = figure.spin_rate, reverse.potential()
-    near, state.sources.far[:, :CHI] = reverse.field_sources()
+    state.sources.stars[0][:, :CHI], state.sources.far[:, :CHI] = reverse.field_sources()
     gravity.far.complete_source(state.sources.far)
-    gravity.update_stars([near], [reverse.matter_source(motion, state.potentials[0])], state.sources)
+    gravity.add_matter([reverse.matter_source(motion, state.potentials[0])], state.sources)
     metric = gravity.solve(state.sources)
-    frame = fluid.frame(gravity.star_fields(0, metric, state.sources), state.scale, motion)
+    (fields,) = gravity.field_sources(metric, state.sources, State(state.shapes).sources)
+    frame = fluid.frame(fields, state.scale, motion)
     return state, Found(metric, [fluid.settle(frame, old.constants.euler, state.potentials[0], None)])

@@ -19,6 +19,7 @@ from ._errors import NotConverged
 from ._isolated import IsolatedStar, Sphere, tidal_deformability
 from ._kernels import Array
 from ._solver.mixing import Anderson
+from ._solver.state import Parts
 
 _TOLERANCE = 1e-10
 # Each try is (xi, the residual below which Anderson mixing takes over, the most sweeps). The first has the paper's xi;
@@ -109,7 +110,9 @@ def _iterate(mesh: _Mesh, matter: Barotrope, central_heat: float, start: _Metric
                 return metric
             if not math.isfinite(residual):
                 break
-            new = mixer(old + relax * step, step) if residual < mixed_below else old + relax * step
+            new = old + relax * step
+            if residual < mixed_below:
+                new = mixer(Parts({"metric": new.shape}, new), step)
             log_psi, log_lapse = np.split(new[:-1] * depth, 2)
             metric = _Metric(log_psi, log_lapse, np.exp(new[-1]))
     return None

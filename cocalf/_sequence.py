@@ -2,21 +2,25 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ._errors import CocalfWarning, MassShedding, NotConverged
-from ._request import Binary
+from ._options import requested, varied_option
+from ._request import DISTANCES, Binary
 from ._settings import Settings
 from ._solution import Solution
-from ._solve import solve
+from ._solve import solve, solve_from
 from ._solver.guess import models_of, roche_separation
+from ._solver.mixing import Memory
+from ._solver.neighbours import Start
 
 DEFAULT_POINTS = 12
 _FIRST_RADII = 9
+_NEIGHBOURS = 4
 # The shedding measure at which a sequence ends, as a share of that at its start. An irrotational star has a cusp at
 # the limit, which costs accuracy before it forms; a corotating one keeps its accuracy until it nearly touches.
 _LAST_SHEDDING = {"irrotational": 0.6, "corotating": 0.35}
@@ -68,11 +72,30 @@ def separations(first: float, last: float, points: int) -> list[float]:
     return [first * (last / first) ** float(step) for step in share * (3 - share) / 2]
 
 
-def walk(binaries: Iterable[Binary], settings: Settings, start: Solution | None = None) -> Iterator[Solution]:
-    """Solve each binary, starting from its neighbour."""
-    for binary in binaries:
-        start = solve(binary, settings, start=start)
-        yield start
+def _extrapolation(known: Sequence[float], place: float) -> list[float]:
+    """Lagrange's weights of the last few known places: of as many as do not magnify their errors too much."""
+    for count in range(min(len(known), _NEIGHBOURS), 0, -1):
+        nodes = known[-count:]
+        if len(set(nodes)) == count:
+            weights = [math.prod((place - other) / (own - other) for other in nodes if other != own) for own in nodes]
+            if sum(map(abs, weights)) < 2.5**count:
+                return weights
+    return []
+
+
+def walk(binaries: Sequence[Binary], settings: Settings, start: Solution | None = None) -> Iterator[Solution]:
+    """Solve each binary, starting from an extrapolation of those before it."""
+    option = varied_option(binaries) or "separation"
+    solutions: list[Solution] = []
+    places = [requested(binary, option) or 0.0 for binary in binaries]
+    if option in DISTANCES and all(places):
+        places = [math.log(place) for place in places]
+    origins, memory = [start._origin()] if start else [], Memory()
+    for count, binary in enumerate(binaries):
+        if weights := _extrapolation(places[:count], places[count]):
+            origins = list(map(Solution._origin, solutions[-len(weights) :], weights))
+        solutions.append(solve_from(binary, settings, Start(origins, memory)))
+        yield solutions[-1]
 
 
 def _curve(solutions: list[Solution]) -> dict[str, Any] | None:

@@ -16,6 +16,7 @@ from ._kernels import Array, threads
 from ._request import Binary
 from ._settings import Settings
 from ._solver.grid import Grid
+from ._solver.neighbours import Origin
 from ._solver.state import State
 
 if TYPE_CHECKING:
@@ -40,6 +41,9 @@ class Solution:
         from ._fields.tables import tables_of
 
         return tables_of(self)
+
+    def _origin(self, weight: float = 1.0) -> Origin:
+        return Origin(self.binary, self._grid, self._state, weight)
 
     def evaluate(self, points: ArrayLike) -> Fields:
         """The fields at points of shape (..., 3), anywhere in space. The origin is on the orbit's axis."""

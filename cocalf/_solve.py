@@ -20,8 +20,8 @@ from ._solver.estimate import error_estimate
 from ._solver.grid import RESOLUTIONS
 from ._solver.iterate import Step
 from ._solver.measure import finding_of, measure
+from ._solver.neighbours import Start, first_state
 from ._solver.problem import Layout
-from ._solver.seed import Origin, cold_start, warm_start
 from ._solver.state import State, state_shapes
 from ._solver.strategy import converge
 from ._solver.sweep import Converged
@@ -33,29 +33,32 @@ def solve(binary: Binary, settings: Settings | None = None, *, start: Solution |
     The iteration starts from two isolated stars, or from `start`, the solution of a similar binary at any resolution.
     Raises `NoEquilibrium` for stars that are too heavy or too close, and `NotConverged` if the iteration fails.
     """
-    begun = time.perf_counter()
     settings = Settings() if settings is None else settings
     for name, value, kinds in (("binary", binary, Binary), ("settings", settings, Settings)):
         if not isinstance(value, kinds):
             raise InputError(f"The {name} must be a cocalf.{kinds.__name__}, not {value!r}.")
     if start is not None and not isinstance(start, Solution):
         raise InputError(f"The start must be a Solution, from solve or load, not {start!r}.")
-    origin = Origin(start.binary, start._grid, start._state) if start else None
+    return solve_from(binary, settings, Start([start._origin()] if start else []))
+
+
+def solve_from(binary: Binary, settings: Settings, start: Start) -> Solution:
+    begun = time.perf_counter()
     keep_memory()
     with threads(settings.threads):
         if settings.scheme == "paper":
-            solution = _by_paper_scheme(binary, settings, origin)
+            solution = _by_paper_scheme(binary, settings, start)
         else:
-            solution = package(_spectral(binary, settings, origin), settings)
+            solution = package(_spectral(binary, settings, start), settings)
     for message in cautions(solution):
-        warnings.warn(message, CocalfWarning, stacklevel=2)
+        warnings.warn(message, CocalfWarning, stacklevel=3)
     solution._results["seconds"] = time.perf_counter() - begun
     return solution
 
 
-def _spectral(binary: Binary, settings: Settings, origin: Origin | None) -> Converged:
+def _spectral(binary: Binary, settings: Settings, start: Start) -> Converged:
     layout = Layout(first_guess=settings.first_guess)
-    return converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, origin, layout)
+    return converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, start, layout)
 
 
 def _fields_at(solution: Solution, points: Array) -> Array:
@@ -63,7 +66,7 @@ def _fields_at(solution: Solution, points: Array) -> Array:
     return np.array([at.psi - 1, at.lapse * at.psi - 1, *np.moveaxis(at.shift, -1, 0)])
 
 
-def _by_paper_scheme(binary: Binary, settings: Settings, origin: Origin | None) -> Solution:
+def _by_paper_scheme(binary: Binary, settings: Settings, start: Start) -> Solution:
     """The spectral scheme runs first, at a small share of the cost.
 
     It refuses what has no equilibrium, and its distance from the paper's result is the estimate of that one's error.
@@ -71,9 +74,9 @@ def _by_paper_scheme(binary: Binary, settings: Settings, origin: Origin | None) 
     from ._solver.paper.scheme import converge_on_paper_grid, paper_request
     from ._solver.paper.transfer import Seed, into_spectral_form
 
-    guide = _spectral(paper_request(binary), Settings(first_guess=settings.first_guess), origin)
+    guide = _spectral(paper_request(binary), Settings(first_guess=settings.first_guess), start)
     problem, spectral = guide.problem, package(guide, Settings())
-    first = warm_start(problem, guide.state.shapes, origin) if origin else cold_start(problem, guide.state.shapes)
+    first = first_state(problem, guide.state.shapes, start.origins)
     cold, solved = (Seed(one, partial(_fields_at, replace(spectral, _state=one))) for one in (first, guide.state))
     sweep, state, finding, history = converge_on_paper_grid(
         guide, (cold, solved), settings._paper_grid, settings._iteration

@@ -31,7 +31,6 @@ from cocalf._solver.grid import RESOLUTIONS
 from cocalf._solver.guess import models_of, roche_separation
 from cocalf._solver.iterate import Failure
 from cocalf._solver.problem import Layout, Problem
-from cocalf._solver.seed import Origin
 from cocalf._solver.strategy import run_once
 
 HAMILTONIAN, MOMENTUM = 4e-3, 1e-3  # the largest rms violations, over 16 pi rho_c
@@ -101,9 +100,7 @@ def last_shedding_measure(binary: cocalf.Binary) -> float:
         problem = Problem(eased(middle), RESOLUTIONS["low"], Layout(roomy=True))
         try:  # one run each, without the solver's own fallbacks, whose verdict is in question
             with threads(1):
-                last = package(
-                    run_once(problem, settings._iteration, Origin(last.binary, last._grid, last._state)), settings
-                )
+                last = package(run_once(problem, settings._iteration, [last._origin()]), settings)
             exists = middle
         except Failure:
             refused = middle

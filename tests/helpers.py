@@ -19,6 +19,7 @@ from cocalf._kernels import threads
 from cocalf._options import binary_from
 from cocalf._solve import package
 from cocalf._solver.grid import RESOLUTIONS
+from cocalf._solver.neighbours import Start
 from cocalf._solver.problem import Layout
 from cocalf._solver.strategy import converge
 
@@ -59,7 +60,7 @@ def solved(line, **settings):
 def converged(line, grid=RESOLUTIONS["medium"], tolerance=1e-7, **layout):
     """A solve with the inner choices laid open."""
     with threads(None):
-        return converge(request(line), grid, cocalf.Settings(tolerance=tolerance)._iteration, None, Layout(**layout))
+        return converge(request(line), grid, cocalf.Settings(tolerance=tolerance)._iteration, Start(), Layout(**layout))
 
 
 def summary_of(result):

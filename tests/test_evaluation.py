@@ -12,8 +12,6 @@ from cocalf._fields.constraints import Box, check_constraints
 from cocalf._kernels import kernels
 from cocalf._solve import package
 from cocalf._solver.state import State
-from cocalf._solver.angles import FIELDS
-from cocalf._solver.state import State
 
 UNEQUAL = "--eos sly --mass1 1.8 --mass2 1.2 --spin2 0.1"
 TILTED = "--eos apr4 --mass1 1.3 --chi1 0.2,-0.1,0.1 --chi2 0,0.1,-0.1 --spin-exponent -6 --inspiral 1"

@@ -293,11 +293,11 @@ def test_extreme_masses_converge(line):
 def test_a_failed_cold_start_is_followed_by_a_walk_from_outside(monkeypatch):
     line, run_once, separations = "--eos sly --chi 0.2", strategy.run_once, []
 
-    def failing_when_cold(problem, iteration, origin, history=None):
+    def failing_when_cold(problem, iteration, origins, history=None, **more):
         separations.append(problem.bodies[0].scale)
-        if origin is None and separations[-1] == separations[0]:
+        if not origins and separations[-1] == separations[0]:
             raise Failure([], None, final=False, cramped=False)
-        return run_once(problem, iteration, origin, history)
+        return run_once(problem, iteration, origins, history, **more)
 
     expected = solved(line).summary()["omega"]
     monkeypatch.setattr(strategy, "run_once", failing_when_cold)

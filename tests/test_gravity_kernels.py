@@ -176,7 +176,9 @@ def test_field_source_against_tensor_algebra():
 @pytest.mark.parametrize("mirrors", [0, 3])
 def test_the_fused_source_is_that_of_its_steps(mirrors):
     patch = Patch([0, 0.3, 0.5, 1], grid := angles(9, 3, mirrors))
-    potentials = patch.volume_integral(grid.analyse(POTENTIALS, np.random.default_rng(4).normal(size=(6, 24, len(grid.solid_angle)))))
+    potentials = patch.volume_integral(
+        grid.analyse(POTENTIALS, np.random.default_rng(4).normal(size=(6, 24, len(grid.solid_angle))))
+    )
     fields = grid.synthesize(FIELDS, patch.derive_fields(potentials))
     expected = grid.analyse(SOURCES, kernels.gravity_source(np.ones(fields[0].size), fields.reshape(16, -1)))
     kept = patch.field_source(potentials, None, source := np.zeros(patch.shape), (2, 5))

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import run, run_json
+from helpers import assert_same, run, run_json
 from matplotlib.image import imread
 
 import cocalf
@@ -110,6 +110,26 @@ def test_shedding_ends_a_sequence_and_keeps_the_rest(workspace):
     result = run_json("sequence --eos sly --at 30,25,14,13 --resolution low -o out")
     assert "mass shedding" in result["stopped_because"]
     assert len(result["binaries"]) == len(rows_of(workspace / "out")) == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "option", "values"),
+    [
+        ("--eos sly --chi 0.2", "gw-frequency", "400Hz,440Hz,480Hz,520Hz,560Hz,600Hz"),
+        ("--eos apr1 --spin 0.05", "separation", "40,38,36,34,32,30"),
+        ("--eos sly --chi2 0.1,0,0.1", "mass2", "1.1,1.15,1.2,1.25,1.3,1.35"),
+        ("--eos h4 --flow corotating", "separation", "50,50.001,33,70,50.002,45"),  # no order to extrapolate in
+    ],
+)
+def test_what_a_sequence_learns_saves_sweeps_and_changes_no_result(workspace, line, option, values):
+    line += " --resolution low --tolerance 1e-7"
+    found = run_json(f"sequence {line} --vary {option} --at {values}")["binaries"]
+    cold = run_json(f"solve {line} --{option} {values.split(',')[-1]}")
+    assert_same(found[-1], cold, 5e-6)
+    if "corotating" not in line:
+        assert found[-1]["iterations"] < 0.75 * cold["iterations"]
+    if option == "separation":
+        assert [binary["separation"] for binary in found] == list(map(float, values.split(",")))
 
 
 def test_a_failed_binary_keeps_the_rest(workspace):

@@ -6,6 +6,7 @@ With (x, y, z) in units of the star's expected radius R, Phi/R is a sum of the p
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,8 +45,10 @@ def _gradients(terms: Indices, direction: Array) -> Array:
     return np.stack(parts, axis=1)
 
 
-def _harmonic_span(terms: Indices, l_max: int) -> Array:
+@lru_cache(maxsize=16)
+def _harmonic_span(degree: int, m_max: int, mirrors: int, l_max: int) -> Array:
     """The functions r^2k r^l Y_lm with l up to l_max, as rows of coefficients of the polynomials."""
+    terms = flow_terms(degree, m_max, mirrors)
     place = {term: index for index, term in enumerate(map(tuple, terms.tolist()))}
     rows = []
     for a, k, m in place:
@@ -62,8 +65,8 @@ def _harmonic_span(terms: Indices, l_max: int) -> Array:
 class Flow:
     def __init__(self, interior: Interior, l_max: int) -> None:
         self.interior = interior
-        self.terms = flow_terms(interior.grid.degree, interior.angles.m_max, interior.angles.mirrors)
-        self._span = _harmonic_span(self.terms, l_max)
+        ranges = interior.grid.degree, interior.angles.m_max, interior.angles.mirrors
+        self.terms, self._span = flow_terms(*ranges), _harmonic_span(*ranges, l_max)
         scaled_radii = interior.radii / interior.grid.radius
         self.degrees = (abs(self.terms) @ (1, 2, 1)).astype(np.int32)
         self._tables = scaled_radii, self.degrees, _gradients(self.terms, interior.angles.direction)

@@ -91,7 +91,9 @@ class Fluid:
 
     def frame(self, fields: Array, scale: float, motion: Motion) -> Frame:
         """The star's surroundings, from psi - 1, alpha psi - 1 and beta."""
-        return Frame(scale, *kernels.fluid_frame(fields.reshape(5, -1), self.interior.position, *motion, self.spin_exponent))
+        return Frame(
+            scale, *kernels.fluid_frame(fields.reshape(5, -1), self.interior.position, *motion, self.spin_exponent)
+        )
 
     def settle(self, frame: Frame, constant: float, potential: Array, blend: tuple[float, Array] | None) -> Matter:
         """The matter that the first integral gives, with C moved from its last value until the target is met.

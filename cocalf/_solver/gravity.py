@@ -36,7 +36,7 @@ class Metric(NamedTuple):
 def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Series:
     """The fields outside a sphere, from the multipoles of the potentials on it.
 
-    Derivatives keep the form of a series, so the fields are derived as on any interval, and two radii then give A and B.
+    Derivatives keep their form, so the fields are derived as on any interval, and two radii then give A and B.
     """
     ratio = np.arange(1.0, 9.0)
     power = -np.arange(1, harmonics.l_max + 2)[:, None]
@@ -91,7 +91,9 @@ class Gravity:
 
     def series_of_companion(self, index: int, sources: Sources) -> Series:
         other = self.companion(index)
-        return exterior_series(self.angles, sources.multipoles[other] * self.angles.half_turn, self.grid.stars[other].hole)
+        return exterior_series(
+            self.angles, sources.multipoles[other] * self.angles.half_turn, self.grid.stars[other].hole
+        )
 
     def field_sources(self, metric: Metric, old: Sources, new: Sources) -> list[Array]:
         """Set the new sources to the field's own. Gives psi - 1, alpha psi - 1 and beta where each star's fluid is."""

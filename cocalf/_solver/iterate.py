@@ -8,7 +8,7 @@ import numpy as np
 from .._kernels import Array
 from .._settings import Iteration
 from .fluid import LostMatter
-from .mixing import Anderson
+from .mixing import Memory
 from .state import Parts
 
 _PATIENCE = 25  # sweeps of Anderson mixing in which the residual has to halve
@@ -67,9 +67,11 @@ class Failure(Exception):
 
 
 class _Run(Generic[S, D]):
-    def __init__(self, sweep: Sweeper[S, D], iteration: Iteration, history: list[Step], gentle: bool) -> None:
+    def __init__(
+        self, sweep: Sweeper[S, D], iteration: Iteration, history: list[Step], gentle: bool, memory: Memory
+    ) -> None:
         self.sweep, self.iteration, self.history = sweep, iteration, history
-        self.mixer = Anderson() if iteration.mixing == "anderson" else None
+        self.mixer = memory.next_mixer() if iteration.mixing == "anderson" else None
         self.gentle, self.caution = gentle, _GENTLE_STEP if gentle else 1.0
         self.unshaped = True
         self.last: Outcome[S, D] | None = None
@@ -123,7 +125,7 @@ class _Run(Generic[S, D]):
         following = self.sweep.relaxed(outcome.state, state, self.caution)
         if not self.mixer or (self.gentle and self.unshaped):
             return following
-        return following.with_vector(self.mixer(following.vector, outcome.residual))
+        return following.with_vector(self.mixer(following, outcome.residual))
 
     def _restart(self, state: S) -> S:
         """Go on from an earlier state, in smaller steps."""
@@ -139,11 +141,17 @@ class _Run(Generic[S, D]):
 
 
 def iterate(
-    sweep: Sweeper[S, D], state: S, iteration: Iteration, history: list[Step], *, gentle: bool = False
+    sweep: Sweeper[S, D],
+    state: S,
+    iteration: Iteration,
+    history: list[Step],
+    *,
+    gentle: bool = False,
+    memory: Memory | None = None,
 ) -> tuple[S, D]:
     """The converged state and what was found in it, or a `Failure`. The sweeps are added to the history.
 
     A gentle run takes small steps, and mixes them only once the stars have about their shape.
     """
     with np.errstate(all="ignore"):  # a diverging sweep overflows, and its residual says so
-        return _Run(sweep, iteration, history, gentle).until_converged(state)
+        return _Run(sweep, iteration, history, gentle, memory or Memory()).until_converged(state)

@@ -54,13 +54,15 @@ def node_radii(edges: Array) -> Array:
     return edges[:-1, None] + np.diff(edges)[:, None] * (1 + interval().nodes) / 2
 
 
-def resample(modes: Array, edges: tuple[float, ...], radii: Array) -> Array:
-    """The modes at other radii [interval, node]; zero beyond the last edge."""
-    bounds = np.array(edges)
-    place = np.clip(np.searchsorted(bounds, radii) - 1, 0, len(bounds) - 2)
-    x = 2 * (radii - bounds[place]) / np.diff(bounds)[place] - 1
-    weights = interval().interpolation(x) * (x <= 1)[..., None]
-    return np.moveaxis((modes[place] @ weights[:, :, None, None, :, None])[..., 0], 1, -1)
+def resample(modes: Array, edges: tuple[float, ...], radii: Array, factor: Array | float = 1.0) -> Array:
+    """The modes at other radii [interval, node], times a factor at each; zero beyond the last edge."""
+    bounds, targets = np.array(edges), radii.ravel()
+    place = np.clip(np.searchsorted(bounds, targets) - 1, 0, len(bounds) - 2)
+    x = 2 * (targets - bounds[place]) / np.diff(bounds)[place] - 1
+    matrix = np.zeros((len(targets), len(modes), 8))
+    matrix[np.arange(len(targets)), place] = interval().interpolation(x) * ((x <= 1) * np.ravel(factor))[:, None]
+    values = np.tensordot(modes, matrix.reshape(*radii.shape, -1, 8), ((0, -1), (2, 3)))
+    return np.moveaxis(values, -2, 0)
 
 
 def columns(modes: Array) -> Array:

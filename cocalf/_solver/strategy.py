@@ -7,6 +7,7 @@ star's own gravity.
 """
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,8 +20,9 @@ from . import integrals
 from .grid import RESOLUTIONS, Resolution
 from .guess import describe_length, first_separation, models_of
 from .iterate import Failure, Step, iterate
+from .mixing import Memory
+from .neighbours import Origin, Start, first_state
 from .problem import Layout, Problem
-from .seed import Origin, cold_start, warm_start
 from .state import state_shapes
 from .sweep import Converged, Sweep
 
@@ -33,15 +35,18 @@ _WALK = Settings(resolution="low", tolerance=1e-3, max_iterations=40)._iteration
 def run_once(
     problem: Problem,
     iteration: Iteration,
-    origin: Origin | None,
+    origins: Sequence[Origin],
     history: list[Step] | None = None,
+    *,
     gentle: bool = False,
+    memory: Memory | None = None,
 ) -> Converged:
     shapes = state_shapes(problem.grid, iteration)
     with np.errstate(all="ignore"):
-        state = warm_start(problem, shapes, origin) if origin else cold_start(problem, shapes)
+        state = first_state(problem, shapes, origins)
     history = [] if history is None else history
-    return Converged(problem, *iterate(Sweep(problem, iteration), state, iteration, history, gentle=gentle), history)
+    state, found = iterate(Sweep(problem, iteration), state, iteration, history, gentle=gentle, memory=memory)
+    return Converged(problem, state, found, history)
 
 
 def _slower(star: Star, factor: float) -> Star:
@@ -88,8 +93,8 @@ def not_converged(failure: Failure, iteration: Iteration, advice: str) -> NotCon
     )
 
 
-def _origin(result: Converged) -> Origin:
-    return Origin(result.problem.binary, result.problem.grid, result.state)
+def _origins(result: Converged | None) -> list[Origin]:
+    return [Origin(result.problem.binary, result.problem.grid, result.state)] if result else []
 
 
 class _Walk(NamedTuple):
@@ -111,7 +116,7 @@ def _walk(binary: Binary, layout: Layout) -> _Walk:
     def attempt(ease: float, neighbour: Converged | None) -> Converged | None:
         try:
             problem = Problem(_eased(binary, ease), RESOLUTIONS["low"], layout)
-            return run_once(problem, _WALK, _origin(neighbour) if neighbour else None)
+            return run_once(problem, _WALK, _origins(neighbour))
         except Failure:
             return None
 
@@ -139,21 +144,22 @@ def _may_have_overshot(binary: Binary, iteration: Iteration, failure: Failure) -
     return swings and iteration.mixing == "anderson" and (failure.open_star is not None or not failure.final)
 
 
-def converge(
-    binary: Binary, resolution: Resolution, iteration: Iteration, start: Origin | None, layout: Layout
-) -> Converged:
+def converge(binary: Binary, resolution: Resolution, iteration: Iteration, start: Start, layout: Layout) -> Converged:
     history: list[Step] = []
     problem = Problem(binary, resolution, layout)
-    if start:
+    memory = start.memory or Memory()
+    if start.origins:
         with contextlib.suppress(Failure):  # a poor start must not decide the verdict
-            return run_once(problem, iteration, start, history)
+            return run_once(problem, iteration, start.origins, history, memory=memory)
+    memory.forget()
     try:
-        return run_once(problem, iteration, None, history)
+        return run_once(problem, iteration, (), history, memory=memory)
     except Failure as first:
         failure = first
+    memory.forget()
     if _may_have_overshot(binary, iteration, failure):
         with contextlib.suppress(Failure):
-            return run_once(problem, iteration, None, history, gentle=True)
+            return run_once(problem, iteration, (), history, gentle=True)
     caps = sorted({max(min(fluid.flow_l_max for fluid in problem.fluids) - 2, 3), 2}, reverse=True)
     for cap in [None] * failure.cramped + caps:
         if failure.final:
@@ -163,7 +169,7 @@ def converge(
         if not walk.blocked_at or walk.disrupted_star() is None:
             problem = Problem(binary, resolution, layout)
             try:
-                return run_once(problem, iteration, _origin(walk.last) if walk.last else None, history)
+                return run_once(problem, iteration, _origins(walk.last), history)
             except Failure as later:
                 failure = later
         if (star := walk.disrupted_star()) is not None:

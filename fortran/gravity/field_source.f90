@@ -1,5 +1,5 @@
-!> From the potentials of a patch to the field's own source, one interval at a time: derivatives in mode space, values at
-!> the nodes with the companion's exterior series, the source, and its modes. No field is kept at all nodes, so an
+!> From the potentials of a patch to the field's own source, one interval at a time: derivatives in mode space, values
+!> at the nodes with the companion's exterior series, the source, and its modes. No field is kept at all nodes, so an
 !> interval stays in its thread's cache from start to end.
 module cocalf_field_source
    use cocalf_kinds, only: dp, lanes, n_fields, n_sources, at_shift

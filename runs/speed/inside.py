@@ -22,6 +22,7 @@ from cocalf._kernels import kernels, threads
 from cocalf._solve import package
 from cocalf._solver.angles import FIELDS, SOURCES
 from cocalf._solver.grid import RESOLUTIONS, Resolution
+from cocalf._solver.neighbours import Start
 from cocalf._solver.problem import Layout, Problem
 from cocalf._solver.strategy import converge
 
@@ -44,7 +45,7 @@ def on_grid(name: str) -> dict[str, float]:
     resolution, tolerance = GRIDS[name]
     settings, before, begun = cocalf.Settings(tolerance=tolerance), _megabytes(), time.perf_counter()
     with threads(None):
-        result = converge(BINARY, resolution, settings._iteration, None, Layout())
+        result = converge(BINARY, resolution, settings._iteration, Start(), Layout())
         results = package(result, settings).summary()
     seconds, angles = time.perf_counter() - begun, result.problem.gravity.angles
     points = result.problem.gravity.patches[0].radii.size * len(angles.solid_angle)

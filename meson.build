@@ -10,7 +10,7 @@ headers = run_command(
 numpy = declare_dependency(compile_args: ['-I' + headers[0], '-I' + headers[1]])
 fortran_object = import('fs').copyfile(headers[1] / 'fortranobject.c')
 
-# The evaluation of a solved binary, which Python and the reader library share. cocalf/_reader_library.py lists it too.
+# The evaluation of a solved binary, which Python and the reader library share. cocalf/_files/reader_library.py lists it too.
 evaluation = files(
   'fortran/common/kinds.f90',
   'fortran/fluid/eos.f90',

@@ -12,7 +12,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from ._errors import CocalfError, CocalfWarning, InputError, NoEquilibrium, NotConverged
-from ._settings import Settings
+from ._request.settings import Settings
 from ._units import G_PER_CM3, HZ, KM, MS
 
 __version__ = "0.1.0"
@@ -46,10 +46,11 @@ if TYPE_CHECKING:
     from ._eos.names import load_eos
     from ._fields.values import Fields
     from ._files.solution_file import load
-    from ._isolated import IsolatedStar, isolated_star, maximum_mass_star
-    from ._request import Binary, Star
-    from ._solution import Solution
-    from ._solve import solve
+    from ._request.binary import Binary, Star
+    from ._solution.solution import Solution
+    from ._solution.solve import solve
+    from ._stars.isolated import isolated_star, maximum_mass_star
+    from ._stars.sphere import IsolatedStar
     from ._sweep.run import sweep
 else:
     # These need numpy and the kernels. They are imported on first use, so that `cocalf --help` need not wait.
@@ -58,10 +59,11 @@ else:
         "_eos.names": ("load_eos",),
         "_fields.values": ("Fields",),
         "_files.solution_file": ("load",),
-        "_isolated": ("IsolatedStar", "isolated_star", "maximum_mass_star"),
-        "_request": ("Binary", "Star"),
-        "_solution": ("Solution",),
-        "_solve": ("solve",),
+        "_stars.isolated": ("isolated_star", "maximum_mass_star"),
+        "_stars.sphere": ("IsolatedStar",),
+        "_request.binary": ("Binary", "Star"),
+        "_solution.solution": ("Solution",),
+        "_solution.solve": ("solve",),
         "_sweep.run": ("sweep",),
     }
 

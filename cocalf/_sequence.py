@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ._errors import CocalfWarning, MassShedding, NotConverged
-from ._options import requested, varied_option
-from ._request import DISTANCES, Binary
-from ._settings import Settings
-from ._solution import Solution
-from ._solve import solve, solve_from
+from ._request.binary import DISTANCES, Binary
+from ._request.options import requested, varied_option
+from ._request.settings import Settings
+from ._solution.solution import Solution
+from ._solution.solve import solve, solve_from
 from ._solver.guess import models_of, roche_separation
 from ._solver.mixing import Memory
 from ._solver.neighbours import Start

@@ -23,7 +23,7 @@ import cocalf
 from cocalf._files.table import to_csv
 from cocalf._files.writing import check_writable, write_bytes, writing_to
 from cocalf._pictures.saving import save_picture
-from cocalf._settings import RESOLUTIONS
+from cocalf._request.settings import RESOLUTIONS
 
 ITEMS: dict[str, Callable[[Study], Item]] = {
     "figure-2": polytropes.corotating_sequences,

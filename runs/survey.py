@@ -25,8 +25,8 @@ import cocalf
 from cocalf._eos.fits import FITS
 from cocalf._fields.constraints import REACH
 from cocalf._kernels import kernels, threads
-from cocalf._options import as_arguments
-from cocalf._solve import package
+from cocalf._request.options import as_arguments
+from cocalf._solution.solve import package
 from cocalf._solver.grid import RESOLUTIONS
 from cocalf._solver.guess import models_of, roche_separation
 from cocalf._solver.iterate import Failure

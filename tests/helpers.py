@@ -16,8 +16,8 @@ from cocalf._cli.main import cocalf as command
 from cocalf._eos.options import eos_from
 from cocalf._files.table import flatten
 from cocalf._kernels import threads
-from cocalf._options import binary_from
-from cocalf._solve import package
+from cocalf._request.options import binary_from
+from cocalf._solution.solve import package
 from cocalf._solver.grid import RESOLUTIONS
 from cocalf._solver.neighbours import Start
 from cocalf._solver.problem import Layout

@@ -14,7 +14,7 @@ from cocalf._cocal import las
 from cocalf._cocal.eos_file import check_eos
 from cocalf._cocal.grids import choose_mesh
 from cocalf._eos.barotrope import chain
-from cocalf._paper_grid import PRESETS
+from cocalf._request.paper_grid import PRESETS
 
 SMALL = "Nrf=32,Nr1=40,Nre=45,Nrm=50,Nr=130,Ntheta=24,Nphi=24,far_Nrf=4,far_Nrm=5,far_Nr=100"
 TINY = "Nrf=16,Nr1=20,Nre=22,Nrm=25,Nr=60,Ntheta=8,Nphi=8,L=4,far_Nr=30"

@@ -17,7 +17,7 @@ from cocalf._cocal.eos_file import read_eos
 from cocalf._cocal.grids import radii_b
 from cocalf._cocal.parameters import read_parameters
 from cocalf._cocal.problem import binary_for
-from cocalf._paper_grid import PRESETS
+from cocalf._request.paper_grid import PRESETS
 
 SOLVE = "solve --cocal parameters --resolution low"
 SAMPLE = ROOT.parent / "shared" / "legacy-sample"

@@ -135,7 +135,7 @@ def test_one_file_for_each_star_and_a_window(workspace, expected):
         (lines(T, D / 2), "", "Check the columns"),
         (lines(T, np.where(T > 1500, np.nan, D)), "--to 2500", "not finite"),
         (lines(T[:9], D[:9]) + "70 4o.1\n" + lines(T[11:], D[11:]), "", "Line 10"),
-        (lines(T[:9], D[:9], between=";") + "1.070,5;40,1\n" + lines(T[11:], D[11:], between=";"), "", "Line 10"),
+        (lines(T[:9], D[:9], between=";").replace(".", ",") + "1.070;40,1\n", "", "In line 10"),
         (lines(np.where(T > 1500, np.nan, T), D), "", "no finite time"),
         ("t[M] d[M]\n" + lines(T, D), "", "ambiguous"),
         (lines(T, D), "-o a.h5", "exists"),

@@ -10,7 +10,7 @@ import cocalf
 from cocalf._eos.barotrope import Barotrope
 from cocalf._fields.constraints import Box, check_constraints
 from cocalf._kernels import kernels
-from cocalf._solve import package
+from cocalf._solution.solve import package
 from cocalf._solver.state import State
 
 UNEQUAL = "--eos sly --mass1 1.8 --mass2 1.2 --spin2 0.1"

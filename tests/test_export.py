@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from cocalf._files import cartesian
 from cocalf._files.reader_file import reader_bytes
-from cocalf._rescale import rescaled
+from cocalf._solution.rescale import rescaled
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from helpers import run_json, table
 import cocalf
 from cocalf._eos.barotrope import Barotrope
 from cocalf._eos.fits import FITS
-from cocalf._isolated import family, find_sphere
+from cocalf._stars.family import family, find_sphere
 from cocalf._units import DYN_PER_CM2
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*acausal")

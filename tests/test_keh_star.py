@@ -7,8 +7,8 @@ import pytest
 
 import cocalf
 from cocalf._eos.fits import FITS
-from cocalf._isolated import family
-from cocalf._keh import keh_sphere
+from cocalf._stars.family import family
+from cocalf._stars.keh import keh_sphere
 
 QUANTITIES = ("mass", "rest_mass", "proper_mass", "radius", "isotropic_radius", "compactness", "tidal_deformability")
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import erf
 
 from cocalf import InputError
-from cocalf._paper_grid import PRESETS, PaperGrid, parse_grid
+from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
 from cocalf._solver.angles import SOURCES
 from cocalf._solver.paper.fitted import Fitted
 from cocalf._solver.paper.gravity import Gravity, Patches

@@ -11,8 +11,8 @@ from matplotlib.image import imread
 
 import cocalf
 from cocalf._files.table import flatten
-from cocalf._options import NUMERIC
-from cocalf._paper_grid import parse_grid
+from cocalf._request.options import NUMERIC
+from cocalf._request.paper_grid import parse_grid
 
 sys.path.insert(0, str(ROOT / "runs"))
 from paper_results import fields, polytropes, spinning

@@ -13,9 +13,9 @@ from scipy.interpolate import PchipInterpolator
 import cocalf
 from cocalf._eos.barotrope import Barotrope
 from cocalf._eos.cubic import monotone_cubic
-from cocalf._isolated import family
 from cocalf._kernels import kernels
 from cocalf._solver.patch import interval, node_radii
+from cocalf._stars.family import family
 
 PUBLIC = ROOT.parent / "shared" / "eos" / "public"
 needs_public = pytest.mark.skipif(not PUBLIC.exists(), reason="the public tables are not here")

@@ -5,7 +5,7 @@ import shlex
 import click
 
 from .._errors import InputError
-from .._settings import Settings
+from .._request.settings import Settings
 from . import options as shared
 from .report import constraint_table, show
 
@@ -50,7 +50,7 @@ def reader(cflags: bool, libs: bool, sources: str | None, overwrite: bool, quiet
     Example:
       cc importer.c $(cocalf reader --cflags --libs) -o importer
     """
-    from .._reader_library import compiler_flags, linker_flags, write_sources
+    from .._files.reader_library import compiler_flags, linker_flags, write_sources
 
     if not (cflags or libs or sources is not None):
         raise InputError("Say what you need of the reader: --cflags, --libs or --sources FOLDER.")

@@ -9,19 +9,19 @@ import click
 
 from .._errors import CocalfWarning
 from .._files.writing import as_path, check_writable, unused_name
-from .._options import as_arguments
+from .._request.options import as_arguments
 from .._units import parse_quantity
 from . import options as shared
 from .report import align, show
 
 if TYPE_CHECKING:
-    from .._request import Binary
-    from .._solution import Solution
+    from .._request.binary import Binary
+    from .._solution.solution import Solution
 
 
 def _next_binary(solution: "Solution", orbit: dict[str, Any]) -> "Binary":
     """The same stars at the same separation. A central density becomes the rest mass that it gave."""
-    from .._request import DISTANCES
+    from .._request.binary import DISTANCES
 
     stars = {
         f"star{number}": replace(star, central_density=None, rest_mass=found["rest_mass"])

@@ -7,7 +7,7 @@ import click
 from .._eos.options import eos_from
 from .._errors import InputError
 from .._files.writing import check_writable
-from .._options import STAR_SIZES, flag, star_from
+from .._request.options import STAR_SIZES, flag, star_from
 from .._units import G_PER_CM3
 from . import options as shared
 from .report import align, show, star_table
@@ -128,8 +128,8 @@ def describe(output: str | None, overwrite: bool, as_json: bool, quiet: bool, **
         if given := [name for name, value in (options | {"output": output}).items() if value is not None]:
             raise InputError(f"{flag(given[0])} needs an equation of state. Name one, as in `cocalf eos sly`.")
         return _list_names(as_json)
-    from .._eos.survey import survey
     from .._pictures.saving import picture_format, save_picture
+    from .._stars.survey import survey
 
     if output is not None:
         picture_format(output)

@@ -6,14 +6,14 @@ import click
 
 from .._errors import InputError
 from .._files.writing import as_path, check_writable, write_bytes
-from .._options import Options, flag
-from .._paper_grid import parse_grid
-from .._settings import Settings
+from .._request.options import Options, flag
+from .._request.paper_grid import parse_grid
+from .._request.settings import Settings
 from .._units import parse_quantity
 from . import options as shared
 
 if TYPE_CHECKING:
-    from .._solution import Solution
+    from .._solution.solution import Solution
 
 _FORMAT_OF = {"extent": "cartesian", "spacing": "cartesian", "cocal_grid": "cocal", "grid": "cocal"}
 
@@ -72,7 +72,7 @@ def export(
 
     from .. import _kernels
     from .._files.reader_file import reader_bytes
-    from .._rescale import rescaled
+    from .._solution.rescale import rescaled
 
     _check_options(kind, grids)
     if kind != "cocal":

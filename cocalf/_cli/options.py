@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from .._errors import InputError
-from .._options import ORBIT, PAIR, PER_STAR, STAR_SIZES, Option, Options, flag
-from .._settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
+from .._request.options import ORBIT, PAIR, PER_STAR, STAR_SIZES, Option, Options, flag
+from .._request.settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
 
 Decorator = Callable[[Any], Any]
 

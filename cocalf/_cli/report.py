@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._options import requested
+from .._request.options import requested
 from .._units import DYN_PER_CM2, G_PER_CM3, HZ, KM
 
 if TYPE_CHECKING:
     from .._eos.barotrope import EquationOfState
-    from .._isolated import IsolatedStar
-    from .._solution import Solution
+    from .._solution.solution import Solution
+    from .._stars.sphere import IsolatedStar
 
 _LENGTH, _DENSITY, _PRESSURE, _RATE = (KM, "km"), (G_PER_CM3, "g/cm3"), (DYN_PER_CM2, "dyn/cm2"), (HZ, "rad/s")
 _UNITS = {

@@ -8,16 +8,16 @@ import click
 
 from .._eos.options import eos_from
 from .._errors import CocalfError, CocalfWarning, InputError, MassShedding
-from .._options import NUMERIC, Options, binary_from, flag, read_value
+from .._request.options import NUMERIC, Options, binary_from, flag, read_value
 from . import options as shared
 from .eos import eos_options
 from .report import sequence_table, show
 
 if TYPE_CHECKING:
     from .._files.sequence_folder import SequenceFolder
-    from .._request import Binary
-    from .._settings import Settings
-    from .._solution import Solution
+    from .._request.binary import Binary
+    from .._request.settings import Settings
+    from .._solution.solution import Solution
 
 
 class Span(NamedTuple):

@@ -11,14 +11,14 @@ from click.core import ParameterSource
 from .._eos.options import eos_from
 from .._errors import InputError
 from .._files.writing import as_path, check_writable
-from .._options import Options, binary_from, flag
-from .._settings import FLOWS, Settings
+from .._request.options import Options, binary_from, flag
+from .._request.settings import FLOWS, Settings
 from . import options as shared
 from .eos import eos_options
 from .report import binary_table, show
 
 if TYPE_CHECKING:
-    from .._solution import Solution
+    from .._solution.solution import Solution
 
 Solver = Callable[..., "Solution"]  # of a start
 

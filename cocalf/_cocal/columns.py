@@ -1,15 +1,15 @@
 """Text in fixed columns, as Fortran formats read and write it. Lines and columns count from 1."""
 
-import codecs
 import math
+import os
 import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import InputError
+from .._files.text import read_text
 
-_LONGEST = 100_000  # bytes; the rest of a file can only be comment
 _REAL = re.compile(r"(?P<digits>[-+]?(?:\d+\.?\d*|\.\d+))(?P<exponent>[ed][-+]?\d+)?", re.I | re.A)
 
 
@@ -90,16 +90,10 @@ class Sheet:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        try:
-            if path.exists() and not path.is_file():
-                raise InputError(f"{path} is not a plain file.")
-            with path.open("rb") as file:
-                content = file.read(_LONGEST)
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}. COCAL's set needs this file.") from None
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace").replace("\N{NO-BREAK SPACE}", " ")
-        self.lines = re.split(r"\r*\n|\r", text.rstrip("\r\n")) if text else []
+        if not os.path.lexists(path):
+            raise InputError(f"Cannot read {path}: there is no such file, and COCAL's set needs it.")
+        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+        self.lines = text.rstrip("\n").split("\n") if text else []
 
     def field(self, line: int, start: int, width: int, name: str) -> Field:
         field = Field(self.path, line, start, width, name, "")

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels import Array
-from .._paper_grid import PaperGrid
-from .._solution import Solution
+from .._request.paper_grid import PaperGrid
+from .._solution.solution import Solution
 from . import las
 from .eos_file import check_eos
 from .folder import whole_folder

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, replace
 
 from .._errors import InputError
-from .._paper_grid import PaperGrid, geometric
+from .._request.paper_grid import PaperGrid, geometric
 
 _NEAREST, _WIDEST = 1.25, 4.5  # the range of r_c on grid B. The second bounds grid A as well
 _FEWEST = 8  # intervals across a star's radius, in the metric's grid

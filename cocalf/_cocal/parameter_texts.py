@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._errors import InputError
-from .._isolated import find_sphere
+from .._stars.family import find_sphere
 from .columns import spell
 from .eos_file import eos_text
 from .grids import Mesh

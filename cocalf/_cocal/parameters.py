@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from .._eos.barotrope import EquationOfState
 from .._errors import CocalfWarning, InputError
-from .._paper_grid import PaperGrid, geometric
-from .._settings import BALANCES
+from .._request.paper_grid import PaperGrid, geometric
+from .._request.settings import BALANCES
 from .columns import Field, Sheet
 from .eos_file import density_at, read_eos
 from .grids import inner_radii_b

@@ -10,11 +10,11 @@ import numpy as np
 
 from .._errors import CocalfWarning, NotConverged
 from .._kernels import Array
-from .._options import Options, star_from
-from .._request import Binary
-from .._settings import Settings
-from .._solution import Solution
-from .._solve import solve
+from .._request.binary import Binary
+from .._request.options import Options, star_from
+from .._request.settings import Settings
+from .._solution.solution import Solution
+from .._solution.solve import solve
 from .._solver.angles import HALF_TURN
 from .._solver.guess import PAPER_SEPARATION, first_separation, models_of
 from .parameters import Parameters, warn

@@ -7,8 +7,8 @@ import numpy as np
 from .._errors import InputError
 from .._fields.values import Fields, name_fields
 from .._kernels import Array
-from .._paper_grid import PaperGrid
-from .._solution import Solution
+from .._request.paper_grid import PaperGrid
+from .._solution.solution import Solution
 from .._solver.angles import HALF_TURN
 from .._solver.flow import _gradients, flow_terms
 

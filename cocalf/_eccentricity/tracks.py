@@ -1,22 +1,16 @@
 """Trajectories as evolution codes and people write them: columns of numbers, with whatever else round them."""
 
-import codecs
-import gzip
-import io
 import re
-import unicodedata
-import zlib
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import InputError
+from .._files.text import COMMENT, DecimalMarks, cells, number, plain, read_text
 from .._kernels import Array
 
 LARGEST = 500 * 2**20  # bytes, after unpacking
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|!|//")  # but #DIV/0! is a spreadsheet's cell
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)", re.I)
 _NAMES = {
     "t": ("t", "time", "cctk_time", "coordinate_time"),
     "d": ("d", "r", "sep", "separation", "dist", "distance", "proper_distance", "coordinate_distance"),
@@ -31,52 +25,22 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
-def _text(path: Path) -> str:
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a file.")
-        with path.open("rb") as file:
-            content = file.read(LARGEST + 1)
-        if content.startswith(b"\x1f\x8b"):
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(LARGEST + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or 'it is damaged'}.") from None
-    if len(content) > LARGEST:
-        raise InputError(
-            f"{path} is larger than {LARGEST >> 20} MB. Thin it out: a few hundred rows an orbit are enough."
-        )
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    return unicodedata.normalize("NFKC", content.decode(encoding, errors="replace")).replace("\N{MINUS SIGN}", "-")
-
-
-def _cells(line: str) -> list[str]:
-    """Semicolons or tabs separate if they are there, and then a comma is a decimal point; else commas; else blanks."""
-    if ";" in line or ("\t" in line.strip() and re.search(r"\d,\d", line)):
-        cells = [cell.replace(",", ".") for cell in re.split(r";" if ";" in line else r"\t", line)]
-    else:
-        cells = re.split(r"[,|]", line) if re.search(r"[,|]", line) else line.split()
-    cells = [cell.strip().strip("\"'").strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
 def _header(line: str) -> list[str]:
     """Names as in `t,d`, `1:time 2:x`, `[1]=time [2]=x` or `time (ms)`; a unit stays with its name."""
-    line = _COMMENT.sub(" ", re.sub(r"(?i)^\W*(column format|columns?|data columns)\s*:", "", line))
+    line = COMMENT.sub(" ", re.sub(r"(?i)^\W*(column format|columns?|data columns)\s*:", "", line))
     line = re.sub(
         r"\s*([(\[])\s*([^\d\s()\[\]][^()\[\]]*?)\s*[)\]]", r"(\2)", re.sub(r"\[?\b\d+\]?\s*[:=]\s*", "", line)
     )
-    return [re.sub(r"\s+", "_", cell.lower()) for cell in _cells(line.strip())]
+    return [re.sub(r"\s+", "_", cell.lower()) for cell in cells(line.strip())]
 
 
-def _is_data(cells: list[str], rows: list[list[str]]) -> bool:
+def _is_data(found: list[str], rows: list[list[str]]) -> bool:
     """Data begin with two numbers. From then on a garbled row counts too, so that it is reported and not skipped."""
-    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+    numeric = [number(cell) is not None for cell in found]
     if not rows:
-        return sum(numeric) >= 2 and (numeric[0] or sum(numeric) > len(cells) / 2)
-    starts_as_a_number = bool(cells) and bool(re.match(r"[-+.]?\d+\b(?!:)", cells[0]) or numeric[0])
-    return starts_as_a_number or (len(cells) == len(rows[0]) and any(numeric))
+        return sum(numeric) >= 2 and (numeric[0] or sum(numeric) > len(found) / 2)
+    starts_as_a_number = bool(found) and bool(re.match(r"[-+.]?\d+\b(?!:)", found[0]) or numeric[0])
+    return starts_as_a_number or (len(found) == len(rows[0]) and any(numeric))
 
 
 def _is_cut(rows: list[list[str]]) -> bool:
@@ -86,18 +50,19 @@ def _is_cut(rows: list[list[str]]) -> bool:
 
 def read_table(path: Path) -> Table:
     """The header is the last line before the data that has as many names as they have columns."""
-    headers, lines = [], []
+    headers, lines, marks = [], [], DecimalMarks()
     rows: list[list[str]] = []
-    text = _text(path).removesuffix("\x1a")
-    for number, line in enumerate(text.splitlines(), 1):
-        cells = _cells(_COMMENT.split(line, maxsplit=1)[0])
-        if _is_data(cells, rows):
-            lines.append(number)
-            rows.append(cells)
+    text = plain(read_text(path, LARGEST))
+    for place, line in enumerate(text.split("\n"), 1):
+        if _is_data(found := cells(line), rows):
+            lines.append(place)
+            rows.append(found)
+            marks.watch(place, found, list(map(number, found)))
         elif not rows:
             headers.append(_header(line))
-    if len(rows) > 1 and not text.endswith(("\n", "\r")) and _is_cut(rows):
+    if len(rows) > 1 and not text.endswith("\n") and _is_cut(rows):
         del rows[-1], lines[-1]
+    marks.check(path)
     if not rows:
         raise InputError(f"{path} holds no rows of two or more numbers.")
     return Table(path, next((names for names in reversed(headers) if len(names) == len(rows[0])), []), lines, rows)
@@ -142,14 +107,14 @@ def unit_in_header(table: Table, column: int) -> str | None:
 
 
 def _number(table: Table, row: int, column: int) -> float:
-    cells, where = table.rows[row], f"Line {table.lines[row]} of {table.path}"
-    if len(cells) != len(table.rows[0]):
+    found, where = table.rows[row], f"Line {table.lines[row]} of {table.path}"
+    if len(found) != len(table.rows[0]):
         raise InputError(
-            f"{where} has {len(cells)} columns, and the first row {len(table.rows[0])}. Mend or remove it."
+            f"{where} has {len(found)} columns, and the first row {len(table.rows[0])}. Mend or remove it."
         )
-    if not _NUMBER.fullmatch(cells[column]):
-        raise InputError(f"{where} has {cells[column]!r} in column {column + 1}, not a number. Mend or remove it.")
-    return float(cells[column].lower().replace("d", "e"))
+    if (value := number(found[column])) is None:
+        raise InputError(f"{where} has {found[column]!r} in column {column + 1}, not a number. Mend or remove it.")
+    return value
 
 
 def samples(table: Table, columns: list[int]) -> Array:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import CocalfWarning, InputError, one_of, positive
+from .._files.text import MOST_ROWS, blocks
 from .._units import DYN_PER_CM2, G_PER_CM3, MEV_PER_FM3
 from .barotrope import EquationOfState
 from .columns import EXAMPLE, parse_columns, rows_of
@@ -15,7 +16,6 @@ from .formats import SHEETS, compose, compose_files, fuka
 from .sheet import Sheet, read_sheet
 from .table import Reading, Rows
 from .tabulate import tabulate
-from .text import MOST_ROWS, blocks
 
 _SYSTEMS = {"geometric": (1.0, 1.0), "cgs": (G_PER_CM3, DYN_PER_CM2), "nuclear": (MEV_PER_FM3, MEV_PER_FM3)}
 

@@ -9,11 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
+from .._files.text import MOST_ROWS, DecimalMarks, cells, number, numbered_lines, shown, too_long, whole
 from .._kernels import Array
-from .text import MOST_ROWS, cells, number, numbered_lines, shown, too_long, whole
 
 _MOST_COLUMNS = 1000
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
@@ -66,34 +65,9 @@ def _is_row(values: list[float | None], found: list[str], width: int) -> bool:
     return 2 * count >= max(sum(map(bool, found)), 2) or (values[0] is not None and len(values) == width)
 
 
-class _Marks:
-    """Decimal points and commas in one file: then 1,234 and 1.234 could each be a thousand times too small."""
-
-    def __init__(self) -> None:
-        self.seen: set[str] = set()
-        self.doubtful: dict[str, tuple[int, str]] = {}
-
-    def watch(self, line: int, found: list[str], values: list[float | None]) -> None:
-        for cell, value in zip(found, values, strict=True):
-            if value is not None and ("," in cell or "." in cell):
-                mark = "," if cell.rfind(",") > cell.rfind(".") else "."
-                if len(cell) < 9 and _THOUSANDS.fullmatch(cell):
-                    self.doubtful.setdefault(mark, (line, cell))
-                else:
-                    self.seen.add(mark)
-
-    def check(self, path: Path) -> None:
-        for mark, (line, cell) in self.doubtful.items():
-            if (self.seen | self.doubtful.keys()) - {mark} and (mark == "," or "." not in self.seen):
-                raise InputError(
-                    f"In line {line} of {path}, {shown(cell)} is ambiguous, since the file has both decimal points and "
-                    "commas. Write all numbers in one way, with no marks between thousands."
-                )
-
-
 def read_sheet(path: Path) -> Sheet:
     head: list[str] = []
-    numbers, lines, marks = array("d"), array("d"), _Marks()
+    numbers, lines, marks = array("d"), array("d"), DecimalMarks()
     words: dict[int, tuple[int, str]] = {}
     width, stray = 0, None
     for line, text in numbered_lines(path):

@@ -15,7 +15,7 @@ from .._solver.patch import Patch, Potentials, Series, resample
 from .radial import TABULATED, radial_table
 
 if TYPE_CHECKING:
-    from .._solution import Solution
+    from .._solution.solution import Solution
 
 _STAR_REACH = 3.5  # the asymptotic patch alone serves beyond 3 separations from the midpoint
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels import Array
-from .._solution import Solution
+from .._solution.solution import Solution
 from .reader_file import scalars
 from .writing import check_writable, whole_file, writing_to
 

@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from .._solution import Solution
+from .._solution.solution import Solution
 from .._units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .table import flatten
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from .._errors import InputError
-from .._solution import Solution
+from .._solution.solution import Solution
 from .solution_file import load
 from .table import flatten, to_csv
 from .writing import as_path, check_writable, unused_name, write_bytes, writing_to

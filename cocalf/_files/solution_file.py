@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import __version__
 from .._errors import InputError
-from .._request import Binary, Star
-from .._settings import Settings
-from .._solution import Solution
+from .._request.binary import Binary, Star
+from .._request.settings import Settings
+from .._solution.solution import Solution
 from .._solver.angles import orders_by_parity
 from .._solver.flow import flow_terms
 from .._solver.grid import Grid, StarGrid

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from .._errors import InputError
 from .._files.table import as_written
 from .._kernels import Array
-from .._options import ORBIT
+from .._request.options import ORBIT
 from .._sweep.keys import KEYS, split_quantity, squash
 from .._units import SUFFIXES
 from .saving import literal

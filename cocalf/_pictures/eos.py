@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._eos.barotrope import EquationOfState
-from .._eos.survey import mass_radius_curve
-from .._isolated import family
 from .._kernels import Array, kernels
+from .._stars.family import family
+from .._stars.survey import mass_radius_curve
 from .._units import DYN_PER_CM2, G_PER_CM3, KM
 
 

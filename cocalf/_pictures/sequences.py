@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 
 from .. import _post_newtonian as post_newtonian
 from .._errors import CocalfError, CocalfWarning, InputError
-from .._isolated import find_sphere, solver_size
 from .._kernels import Array
-from .._options import requested, varied_option
-from .._request import DISTANCES, Star
-from .._solution import Solution
+from .._request.binary import DISTANCES, Star
+from .._request.options import requested, varied_option
+from .._solution.solution import Solution
+from .._stars.family import find_sphere, solver_size
 from .._units import G_PER_CM3, HZ
 from .saving import literal
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from .._fields.values import Fields
 from .._kernels import Array
-from .._solution import Solution
+from .._solution.solution import Solution
 from .._units import G_PER_CM3, KM
 from .saving import literal
 

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from .._errors import NoEquilibrium
-from .._isolated import family
 from .._kernels import Array
-from .._request import PN
+from .._request.binary import PN
+from .._stars.family import family
 from . import integrals
 from .angles import HALF_TURN
 from .fluid import LostMatter, Matter

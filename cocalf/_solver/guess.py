@@ -8,11 +8,12 @@ import numpy as np
 
 from .._eos.barotrope import EquationOfState
 from .._errors import InputError, MassShedding
-from .._isolated import Sphere, family, find_sphere, solver_size
 from .._kernels import Array
 from .._post_newtonian import Pair
-from .._request import PN, Binary, Star
+from .._request.binary import PN, Binary, Star
 from .._roots import find_root
+from .._stars.family import family, find_sphere, solver_size
+from .._stars.sphere import Sphere
 from .._units import KM
 from .angles import HALF_TURN
 from .slow_motion import Rotation, SlowMotion

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from .._kernels import Array
-from .._settings import Iteration
+from .._request.settings import Iteration
 from .fluid import LostMatter
 from .mixing import Memory
 from .state import Parts

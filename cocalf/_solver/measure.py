@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import NoEquilibrium
-from .._isolated import IsolatedStar, family, find_sphere
 from .._kernels import Array
-from .._request import Binary
+from .._request.binary import Binary
+from .._stars.family import family, find_sphere
+from .._stars.sphere import IsolatedStar
 from .._units import HZ, KM, MS
 from . import integrals
 from .angles import HALF_TURN

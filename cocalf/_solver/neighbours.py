@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array, Indices
-from .._request import Binary
+from .._request.binary import Binary
 from .angles import POTENTIALS, ROTATION, orders_by_parity, survives
 from .flow import flow_terms
 from .grid import STAR_PATCH, Grid, StarGrid

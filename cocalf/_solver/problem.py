@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._isolated import family
-from .._request import Binary
+from .._request.binary import Binary
+from .._stars.family import family
 from .angles import MIRROR_Y, MIRROR_Z
 from .fluid import Fluid, Target
 from .gravity import Gravity

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._isolated import family
-from .._keh import keh_sphere
 from .._kernels import Array, kernels
+from .._stars.family import family
+from .._stars.keh import keh_sphere
 from .angles import VELOCITY
 from .fluid import Frame, Matter
 from .guess import Model

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._eos.barotrope import Barotrope
-from .._isolated import Sphere
 from .._kernels import Array
+from .._stars.sphere import Sphere
 
 
 class Parts(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._kernels import Array
-from .._settings import Iteration
+from .._request.settings import Iteration
 from .angles import POTENTIALS, orders_by_parity
 from .flow import flow_terms
 from .gravity import Sources

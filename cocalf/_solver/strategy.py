@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import CocalfError, MassShedding, NotConverged
-from .._request import PN, Binary, Star
-from .._settings import Iteration, Settings
+from .._request.binary import PN, Binary, Star
+from .._request.settings import Iteration, Settings
 from . import integrals
 from .grid import RESOLUTIONS, Resolution
 from .guess import describe_length, first_separation, models_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array
-from .._settings import Iteration
+from .._request.settings import Iteration
 from . import integrals
 from .controls import Controls
 from .fluid import UNBOUNDED, Matter, Motion

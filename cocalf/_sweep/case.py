@@ -8,7 +8,7 @@ from .. import __version__
 from .._eos.barotrope import EquationOfState
 from .._errors import CocalfWarning, InputError, MassShedding, NoEquilibrium, NotConverged
 from .._files.table import flatten
-from .._solve import solve
+from .._solution.solve import solve
 from .keys import in_keys, request_from
 
 SOLVED, NOT_CONVERGED = "solved", "not_converged"

@@ -1,16 +1,15 @@
 """A list of cases in a CSV file, as spreadsheets and people save it."""
 
-import codecs
 import csv
 import io
 import itertools
 import re
-import unicodedata
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from .._errors import CocalfWarning, InputError
+from .._files.text import plain, read_text
 from .axes import Axis, refuse_too_many
 from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
 
@@ -22,24 +21,6 @@ _DECIMAL = re.compile(r"[-+]?(\d*)([.,])(\d+)(e[-+]?\d+)?[^.,]*", re.I)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)")  # but #DIV/0! and #### are a spreadsheet's cells
 
 
-def read_text(path: Path) -> str:
-    """In the encodings that editors and spreadsheets use."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if len(content) > LARGEST:
-        raise InputError(f"{path} is larger than {LARGEST >> 20} MB. Split it.")
-    try:
-        text = content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{path} is not text. Save a plan as TOML, and a spreadsheet as CSV.")
-    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
-
-
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Line numbers and cells."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -48,7 +29,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
-    cell = unicodedata.normalize("NFKC", cell)
+    cell = plain(cell)
     return (match[1], match[2]) if (match := _UNIT.fullmatch(cell)) else (cell, "")
 
 
@@ -138,13 +119,13 @@ class _NumberStyle:
 
 def _tidy(cell: str) -> str:
     """Without a spreadsheet's marks for text, and with a keyboard's signs and blanks."""
-    cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    cell = plain(cell).replace("\N{EN DASH}", "-")
     return re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip()
 
 
 def read_cases(path: Path, labels: Sequence[str]) -> Axis:
     """The header names options, with a unit in brackets if the cells have none. An empty cell gives the default."""
-    text = read_text(path)
+    text = read_text(path, LARGEST)
     try:
         delimiter, header_line = _find_header(path, text)
         rows = itertools.dropwhile(lambda row: row[0] < header_line, _rows(text, delimiter))

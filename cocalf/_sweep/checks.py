@@ -12,7 +12,7 @@ from typing import Any
 
 from .._eos.options import EOS_OPTIONS
 from .._errors import InputError, NoEquilibrium
-from .._options import Options
+from .._request.options import Options
 from .._solver.guess import bodies_of, first_separation, models_of
 from .._solver.paper.scheme import paper_request
 from .axes import Axis, Numbers

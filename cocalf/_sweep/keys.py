@@ -11,9 +11,9 @@ from .._eos.barotrope import EquationOfState
 from .._eos.fits import CRUSTS
 from .._eos.options import EOS_OPTIONS
 from .._errors import InputError
-from .._options import NUMERIC, VECTORS, Options, binary_from, read_value
-from .._request import Binary
-from .._settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
+from .._request.binary import Binary
+from .._request.options import NUMERIC, VECTORS, Options, binary_from, read_value
+from .._request.settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
 from .._units import parse_quantity
 
 _SETTINGS = {field.name: get_args(field.type) or (field.type,) for field in fields(Settings)}

@@ -14,10 +14,11 @@ import numpy as np
 from .._eos.barotrope import EquationOfState
 from .._eos.options import EOS_OPTIONS, eos_from
 from .._errors import InputError
+from .._files.text import read_text
 from .._files.writing import PathName, as_path
-from .._options import Options
+from .._request.options import Options
 from .axes import Axis, Column, Sampler, refuse_too_many, varied
-from .case_list import read_cases, read_text
+from .case_list import read_cases
 from .keys import KEYS, advice_on, find_key, plain_value, word
 
 TABLES = ("fixed", "cases", "sample", "vary")  # the last varies fastest

@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.patches import Circle
 
 import cocalf
-from cocalf._isolated import Sphere, find_sphere
-from cocalf._keh import keh_sphere
 from cocalf._kernels import Array
-from cocalf._paper_grid import PRESETS
+from cocalf._request.paper_grid import PRESETS
+from cocalf._stars.family import find_sphere
+from cocalf._stars.keh import keh_sphere
+from cocalf._stars.sphere import Sphere
 
 from .polytropes import EOS
 from .study import Comparison, Item, Study, finish, panels, paper_unit, rows_of, twins

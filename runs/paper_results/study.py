@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 import cocalf
 from cocalf._files.table import flatten
 from cocalf._kernels import Array
-from cocalf._options import as_arguments
-from cocalf._paper_grid import PRESETS, PaperGrid, parse_grid
-from cocalf._settings import RESOLUTIONS
+from cocalf._request.options import as_arguments
+from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
+from cocalf._request.settings import RESOLUTIONS
 
 Sequence = list[cocalf.Solution]
 Rows = list[dict[str, Any]]

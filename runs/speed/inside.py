@@ -19,7 +19,7 @@ import numpy as np
 
 import cocalf
 from cocalf._kernels import kernels, threads
-from cocalf._solve import package
+from cocalf._solution.solve import package
 from cocalf._solver.angles import FIELDS, SOURCES
 from cocalf._solver.grid import RESOLUTIONS, Resolution
 from cocalf._solver.neighbours import Start

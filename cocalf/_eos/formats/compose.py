@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import InputError
+from ..._files.text import MOST_ROWS, blocks, cells, number, shown, too_long, whole
 from ..._kernels import Array
 from ..._units import MEV_PER_FM3
 from ..cubic import monotone_cubic
 from ..table import Reading, Rows, in_cgs
-from ..text import MOST_ROWS, blocks, cells, number, shown, too_long, whole
 from .compose_files import masses_in, read_axis
 
 LARGEST = 4 * 2**30

@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 
 from ..._errors import InputError
+from ..._files.text import cells, number, numbered_lines, shown
 from ..._units import DYN_PER_CM2, G_PER_CM3
 from ..barotrope import Piece, chain
-from ..text import cells, number, numbered_lines, shown
 
 _KEYS = ("num_pieces", "rhomin", "rhomax", "ktab0", "ptab0", "gamma_tab", "rho_tab", "units")
 _UNITS = {  # of density and of pressure

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._eos.barotrope import Barotrope
 from ..._kernels import Array, kernels
-from ..._paper_grid import PaperGrid
-from ..._settings import Iteration
+from ..._request.paper_grid import PaperGrid
+from ..._request.settings import Iteration
 from ..fluid import CLOSED, UNBOUNDED, Frame, LostMatter, Matter, Rays
 from ..interior import Surface
 from ..measure import Figure

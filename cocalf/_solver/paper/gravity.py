@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels import Array, kernels
-from ..._paper_grid import PaperGrid
+from ..._request.paper_grid import PaperGrid
 from ..angles import HALF_TURN, SOURCES, VELOCITY
 from .mesh import Mesh
 

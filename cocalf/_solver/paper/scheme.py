@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import InputError, NotConverged
-from ..._paper_grid import PaperGrid
-from ..._request import SPINS, Binary
-from ..._settings import Iteration
+from ..._request.binary import SPINS, Binary
+from ..._request.paper_grid import PaperGrid
+from ..._request.settings import Iteration
 from .. import integrals
 from ..iterate import TARGETS, Failure, Step, iterate
 from ..measure import Finding, finding_of, measure

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..._isolated import family
 from ..._kernels import Array
-from ..._paper_grid import PaperGrid
-from ..._request import Binary
-from ..._settings import Iteration
+from ..._request.binary import Binary
+from ..._request.paper_grid import PaperGrid
+from ..._request.settings import Iteration
+from ..._stars.family import family
 from ..iterate import Outcome
 from ..measure import Finding
 from ..state import Shapes

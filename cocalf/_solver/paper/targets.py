@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._isolated import family
 from ..._kernels import Array
-from ..._request import Binary
+from ..._request.binary import Binary
+from ..._stars.family import family
 from ..guess import PAPER_SEPARATION, Model, target_omega
 from .state import Held
 

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from .._eos.barotrope import EquationOfState
 from .._errors import CocalfWarning, InputError, NoEquilibrium
-from .._isolated import Family, IsolatedStar, family, isolated_star, reported
-from .._request import Star
+from .._request.binary import Star
 from .._units import KM
-from .barotrope import EquationOfState
+from .family import Family, family
+from .isolated import isolated_star, reported
+from .sphere import IsolatedStar
 
 CANONICAL_MASS = 1.4
 

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import InputError
-from ._fields.values import Fields, name_fields
-from ._files.writing import write_bytes
-from ._kernels import Array, threads
-from ._request import Binary
-from ._settings import Settings
-from ._solver.grid import Grid
-from ._solver.neighbours import Origin
-from ._solver.state import State
+from .._errors import InputError
+from .._fields.values import Fields, name_fields
+from .._files.writing import write_bytes
+from .._kernels import Array, threads
+from .._request.binary import Binary
+from .._request.settings import Settings
+from .._solver.grid import Grid
+from .._solver.neighbours import Origin
+from .._solver.state import State
 
 if TYPE_CHECKING:
-    from ._fields.tables import Tables
+    from .._fields.tables import Tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +38,7 @@ class Solution:
 
     @cached_property
     def _tables(self) -> "Tables":
-        from ._fields.tables import tables_of
+        from .._fields.tables import tables_of
 
         return tables_of(self)
 
@@ -65,7 +65,7 @@ class Solution:
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one HDF5 file, whole or not at all. An existing file is replaced only with `overwrite`."""
-        from ._files.solution_file import solution_bytes
+        from .._files.solution_file import solution_bytes
 
         write_bytes(path, solution_bytes(self), overwrite)
 

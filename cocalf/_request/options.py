@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ._eos.options import options_of
-from ._errors import InputError, positive
-from ._units import parse_quantity, parse_vector
+from .._eos.options import options_of
+from .._errors import InputError, positive
+from .._units import parse_quantity, parse_vector
 
 if TYPE_CHECKING:
-    from ._eos.barotrope import EquationOfState
-    from ._request import Binary, Star
-    from ._settings import Settings
+    from .._eos.barotrope import EquationOfState
+    from .binary import Binary, Star
+    from .settings import Settings
 
 
 class Option(NamedTuple):
@@ -69,7 +69,7 @@ def read_value(name: str, value: Any, eos: "EquationOfState", called: str | None
 
 
 def star_from(options: Options, eos: "EquationOfState", number: str = "") -> "Star":
-    from ._request import Star
+    from .binary import Star
 
     values = {}
     for name in PER_STAR:
@@ -105,7 +105,7 @@ def _masses_from(options: Options, eos: "EquationOfState") -> dict[str, float]:
 
 
 def binary_from(options: Options, eos: "EquationOfState") -> "Binary":
-    from ._request import Binary
+    from .binary import Binary
 
     options = {**options, **_masses_from(options, eos)}
     orbit = {name: read_value(name, options.get(name), eos) for name in ORBIT}

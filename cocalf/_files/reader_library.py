@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from ._files.writing import as_path, check_writable, write_bytes, writing_to
+from .writing import as_path, check_writable, write_bytes, writing_to
 
 _KERNEL = ("kinds", "eos", "first_integral", "layout", "point_metric", "point_matter", "evaluation")  # in build order
 _AS_THEY_ARE = ("cocalf_reader.h", "cocalf_reader.c", "cocalf_reader_module.f90")

@@ -4,11 +4,11 @@ import math
 from dataclasses import fields, replace
 from typing import Any
 
-from ._eos.names import load_eos
-from ._errors import InputError, positive
-from ._solution import Solution
-from ._solver.state import State
-from ._units import HZ, KM, MS
+from .._eos.names import load_eos
+from .._errors import InputError, positive
+from .._solver.state import State
+from .._units import HZ, KM, MS
+from .solution import Solution
 
 _POWERS = {
     1: "separation adm_mass komar_mass binding_energy linear_momentum mass rest_mass proper_mass centre spin_period "

@@ -1,4 +1,4 @@
-"""Lines and cells of a text file, however it was saved."""
+"""Users' text files, however they were saved: their text, their lines, and the cells and numbers in a line."""
 
 import bz2
 import codecs
@@ -26,10 +26,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_COMMENT = re.compile(r"#(?!(?:DIV/0|VALUE|REF|NUM)!|NAME\?|N/A)|(?<!\S)(?:%|!|//)")  # but #N/A is a spreadsheet's cell
+COMMENT = re.compile(r"#(?!(?:DIV/0|VALUE|REF|NUM)!|NAME\?|N/A)|(?<!\S)(?:%|!|//)")  # but #N/A is a spreadsheet's cell
 _UNUSUAL = re.compile(r"""[#%!/,;|"']""")
 _FORTRAN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))[dDqQ]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{3})")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*(?!\1)([.,]\d+(?:[eE][-+]?\d+)?)")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\N{ZERO WIDTH NO-BREAK SPACE}": "", "\N{ZERO WIDTH SPACE}": ""})
 
 
@@ -37,7 +38,7 @@ _PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\N{ZERO WIDTH NO-BREAK SPACE}": 
 def _unpacked(path: Path) -> Iterator[IO[bytes]]:
     try:
         if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a plain file. Save the table to one.")
+            raise InputError(f"{path} is not a plain file. Save its content to one.")
         with path.open("rb") as file:
             start = file.peek(8)
             if start.startswith(b"PK\3\4"):
@@ -60,6 +61,26 @@ def _too_large(path: Path, largest: int) -> InputError:
     return InputError(f"{path} is larger than {largest >> 20} MB when unpacked, which is the limit. Thin it out.")
 
 
+def plain(text: str) -> str:
+    """With a keyboard's signs, blanks and digits."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN)
+
+
+def read_text(path: Path, largest: int = LARGEST) -> str:
+    """All of it, with plain ends of lines. Bytes that are not Unicode are taken for Windows' Western code page."""
+    with _unpacked(path) as file:
+        if path.stat().st_size > largest or len(content := file.read(largest + 1)) > largest:
+            raise _too_large(path, largest)
+    try:
+        text = content.decode(encoding := _encoding(content), "strict" if encoding == "utf-8" else "replace")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", "replace")
+    text = text.removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{path} is not text: it holds binary data. Save it as plain text, or a spreadsheet as CSV.")
+    return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+
+
 def blocks(path: Path, largest: int = LARGEST) -> Generator[list[str], None, None]:
     """The lines of a file, a few thousand at a time."""
     with _unpacked(path) as file:
@@ -70,9 +91,7 @@ def blocks(path: Path, largest: int = LARGEST) -> Generator[list[str], None, Non
         while content:
             if (size := size + len(content)) > largest:
                 raise _too_large(path, largest)
-            text, content = decoder.decode(content), file.read(_BLOCK)
-            if not text.isascii():
-                text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+            text, content = plain(decoder.decode(content)), file.read(_BLOCK)
             *lines, rest = (rest + text).split("\n")
             if len(rest) > _BLOCK or "\0" in text.rstrip("\0"):
                 raise InputError(f"{path} is not a text table: it holds binary data, or lines without end.")
@@ -98,8 +117,8 @@ def cells(line: str) -> list[str]:
     """The cells of a line, less its comment. Beside semicolons, tabs or blanks, a comma is a decimal point."""
     if not _UNUSUAL.search(line):
         return line.split()
-    line = "" if line.lstrip(" \t\"'").startswith("#") and _COMMENT.search(line) else line
-    line = _COMMENT.split(line, maxsplit=1)[0].strip()
+    line = "" if line.lstrip(" \t\"'").startswith("#") and COMMENT.search(line) else line
+    line = COMMENT.split(line, maxsplit=1)[0].strip()
     bare = re.sub(r'"[^"]*"', "0", line)
     words = bare.split()
     decimal = len(words) > 1 and all(word.count(",") < 2 and word == word.strip(",") for word in words)
@@ -146,3 +165,28 @@ def whole(cell: str) -> int | None:
 
 def shown(cell: str) -> str:
     return repr(cell if len(cell) < 40 else cell[:37] + "...")
+
+
+class DecimalMarks:
+    """Decimal points and commas in one file: then 1,234 and 1.234 could each be a thousand times too small."""
+
+    def __init__(self) -> None:
+        self.seen: set[str] = set()
+        self.doubtful: dict[str, tuple[int, str]] = {}
+
+    def watch(self, line: int, found: list[str], values: list[float | None]) -> None:
+        for cell, value in zip(found, values, strict=True):
+            if value is not None and ("," in cell or "." in cell):
+                mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+                if len(cell) < 9 and _THOUSANDS.fullmatch(cell):
+                    self.doubtful.setdefault(mark, (line, cell))
+                else:
+                    self.seen.add(mark)
+
+    def check(self, path: Path) -> None:
+        for mark, (line, cell) in self.doubtful.items():
+            if (self.seen | self.doubtful.keys()) - {mark} and (mark == "," or "." not in self.seen):
+                raise InputError(
+                    f"In line {line} of {path}, {shown(cell)} is ambiguous, since the file has both decimal points and "
+                    "commas. Write all numbers in one way, with no marks between thousands."
+                )

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ._isolated import family, solver_size
-from ._solution import Solution
-from ._solver.guess import models_of, point_masses
+from .._solver.guess import models_of, point_masses
+from .._stars.family import family, solver_size
+from .solution import Solution
 
 _NEAR_SHEDDING = 0.5
 _NEAR_MAXIMUM = 0.97

@@ -1,74 +1,22 @@
-"""The isolated, non-rotating star, and the family of all such stars of one equation of state."""
+"""The isolated, non-rotating stars of one equation of state, and how to find one among them."""
 
 import math
 import warnings
-from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
-from ._eos.barotrope import Barotrope, EquationOfState
-from ._errors import CocalfWarning, InputError, NoEquilibrium
-from ._kernels import Array, kernels
-from ._request import Star, require_eos
-from ._roots import find_maximum, find_root
-from ._units import KM
+from .._eos.barotrope import Barotrope, EquationOfState
+from .._errors import CocalfWarning, InputError, NoEquilibrium
+from .._kernels import Array, kernels
+from .._request.binary import Star
+from .._roots import find_maximum, find_root
+from .sphere import IsolatedStar, Sphere, tidal_deformability
 
 _FINE, _COARSE = 1e-11, 1e-6  # tolerances of a step: for results, and for finding one's way in the family
 _MOST_STEPS = 4000
 _COLDEST, _HOTTEST = 1e-10, 1e3  # the range of h - 1 at a centre
-_BARYONIC = ("rest_mass", "central_density", "isolated_central_density")
-
-
-@dataclass(frozen=True)
-class IsolatedStar:
-    """A spherical star at rest, in G = c = Msun = 1. `radius` is areal, and `compactness` is mass/radius."""
-
-    mass: float
-    rest_mass: float
-    proper_mass: float
-    radius: float
-    isotropic_radius: float
-    compactness: float
-    central_density: float
-    central_pressure: float
-    central_energy_density: float
-    tidal_deformability: float
-    eos: EquationOfState
-
-    def summary(self) -> dict[str, Any]:
-        """The JSON object of `cocalf star`."""
-        radius_km = self.radius / KM if self.eos.has_units else None
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return values | {"radius_km": radius_km, "eos": self.eos.name, "crust": self.eos.crust}
-
-
-@dataclass(frozen=True)
-class Sphere:
-    """A solution of the TOV equations: the star, and its interior against the isotropic radius."""
-
-    star: IsolatedStar
-    radii: Array
-    heat: Array
-    psi: Array
-
-    @property
-    def surface_lapse(self) -> float:
-        return math.sqrt(1 - 2 * self.star.compactness)
-
-
-def tidal_deformability(compactness: float, y: float) -> float:
-    """Lambda = (2/3) k2/C^5, from y = r H'/H at the surface.
-
-    Outside, H = (x^2 - 1)(1 + 3 Lambda G) with x = r/M - 1, and G = x^-5 2F1(5/2, 3; 7/2; x^-2) from Legendre's Q_2^2.
-    The usual closed form loses every digit for a white dwarf; this series loses none.
-    """
-    x = 1 / compactness - 1
-    k = np.arange(150)
-    terms = 2.5 * (k + 1) * (k + 2) / (5 + 2 * k) * (1 / x) ** (2 * k)
-    excess = y / (x + 1) - 2 * x / (x**2 - 1)
-    return float(-(x**5) * excess / (3 * np.sum(terms * ((5 + 2 * k) / x + excess))))
+BARYONIC = ("rest_mass", "central_density", "isolated_central_density")
 
 
 class Family:
@@ -216,7 +164,7 @@ class Family:
 def family(eos: EquationOfState) -> Family:
     """The family of an equation of state. It is remembered, since sequences ask for it again and again."""
     if eos._table:
-        from ._table_family import TableFamily
+        from .table_family import TableFamily
 
         return TableFamily(eos)
     return Family(eos)
@@ -234,38 +182,4 @@ def solver_size(eos: EquationOfState, star: Star) -> tuple[str, float]:
 
 
 def _own_ratio(eos: EquationOfState, quantity: str) -> float:
-    return eos._density_ratio if quantity in _BARYONIC else 1.0
-
-
-def in_own_baryon_mass(eos: EquationOfState, star: dict[str, Any]) -> dict[str, Any]:
-    """The solver's results for one star, as its user counts baryons."""
-    return {key: value * eos._density_ratio if value and key in _BARYONIC else value for key, value in star.items()}
-
-
-def reported(sphere: Sphere) -> IsolatedStar:
-    star, ratio = sphere.star, sphere.star.eos._density_ratio
-    return replace(star, rest_mass=star.rest_mass * ratio, central_density=star.central_density * ratio)
-
-
-def isolated_star(eos: EquationOfState, star: Star | None = None) -> IsolatedStar:
-    """The spherical star of the given mass, rest mass, compactness or central density; its spin is left aside."""
-    size = solver_size(require_eos(eos), star or Star())
-    sphere = find_sphere(eos, *size)
-    if twin := family(eos).twin(*size):
-        warnings.warn(twin, CocalfWarning, stacklevel=2)
-    family(eos).warn_if_acausal(sphere.heat[0])
-    if star and star.central_density and not family(eos).is_stable(sphere):
-        warnings.warn("This star is unstable: a denser one weighs less.", CocalfWarning, stacklevel=2)
-    return reported(sphere)
-
-
-def maximum_mass_star(eos: EquationOfState) -> IsolatedStar:
-    """The heaviest spherical star of an equation of state."""
-    sphere = family(require_eos(eos)).maximum
-    if not family(eos).reaches_maximum:
-        raise NoEquilibrium(
-            f"The table {eos} ends before the maximum mass: its densest star has {sphere.star.mass:.6g}, and the mass "
-            "still rises. Take a table that reaches higher densities."
-        )
-    family(eos).warn_if_acausal(sphere.heat[0])
-    return reported(sphere)
+    return eos._density_ratio if quantity in BARYONIC else 1.0

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from ._eos.barotrope import EquationOfState
-from ._errors import InputError, finite, one_of, positive
-from ._settings import BALANCES, FLOWS
-from ._units import KM
+from .._eos.barotrope import EquationOfState
+from .._errors import InputError, finite, one_of, positive
+from .._units import KM
+from .settings import BALANCES, FLOWS
 
 SIZES = ("mass", "rest_mass", "compactness", "central_density")
 SPINS = ("spin", "spin_rate", "chi", "spin_period")

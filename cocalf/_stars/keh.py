@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._eos.barotrope import Barotrope, EquationOfState
-from ._errors import NotConverged
-from ._isolated import IsolatedStar, Sphere, tidal_deformability
-from ._kernels import Array
-from ._solver.mixing import Anderson
-from ._solver.state import Parts
+from .._eos.barotrope import Barotrope, EquationOfState
+from .._errors import NotConverged
+from .._kernels import Array
+from .._solver.mixing import Anderson
+from .._solver.state import Parts
+from .sphere import IsolatedStar, Sphere, tidal_deformability
 
 _TOLERANCE = 1e-10
 # Each try is (xi, the residual below which Anderson mixing takes over, the most sweeps). The first has the paper's xi;

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ._errors import InputError, counted, one_of, positive
-from ._paper_grid import PaperGrid, parse_grid
+from .._errors import InputError, counted, one_of, positive
+from .paper_grid import PaperGrid, parse_grid
 
 FLOWS = ("irrotational", "corotating")
 BALANCES = ("mean", "centre")

@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from ._cautions import cautions
-from ._errors import CocalfWarning, InputError
-from ._fields.values import name_fields
-from ._isolated import in_own_baryon_mass
-from ._kernels import Array, keep_memory, threads
-from ._request import Binary
-from ._settings import Settings
-from ._solution import Solution
-from ._solver.estimate import error_estimate
-from ._solver.grid import RESOLUTIONS
-from ._solver.iterate import Step
-from ._solver.measure import finding_of, measure
-from ._solver.neighbours import Start, first_state
-from ._solver.problem import Layout
-from ._solver.state import State, state_shapes
-from ._solver.strategy import converge
-from ._solver.sweep import Converged
+from .._errors import CocalfWarning, InputError
+from .._fields.values import name_fields
+from .._kernels import Array, keep_memory, threads
+from .._request.binary import Binary
+from .._request.settings import Settings
+from .._solver.estimate import error_estimate
+from .._solver.grid import RESOLUTIONS
+from .._solver.iterate import Step
+from .._solver.measure import finding_of, measure
+from .._solver.neighbours import Start, first_state
+from .._solver.problem import Layout
+from .._solver.state import State, state_shapes
+from .._solver.strategy import converge
+from .._solver.sweep import Converged
+from .._stars.isolated import in_own_baryon_mass
+from .cautions import cautions
+from .solution import Solution
 
 
 def solve(binary: Binary, settings: Settings | None = None, *, start: Solution | None = None) -> Solution:
@@ -71,8 +71,8 @@ def _by_paper_scheme(binary: Binary, settings: Settings, start: Start) -> Soluti
 
     It refuses what has no equilibrium, and its distance from the paper's result is the estimate of that one's error.
     """
-    from ._solver.paper.scheme import converge_on_paper_grid, paper_request
-    from ._solver.paper.transfer import Seed, into_spectral_form
+    from .._solver.paper.scheme import converge_on_paper_grid, paper_request
+    from .._solver.paper.transfer import Seed, into_spectral_form
 
     guide = _spectral(paper_request(binary), Settings(first_guess=settings.first_guess), start)
     problem, spectral = guide.problem, package(guide, Settings())

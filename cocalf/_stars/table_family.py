@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ._eos.barotrope import EquationOfState
-from ._eos.table import in_cgs
-from ._errors import InputError, NoEquilibrium
-from ._isolated import Family, Sphere
-from ._kernels import Array
-from ._roots import find_maximum
+from .._eos.barotrope import EquationOfState
+from .._eos.table import in_cgs
+from .._errors import InputError, NoEquilibrium
+from .._kernels import Array
+from .._roots import find_maximum
+from .family import Family
+from .sphere import Sphere
 
 _STEP, _DEPTH = 0.1, 6.0  # of the scan, in ln(h - 1)
 _PAST_JUMP = (0.0, 0.004, 0.015, 0.04)  # the mass has a cusp at a phase transition, and may turn soon after it

@@ -1,0 +1,1 @@
+"""Isolated stars, and the family of them that an equation of state has."""

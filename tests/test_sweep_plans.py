@@ -156,7 +156,8 @@ def test_a_bad_plan_is_refused_by_its_key_before_any_work(workspace, plan, cause
         ('mass,gw_frequency (Hz)\n1.2,"1,100"\n', "thousands"),
         ("mass;gw_frequency (Hz)\n1,2;1.100\n", "thousands"),
         ("mass,separation (miles)\n1.2,30\n", "Unknown unit 'miles'"),
-        ("PK\x03\x04\0\0", "not text"),
+        ("PK\x03\x04\0\0", "save the sheet as CSV"),
+        ("mass1,mass2\n1.2,\x001.3\n", "not text"),
     ],
 )
 def test_a_bad_list_of_cases_is_refused_by_its_row(workspace, cases, cause):
@@ -181,6 +182,14 @@ def test_a_list_of_cases_as_spreadsheets_save_it(workspace, cases, encoding):
     read = [(binary.star1.mass, binary.separation, binary.star1.chi) for binary, _ in requests("plans/plan.toml")]
     assert read == [(1.375, 45.5 * cocalf.KM, (0, 0, -0.1)), (1.4, 50 * cocalf.KM, (0.1, 0, 0))]
     assert read_plan("plans/plan.toml").inputs(1)["name"] == "ä"
+
+
+@pytest.mark.parametrize("cases", ['mass,gw_frequency (Hz)\n1.2,"1,100.5"', "mass;gw_frequency (Hz)\n1,2;1.100,5"])
+def test_thousands_beside_a_decimal_mark(workspace, cases):
+    (workspace / "cases.csv").write_text(cases)
+    (workspace / "plan.toml").write_text(LISTED)
+    ((binary, _),) = requests("plan.toml")
+    assert binary.gw_frequency == 1100.5 * cocalf.HZ
 
 
 def test_columns_that_are_no_options_are_copied(workspace):

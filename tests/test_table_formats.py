@@ -95,6 +95,7 @@ SAVINGS = {
     "semicolons": separated(";", ","),
     "tabs and commas": separated("\t", ","),
     "quotes": separated(",", ",", '"'),
+    "a line in each cell": each_row(lambda line: line if "," in line else f'"{line}",'),
     "d exponents": lambda content: re.sub(r"(\d)e([-+])", r"\1D\2", content),
     "upper case": str.upper,
     "title": lambda content: "Table 3 of 2024, as sent\n\n" + content,

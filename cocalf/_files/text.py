@@ -130,7 +130,7 @@ def cells(line: str) -> list[str]:
     found = [cell.strip().strip("\"'").strip() for cell in found]
     while found and not found[-1]:
         found.pop()
-    return found
+    return found[0].split() if len(found) == 1 else found  # a spreadsheet may have kept the whole line in one cell
 
 
 def _quoted(line: str, mark: str) -> list[str]:
@@ -140,6 +140,11 @@ def _quoted(line: str, mark: str) -> list[str]:
         return line.split(mark)
 
 
+def ungrouped(cell: str) -> str:
+    """Without the marks between thousands, if a decimal mark shows which they are."""
+    return cell.replace(grouped[1], "") if (grouped := _GROUPED.fullmatch(cell)) else cell
+
+
 def number(cell: str) -> float | None:
     """With a decimal point or comma, a Fortran exponent, or thousands that cannot be taken for decimals."""
     try:
@@ -147,9 +152,7 @@ def number(cell: str) -> float | None:
     except ValueError:
         if len(cell) > 100:
             return None
-    if grouped := _GROUPED.fullmatch(cell):
-        cell = cell.replace(grouped[1], "")
-    cell = cell.replace(",", ".")
+    cell = ungrouped(cell).replace(",", ".")
     if fortran := _FORTRAN.fullmatch(cell):
         cell = "e".join(filter(None, fortran.groups()))
     try:

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from .._errors import CocalfWarning, InputError
-from .._files.text import plain, read_text
+from .._files.text import plain, read_text, ungrouped
 from .axes import Axis, refuse_too_many
 from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
 
@@ -120,7 +120,7 @@ class _NumberStyle:
 def _tidy(cell: str) -> str:
     """Without a spreadsheet's marks for text, and with a keyboard's signs and blanks."""
     cell = plain(cell).replace("\N{EN DASH}", "-")
-    return re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip()
+    return ungrouped(re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip())
 
 
 def read_cases(path: Path, labels: Sequence[str]) -> Axis:

@@ -1,8 +1,8 @@
-"""Time cold solves, sequences, the paper's scheme and the reader, each in a fresh process, and print the tables of
-docs/performance.md.
+"""Time cold solves, sequences, the paper's scheme, the reader and sweeps, each in a fresh process, and print the
+tables of docs/performance.md.
 
 \b
-  python3 runs/env.py python runs/benchmark.py                                 # about 4 minutes
+  python3 runs/env.py python runs/benchmark.py                                 # about 10 minutes
   python3 runs/env.py python runs/benchmark.py --lorene --picture speed.png    # a quarter of an hour more
 
 LORENE needs g++ and Debian's packages lorene-codes-src and liblorene-dev.
@@ -18,6 +18,7 @@ from pathlib import Path
 import click
 from speed.errors import Point, draw
 from speed.processes import RUNS, Runner, Timing, install, table
+from speed.sweeps import show_sweeps
 
 STARS = "--eos polytrope:2 --rest-mass 0.1709"
 BINARY = f"solve {STARS} --separation 2.8"
@@ -30,6 +31,7 @@ SOLVES = {
     "Gamma = 2, high resolution, one thread": f"{BINARY} --resolution high --threads 1",
     "Gamma = 2, a further point of the default sequence": f"sequence {STARS} -o sequence --overwrite",
     "APR1, 1.35 + 1.35, 45 km": "solve --eos apr1",
+    "The same, as a table of 400 rows": "solve --eos apr1.txt --eos-columns rho:geometric,p:geometric,e:geometric",
     "SLy, 1.5 + 1.3, aligned spins": f"{UNEQUAL} --chi 0.2",
     "SLy, 1.5 + 1.3, two tilted spins": f"{UNEQUAL} --chi1 0.1,0.1,0.1 --chi2 0,-0.2,0.1",
 }
@@ -123,6 +125,7 @@ def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, py
     with tempfile.TemporaryDirectory() as folder:
         runner = Runner(python.absolute() if python else install(Path(folder) / "venv"), repeats)
         os.chdir(folder)
+        runner.run(INSIDE, "table", "apr1.txt")
         ours = runner.solves(SOLVES)
         show_solves(ours, ours["Gamma = 2"].solve)
         if solves_only:
@@ -131,6 +134,7 @@ def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, py
         show_solves(paper, paper["half of Hs2d"].solve)
         for part in (time_commands, time_reader, show_scaling, show_profile):
             part(runner)
+        show_sweeps(runner.python)
         points = compare(runner, ours, paper, lorene)
     if picture:
         draw(points, picture)

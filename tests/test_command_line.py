@@ -190,3 +190,12 @@ def test_help_needs_no_heavy_library():
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "set()\n"
     )
+
+
+def test_every_help_has_an_example_and_no_summary_is_cut():
+    overview = run("--help").stdout
+    assert "..." not in overview.partition("Commands:")[2]
+    names = [line.split()[0] for line in overview.partition("Commands:\n")[2].splitlines()]
+    assert len(names) == 11
+    for name in names:
+        assert f"cocalf {name} " in run(f"{name} --help").stdout.partition("Example")[2]

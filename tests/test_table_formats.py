@@ -25,8 +25,8 @@ from eos_files import (
 from helpers import ROOT, code_blocks, run, run_json, solved
 
 import cocalf
-from cocalf._eos import text
 from cocalf._eos.options import eos_from, options_of
+from cocalf._files import text
 
 PUBLIC = ROOT.parent / "shared" / "eos" / "public"
 INDEX = list(csv.DictReader((PUBLIC / "index.csv").read_text().splitlines())) if PUBLIC.exists() else []

@@ -10,7 +10,7 @@ from . import options as shared
 from .report import constraint_table, show
 
 
-@click.command()
+@click.command(short_help="Measure a solution's constraint violation.")
 @click.argument("file")
 @click.option(
     "--steps", type=click.IntRange(4, 256), default=32, show_default=True, help="Grid steps in a star's radius."

@@ -46,7 +46,7 @@ def _table(orbit: dict[str, Any], before: dict[str, Any]) -> str:
     return f"{head}\n\n{align(rows)}\n\nThe next binary is\n  {orbit['command']}"
 
 
-@click.command()
+@click.command(short_help="Find a rounder orbit from an evolved one.")
 @click.argument("file")
 @click.argument("track")
 @click.argument("track2", required=False)

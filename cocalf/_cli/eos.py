@@ -104,7 +104,11 @@ def _survey_table(found: dict[str, Any], eos: "EquationOfState") -> str:
     return "\n\n".join(filter(None, parts))
 
 
-@click.command("eos", epilog="Numbers are in G = c = Msun = 1 unless they have a suffix.")
+@click.command(
+    "eos",
+    short_help="List the equations of state, or describe one.",
+    epilog="Numbers are in G = c = Msun = 1 unless they have a suffix.",
+)
 @click.argument("eos", metavar="[NAME_OR_FILE]", required=False)
 @_reading_options
 @click.option(
@@ -142,6 +146,3 @@ def describe(output: str | None, overwrite: bool, as_json: bool, quiet: bool, **
 
         save_picture(draw_eos(eos), output, overwrite)
         shared.note_written(quiet, output)
-
-
-COMMANDS = [star, describe]

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import warnings
 from typing import Any
 
@@ -22,13 +23,18 @@ INTERRUPTED = 130
 
 
 class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order of use."""
+        return list(self.commands)
+
     def invoke(self, ctx: click.Context) -> Any:
         shown: set[str] = set()
 
         def show(message: Warning | str, *_: Any, **__: Any) -> None:
             if (text := str(message)) not in shown:  # a sequence would repeat it for every binary
                 shown.add(text)
-                click.echo(f"\rWarning: {text}", err=True)
+                over_a_bar = "\r" * sys.stderr.isatty()
+                click.echo(f"{over_a_bar}Warning: {text}", err=True)
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", CocalfWarning)
@@ -45,14 +51,19 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, sequence, sweep, *eos.COMMANDS, info, check, plot, export, reader, eccentricity],
+    commands=[eos.describe, eos.star, solve, sequence, sweep, info, check, plot, export, reader, eccentricity],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="cocalf")
 def cocalf() -> None:
     """Initial data for binary neutron stars in general relativity.
 
-    Exit codes: 2 for bad input, 3 if no such equilibrium exists, 4 if the iteration did not converge.
+    \b
+    Example:
+      cocalf solve --eos sly --mass1 1.5 --mass2 1.3 --separation 45km -o binary.h5
+
+    Numbers are in G = c = Msun = 1 unless they have a suffix. Exit codes: 2 for bad input, 3 if no such
+    equilibrium exists, 4 if the iteration did not converge.
     """
 
 

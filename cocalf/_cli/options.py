@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from .._errors import InputError
-from .._request.options import ORBIT, PAIR, PER_STAR, STAR_SIZES, Option, Options, flag
+from .._request.options import ORBIT, PAIR, PER_STAR, POST_NEWTONIAN, STAR_SIZES, VECTORS, Option, Options, flag
 from .._request.settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
 
 Decorator = Callable[[Any], Any]
@@ -29,7 +29,8 @@ def choice(name: str, choices: tuple[str, ...], text: str, default: str | None =
 
 
 def _numeric(table: dict[str, Option]) -> list[Decorator]:
-    return [click.option(flag(name), metavar="X", help=option.help) for name, option in table.items()]
+    forms = dict.fromkeys(VECTORS, "Z|X,Y,Z") | dict.fromkeys(POST_NEWTONIAN, "X|pn")
+    return [click.option(flag(name), metavar=forms.get(name, "X"), help=option.help) for name, option in table.items()]
 
 
 size_options = together(*_numeric(STAR_SIZES))
@@ -39,7 +40,7 @@ binary_options = together(
     *(click.option(flag(name + number), metavar="X", hidden=True) for name in PER_STAR for number in "12"),
     *_numeric(PAIR),
     *_numeric(ORBIT),
-    click.option("--inspiral", is_flag=True, help="Take both of the last two from post-Newtonian theory."),
+    click.option("--inspiral", is_flag=True, help="The same as --radial-velocity pn --impose-omega pn."),
     choice("--flow", FLOWS, "Spins add to irrotational flow; corotating stars take none.", "irrotational"),
     choice("--balance", BALANCES, "Balance the forces on a spinning star in the mean, or as the paper does.", "mean"),
 )

@@ -37,7 +37,7 @@ def _table_in(folder: Path) -> Path:
     return folder / sequence_folder.TABLE
 
 
-@click.command()
+@click.command(short_help="Draw a solution, sequences or a sweep.")
 @click.argument("sources", metavar="FILE_OR_FOLDER...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="PICTURE", required=True, help="The picture: .png, .pdf or .svg.")
 @click.option("--relative-to", metavar="FOLDER", help="Draw sequences as differences from this one, at equal Omega.")

@@ -105,7 +105,7 @@ def _reason(stop: BaseException | None, span: Span, last: "Solution") -> str:
     return "The last value was reached."
 
 
-@click.command(epilog=shared.PER_STAR_NOTE)
+@click.command(short_help="Solve a sequence of binaries.", epilog=shared.PER_STAR_NOTE)
 @shared.together(eos_options, shared.binary_options)
 @click.option("--vary", default="separation", show_default=True, metavar="OPTION", help="The numeric option to vary.")
 @click.option("--from", "first", metavar="X", help="Its first value.  [default: a separation of 9 isotropic radii]")

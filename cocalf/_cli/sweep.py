@@ -43,7 +43,7 @@ def _sweep_table(summary: dict[str, Any]) -> str:
     )
 
 
-@click.command()
+@click.command(short_help="Solve many binaries, here or on a cluster.")
 @click.argument("plan", metavar="PLAN.toml")
 @click.option("-o", "--output", metavar="FOLDER", help="Where to write. The same command again goes on there.")
 @click.option("--workers", type=int, help="Number of processes on this machine.  [default: one for each core]")

@@ -2,6 +2,7 @@
 
 inside.py grid NAME    the benchmark's binary on one of the grids below
 inside.py profile      the time in each kernel, and their rates against a matrix product
+inside.py table FILE   write APR1 as a table
 """
 
 import json
@@ -18,9 +19,11 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line has it
 import numpy as np
 
 import cocalf
-from cocalf._kernels import kernels, threads
+from cocalf._eos.barotrope import Barotrope
+from cocalf._kernels import keep_memory, kernels, threads
 from cocalf._solution.solve import package
 from cocalf._solver.angles import FIELDS, SOURCES
+from cocalf._solver.gravity import exterior_series
 from cocalf._solver.grid import RESOLUTIONS, Resolution
 from cocalf._solver.neighbours import Start
 from cocalf._solver.problem import Layout, Problem
@@ -44,6 +47,7 @@ def _megabytes() -> float:
 def on_grid(name: str) -> dict[str, float]:
     resolution, tolerance = GRIDS[name]
     settings, before, begun = cocalf.Settings(tolerance=tolerance), _megabytes(), time.perf_counter()
+    keep_memory()
     with threads(None):
         result = converge(BINARY, resolution, settings._iteration, Start(), Layout())
         results = package(result, settings).summary()
@@ -64,21 +68,37 @@ def _best_rate(work: Callable[[], object], operations: float) -> float:
 
 
 def _rates() -> dict[str, float]:
-    """In Gflop/s, on one thread. Only the terms with l >= |m| count."""
+    """In Gflop/s, on one thread. Only the products that are needed count: l >= |m|, and half the polar nodes."""
     problem = Problem(BINARY, RESOLUTIONS["medium"])
     angles, patch = problem.gravity.angles, problem.gravity.patches[0]
 
-    def operations(parities: tuple[int, ...]) -> float:
-        terms = np.sum(angles.l_max + 1 - abs(angles.basis(parities).orders)) + len(parities) * len(angles.phi) ** 2
-        return float(2 * patch.radii.size * len(angles.cosine) * terms)
+    def terms(parities: tuple[int, ...]) -> float:
+        return float(np.sum(angles.l_max + 1 - abs(angles.basis(parities).orders)))
 
-    modes = np.ones((patch.shape[0], len(FIELDS), *patch.shape[2:]))
-    nodes, matrix = angles.synthesize(FIELDS, modes)[: len(SOURCES)], np.ones((400, 400))
+    def transform(parities: tuple[int, ...]) -> float:
+        return terms(parities) / 2 + len(parities) * len(angles.phi) ** 2
+
+    # The series has a second power for beta and for L beta.
+    of_series = terms(FIELDS) + terms(FIELDS[2:5]) + terms(FIELDS[11:])
+    per_node = {"field_source": transform(FIELDS) + transform(SOURCES) + of_series, "analyse": transform(SOURCES)}
+    operations = {name: 2 * patch.radii.size * len(angles.cosine) * count for name, count in per_node.items()}
+    source, matrix = np.full(patch.shape, 1e-3), np.ones((400, 400))
+    potentials, series = patch.volume_integral(source), exterior_series(angles, source[0, ..., 0], 0.48)
+    nodes = patch.field_source(potentials, series, source, every := (len(source), len(SOURCES)))
     return {
-        "synthesize": _best_rate(lambda: angles.synthesize(FIELDS, modes), operations(FIELDS)),
-        "analyse": _best_rate(lambda: angles.analyse(SOURCES, nodes), operations(SOURCES)),
+        "`field_source`, its products alone": _best_rate(
+            lambda: patch.field_source(potentials, series, source, every), operations["field_source"]
+        ),
+        "`analyse`": _best_rate(lambda: angles.analyse(SOURCES, nodes), operations["analyse"]),
+        "`volume_integral`": _best_rate(lambda: patch.volume_integral(source), 40 * source.size),
         "numpy's product of two 400 x 400 matrices": _best_rate(lambda: matrix @ matrix, 2 * 400**3),
     }
+
+
+def write_table(name: str) -> None:
+    matter = Barotrope(cocalf.load_eos("apr1"))
+    densities = np.r_[np.geomspace(1e2, 1e14, 200, endpoint=False), np.geomspace(1e14, 5e15, 200)] * cocalf.G_PER_CM3
+    np.savetxt(name, np.transpose(matter.state([matter.heat(density) for density in densities])))
 
 
 def profile() -> dict[str, Any]:
@@ -103,4 +123,5 @@ def profile() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(profile() if sys.argv[1] == "profile" else on_grid(sys.argv[2])))
+    tasks: dict[str, Callable[..., Any]] = {"profile": profile, "grid": on_grid, "table": write_table}
+    print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))

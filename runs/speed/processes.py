@@ -36,7 +36,7 @@ def install(folder: Path) -> Path:
     """An interpreter with the checkout as users install it. An editable install checks its build at each start."""
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
     python = folder / "bin" / "python"
-    command = [python, "-m", "pip", "install", "--quiet", "-c", RUNS / "constraints.txt", RUNS.parent]
+    command = [python, "-m", "pip", "install", "--quiet", "-c", RUNS / "constraints.txt", f"{RUNS.parent}[dask]"]
     subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr)
     return python
 

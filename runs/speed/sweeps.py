@@ -1,11 +1,8 @@
 """The rate of a sweep on one worker and on two, its driver's memory, and its numbers locally and on Dask.
 
-    python3 runs/env.py python runs/sweep_benchmark.py [--large 2000] [--small 200]
-
-Each sweep is a fresh process, timed from its start to its end. It takes about three minutes on two idle cores.
+Each sweep is a fresh process, timed from its start to its end.
 """
 
-import argparse
 import csv
 import json
 import subprocess
@@ -16,6 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from loopback_cluster import loopback_cluster
+
+from .processes import table
 
 PLAN = """
 [fixed]
@@ -56,10 +55,10 @@ class Run(NamedTuple):
         return sum(float(row["seconds"]) for row in self.rows)
 
 
-def sweep(name: str, count: int, *arguments: str) -> Run:
+def sweep(python: Path, name: str, count: int, *arguments: str) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "plan.toml").write_text(PLAN.format(count=count))
-        command = [sys.executable, "-c", DRIVER, "sweep", "plan.toml", "-o", "out", "--json", "--quiet", *arguments]
+        command = [str(python), "-c", DRIVER, "sweep", "plan.toml", "-o", "out", "--json", "--quiet", *arguments]
         begun = time.perf_counter()
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - begun
@@ -68,10 +67,7 @@ def sweep(name: str, count: int, *arguments: str) -> Run:
         user, system, peak = map(float, result.stderr.split()[-3:])
         with Path(folder, "out", "results.csv").open() as file:
             rows = list(csv.DictReader(file))
-    run = Run(name, seconds, user + system, peak / (2**20 if sys.platform == "darwin" else 2**10), rows)
-    figures = f"{seconds:.1f} | {run.rate:.1f} | {run.solving:.1f} | {run.driver_seconds:.1f} | {run.megabytes:.1f}"
-    print(f"| {name} | {count} | {figures} |", flush=True)
-    return run
+    return Run(name, seconds, user + system, peak / 2**10, rows)
 
 
 def differing_cells(first: Run, second: Run) -> int:
@@ -79,25 +75,19 @@ def differing_cells(first: Run, second: Run) -> int:
     return sum(one[key] != other[key] for one, other in pairs for key in one if key != "seconds")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--large", type=int, default=2000, help="binaries on two workers (default: 2000)")
-    parser.add_argument("--small", type=int, default=200, help="binaries in the other sweeps (default: 200)")
-    counts = parser.parse_args()
-    print("| Workers | Binaries | Time (s) | Binaries a second | In solves (s) | Driver's CPU (s) | Driver (MB) |")
-    print("|---|---|---|---|---|---|---|")
-    one = sweep("1", counts.small, "--workers", "1")
-    few = sweep("2", counts.small, "--workers", "2")
-    many = sweep("2", counts.large, "--workers", "2")
+def show_sweeps(python: Path, small: int = 200, large: int = 2000) -> None:
+    """One worker runs before and after the long sweep, since the machine's speed drifts."""
+    before, few = (sweep(python, workers, small, "--workers", workers) for workers in "12")
+    many, after = sweep(python, "2", large, "--workers", "2"), sweep(python, "1", small, "--workers", "1")
     with loopback_cluster(2) as cluster:
-        dask = sweep("2, on Dask", counts.small, "--scheduler", cluster.address)
-    share, strict = many.rate / (2 * one.rate), many.rate / (2 * counts.small / one.solving)
-    print(f"\n{counts.large} binaries on two workers run at {share:.0%} of twice the one-worker rate,")
+        dask = sweep(python, "2, on Dask", small, "--scheduler", cluster.address)
+    rows = [
+        (run.name, len(run.rows), *(f"{value:.1f}" for value in (run.rate, run.driver_seconds, run.megabytes)))
+        for run in (before, few, many, after, dask)
+    ]
+    table(("Workers", "Binaries", "Binaries a second", "Driver's CPU (s)", "Driver (MB)"), *rows)
+    share, strict = many.rate / (before.rate + after.rate), many.rate / (small / before.solving + small / after.solving)
+    print(f"{large} binaries on two workers run at {share:.0%} of twice the one-worker rate,")
     print(f"and at {strict:.0%} of twice the rate of that one worker's solves alone, without start-up or writing.")
-    print(f"The driver needs {many.megabytes - few.megabytes:+.1f} MB for {counts.large} over {counts.small}.")
-    print(f"Cells that differ from one worker's, the times aside: {differing_cells(one, few)} on two workers,", end=" ")
-    print(f"{differing_cells(one, dask)} on Dask.")
-
-
-if __name__ == "__main__":
-    main()
+    print(f"Cells that differ from one worker's, the times aside: {differing_cells(before, few)} on two workers,")
+    print(f"and {differing_cells(before, dask)} on Dask.\n")

@@ -77,7 +77,7 @@ def first_law() -> None:
 
 
 def constraints() -> None:
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for line in (G2, "--eos sly --chi 0.1", "--eos sly --chi 0.5", "--eos sly --mass1 1.5 --chi1 0.2,0,0.2 --inspiral"):
         run(f"solve {line} -o {len(rows)}.h5")
         found = run(f"check {len(rows)}.h5")

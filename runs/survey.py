@@ -1,6 +1,6 @@
 """Solve seeded random binaries with spins in any direction, and look for any that fail or are silently wrong.
 
-    python3 runs/env.py python runs/survey.py                                  # 500 with |chi| up to 0.4: half an hour
+    python3 runs/env.py python runs/survey.py                                  # 500 with |chi| up to 0.4: 15 minutes
     python3 runs/env.py python runs/survey.py --count 100 --chi 0.4 0.6 --refine 0
 
 Every solution must pass the constraint check. Every refusal for shedding must be confirmed from outside. The first few
@@ -23,7 +23,7 @@ from tqdm import tqdm
 
 import cocalf
 from cocalf._eos.fits import FITS
-from cocalf._fields.constraints import REACH
+from cocalf._fields.constraints import REACH, check_constraints
 from cocalf._kernels import kernels, threads
 from cocalf._request.options import as_arguments
 from cocalf._solution.solve import package
@@ -73,6 +73,19 @@ def sampled_violation(solution: cocalf.Solution) -> dict[str, float]:
     return {"hamiltonian_rms": float(rms[0]), "momentum_rms": float(rms[1])}
 
 
+def passes(found: dict[str, float]) -> bool:
+    return found["hamiltonian_rms"] < HAMILTONIAN and found["momentum_rms"] < MOMENTUM
+
+
+def violation(solution: cocalf.Solution) -> dict[str, float]:
+    """The sample leaves out the empty gap, and so errs on the high side. Where it fails, the whole check decides."""
+    if passes(sampled := sampled_violation(solution)):
+        return sampled
+    with threads(1):
+        whole = check_constraints(solution._tables.evaluate, solution._results)
+    return {key: whole[key] for key in sampled}
+
+
 def weakest_gravity(solution: cocalf.Solution, star: dict[str, Any]) -> float:
     """The least |dh/dr| round the surface over the largest, from the exported fields: `shedding`, for any direction."""
     rays = np.random.default_rng(0).normal(size=(300, 3))
@@ -119,10 +132,10 @@ def trial(seed: int, chi: tuple[float, float], refine: int, number: int) -> dict
         measure = last_shedding_measure(binary)
         return row | {"status": "sheds" if measure < CUSP else "refusal unconfirmed", "shedding": measure}
     results = solution.summary()
-    row |= sampled_violation(solution)
+    row |= violation(solution)
     row |= {"iterations": results["iterations"], "shedding": min(star["shedding"] for star in results["stars"])}
     row["momentum"] = math.hypot(*results["linear_momentum"][:2]) / results["adm_mass"]
-    row["status"] = "solved" if row["hamiltonian_rms"] < HAMILTONIAN and row["momentum_rms"] < MOMENTUM else "wrong"
+    row["status"] = "solved" if passes(row) else "wrong"
     if number < refine:
         fine = cocalf.solve(binary, replace(settings, resolution="high"), start=solution).summary()
         row["change"] = max(abs(fine[key] - results[key]) / error for key, error in results["error_estimate"].items())

@@ -180,6 +180,13 @@ def test_the_axis_leaves_no_momentum():
     assert (imposed["omega"], imposed["radial_velocity"]) == pytest.approx((0.009, -0.002), rel=1e-12)
 
 
+def test_spins_tilted_along_the_line_of_centres_leave_no_momentum_far_apart():
+    """There the spin term's force is like the orbit's, so that 1% of it, which g_z bears, would move Omega by 0.2%."""
+    line = "--eos eng --mass1 1.6 --mass2 1.95 --chi1 -0.3,0,-0.14 --chi2 -0.33,0,0.21 --separation 128"
+    summary = solved(line).summary()
+    assert abs(summary["linear_momentum"][1]) < 1e-6 * summary["adm_mass"]
+
+
 def test_imposing_the_balanced_omega_changes_nothing():
     line = "--eos sly --mass2 1.7"
     balanced = solved(line, tolerance=1e-9).summary()

@@ -188,12 +188,15 @@ class Fluid:
         The first integral drops the term Lie_V s_i, whose net force the tilt has to bear. Tilting h by -g.x at fixed
         h u_i changes the first integral's constant by -k g.x, with k = (1 + s^j h u_j/(h W)^2)/u^t. So
 
-            g_x = <s_j d_x V^j>/<d_x(k x)>,      with means weighted by rest mass.
+            <d_x(k g.x)> = <s_j d_x V^j>,      with means weighted by rest mass.
+
+        A tilted spin leaves a g_y and a g_z, which push along x too where k varies.
         """
-        frame = matter.frame
+        frame, position = matter.frame, self.interior.position
         energy = frame.psi**2 * np.maximum(1 + matter.heat, 0.1) * matter.lorentz
         k = frame.lapse / matter.lorentz * (1 + np.einsum("jn,jn->n", frame.spin, matter.current) / energy**2)
-        values = np.vstack([matter.velocity, k * self.interior.position[0]])
-        slopes = self.interior.axial_derivative(VELOCITY + SCALAR, values)
+        values = np.vstack([matter.velocity, k * position[0], k * (matter.tilt[1:] @ position[1:])])
+        slopes = self.interior.axial_derivative(VELOCITY + SCALAR * 2, values)
+        force = np.einsum("jn,jn->n", frame.spin, slopes[:3]) - slopes[4]
         measure = matter.rest_mass_density * self.interior.volume
-        return float(np.einsum("jn,jn->n", frame.spin, slopes[:3]) @ measure / (slopes[3] @ measure))
+        return float(force @ measure / (slopes[3] @ measure))

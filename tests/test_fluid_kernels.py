@@ -60,6 +60,14 @@ def test_surface_and_centre_of_an_ellipsoid():
     np.testing.assert_allclose(interior.axial_derivative(SCALAR, wave[None])[0], 0.3 * wave, atol=1e-7)
 
 
+def test_the_slope_at_a_surface_on_an_edge_comes_from_inside():
+    edges = np.array([0, 0.5, 1, 1.2])
+    heat = 1.0001 - node_radii(edges) ** 2
+    heat[2, 3:] = [0.3, -0.9, -0.2, 0.4, -0.9]
+    radius, slope, ending = kernels.find_surface(edges, heat)
+    assert (radius, slope, ending) == pytest.approx((1, -2, 0), abs=5e-3)
+
+
 def test_open_rays_are_told_apart():
     interior = make_fluid().interior
     r = interior.radii

@@ -88,6 +88,11 @@ contains
       integer :: last
 
       call trace(lagrange_monomials(), edges, heat, c, last, x, surface, ending)
+      ! Beyond the surface h can be wild. An interval with no node in the star knows less of it than the one below.
+      if (last > 1 .and. x < node(1)) then
+         last = last - 1
+         x = (2*surface - edges(last - 1) - edges(last))/(edges(last) - edges(last - 1))
+      end if
       slope = horner(derivative(c(:, last)), x)*2/(edges(last) - edges(last - 1))
    end subroutine find_surface
 

@@ -78,9 +78,17 @@ endforeach
 reader_home = py.get_install_dir() / 'cocalf' / 'reader'
 reader_module = files('fortran/reader/cocalf_reader_module.f90')
 reader = evaluation + reader_module + files('fortran/reader/cocalf_reader.c')
+reader_args = ['-std=f2018', '-Wall', '-fopenmp-simd']
+faster = []
+if '_core_avx2' in variants
+  # The same kernel again, under other names, for cocalf_reader.c to choose at run time.
+  rename = 'import fileinput; print("".join(fileinput.input()).replace("cocalf_", "cocalf_avx2_"))'
+  renamed = custom_target(input: evaluation, output: 'avx2.f90', command: [py, '-c', rename, '@INPUT@'], capture: true)
+  faster = [static_library('reader_avx2', renamed, fortran_args: reader_args + variants['_core_avx2'], pic: true)]
+endif
 static_library(
-  'cocalf_reader', reader,
-  fortran_args: ['-std=f2018', '-Wall', '-fopenmp-simd'], c_args: ['-std=c99', '-Wall', '-Wextra'],
+  'cocalf_reader', reader, link_whole: faster,
+  fortran_args: reader_args, c_args: ['-std=c99', '-Wall', '-Wextra', '-DCOCALF_WITH_AVX2=@0@'.format(faster.length())],
   pic: true, install: true, install_dir: reader_home,
 )
 custom_target(

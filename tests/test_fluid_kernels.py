@@ -12,6 +12,7 @@ from cocalf._solver.angles import SCALAR, angles
 from cocalf._solver.fluid import CLOSED, LEAKING, UNBOUNDED, Fluid, Target
 from cocalf._solver.grid import StarGrid
 from cocalf._solver.interior import Interior
+from cocalf._solver.patch import node_radii
 
 SEMI_AXES = np.array([1.1, 0.9, 0.95])[:, None]
 

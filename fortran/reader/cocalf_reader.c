@@ -14,8 +14,9 @@ enum { VERSION = 2, HEAD = 32, KERNEL_VALUES = 23, BATCH = 64, FAULTS = FE_INVAL
 #define LARGEST_FILE (1L << 30)
 
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
-void cocalf_kernel_evaluate(int n_integers, const int *integers, int n_reals, const double *reals, int n,
-                            const double *x, const double *y, const double *z, double *values);
+typedef void evaluation(int n_integers, const int *integers, int n_reals, const double *reals, int n, const double *x,
+                        const double *y, const double *z, double *values);
+evaluation cocalf_kernel_evaluate, cocalf_avx2_kernel_evaluate;
 int cocalf_kernel_fractions(int n_integers, const int *integers, int n_reals, const double *reals, int n,
                             const double *density, double *fraction);
 int cocalf_kernel_eos(int n_integers, const int *integers, int n_reals, const double *reals, int n,
@@ -27,6 +28,14 @@ struct cocalf_data {
     double *reals; /* the kernel's, and after them the scalars */
     char *text;    /* the name of the equation of state, then those of the scalars, each ending in a zero */
 };
+
+/* The installed library holds the kernel twice. A build from the sources has it once, with its builder's own flags. */
+static evaluation *fastest_kernel(void) {
+#if defined COCALF_WITH_AVX2 && COCALF_WITH_AVX2
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return cocalf_avx2_kernel_evaluate;
+#endif
+    return cocalf_kernel_evaluate;
+}
 
 static uint32_t word(const unsigned char *bytes) {
     return (uint32_t)bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
@@ -151,8 +160,8 @@ int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const do
     for (size_t first = 0; first < n; first += BATCH) {
         double values[BATCH][KERNEL_VALUES];
         size_t count = n - first < BATCH ? n - first : BATCH;
-        cocalf_kernel_evaluate((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
-                               x + first, y + first, z + first, &values[0][0]);
+        fastest_kernel()((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count, x + first,
+                         y + first, z + first, &values[0][0]);
         for (size_t k = 0; k < n_fields; k++)
             for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = values[i][k];
         if (!fraction) continue;

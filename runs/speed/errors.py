@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from matplotlib.figure import Figure
-
 
 class Point(NamedTuple):
     solver: str
@@ -14,6 +12,8 @@ class Point(NamedTuple):
 
 
 def draw(points: list[Point], path: Path) -> None:
+    from matplotlib.figure import Figure  # only now: a child inherits the peak memory of this process
+
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
     for solver, marker in zip(dict.fromkeys(point.solver for point in points), "os^", strict=False):

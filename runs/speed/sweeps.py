@@ -12,8 +12,6 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from loopback_cluster import loopback_cluster
-
 from .processes import table
 
 PLAN = """
@@ -79,6 +77,8 @@ def show_sweeps(python: Path, small: int = 200, large: int = 2000) -> None:
     """One worker runs before and after the long sweep, since the machine's speed drifts."""
     before, few = (sweep(python, workers, small, "--workers", workers) for workers in "12")
     many, after = sweep(python, "2", large, "--workers", "2"), sweep(python, "1", small, "--workers", "1")
+    from loopback_cluster import loopback_cluster  # only now: a child inherits the peak memory of this process
+
     with loopback_cluster(2) as cluster:
         dask = sweep(python, "2, on Dask", small, "--scheduler", cluster.address)
     rows = [

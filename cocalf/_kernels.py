@@ -8,14 +8,15 @@ Python keeps C-ordered arrays, so each index list here is the reverse of the one
 import importlib
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
+
+from ._request.settings import SERIAL_BLAS
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -74,7 +75,16 @@ kernels = Kernels(_variant())
 
 @cache
 def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
     return ThreadpoolController()
+
+
+def _serial_blas() -> AbstractContextManager[Any]:
+    """Looking for the pools takes 4 ms, which a process that started without them can spare."""
+    if SERIAL_BLAS.items() <= os.environ.items():
+        return nullcontext()
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @cache
@@ -94,7 +104,7 @@ def threads(count: int | None) -> Iterator[None]:
     before = kernels.thread_count()
     kernels.use_threads(count or (before if "OMP_NUM_THREADS" in os.environ else min(before, MOST_THREADS)))
     try:
-        with _thread_pools().limit(limits=1, user_api="blas"):
+        with _serial_blas():
             yield
     finally:
         kernels.use_threads(before)

@@ -28,7 +28,6 @@ SOLVES = {
     "Gamma = 2, one thread": f"{BINARY} --threads 1",
     "Gamma = 2, low resolution": f"{BINARY} --resolution low",
     "Gamma = 2, high resolution": f"{BINARY} --resolution high",
-    "Gamma = 2, high resolution, one thread": f"{BINARY} --resolution high --threads 1",
     "Gamma = 2, a further point of the default sequence": f"sequence {STARS} -o sequence --overwrite",
     "APR1, 1.35 + 1.35, 45 km": "solve --eos apr1",
     "The same, as a table of 400 rows": "solve --eos apr1.txt --eos-columns rho:geometric,p:geometric,e:geometric",
@@ -55,6 +54,21 @@ def show_solves(timings: dict[str, Timing], unit: float) -> None:
             (name, f"{sweeps:.0f}", f"{solve:.3g}", f"{solve / unit:.3g}", f"{process:.2f}", f"{megabytes:.0f}")
         )
     table(("Work", "Sweeps", "Solve (s)", "Over the first", "Process (s)", "Memory (MB)"), *rows)
+
+
+def show_threads(runner: Runner) -> None:
+    """In pairs that follow each other at once, since the machine's speed changes within seconds."""
+    rounds = []
+    for _ in range(2 * runner.repeats + 1):
+        lines = (f"{BINARY} --resolution high --json --threads {count}" for count in (1, 2))
+        one, two = (runner.cocalf(line).results["seconds"] for line in lines)
+        rounds.append((one / two, runner.run(INSIDE, "cores").results))
+    names = "A cold solve at high resolution", "numpy's product of two 600 x 600 matrices"
+    rows = [
+        (name, *(f"{value:.2f}" for value in statistics.quantiles(ratios)))
+        for name, ratios in zip(names, zip(*rounds, strict=True), strict=True)
+    ]
+    table(("Two threads over one", "Lower quartile", "Median", "Upper quartile"), *rows)
 
 
 def time_commands(runner: Runner) -> None:
@@ -132,7 +146,7 @@ def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, py
             return
         paper = runner.solves({name: f"{BINARY} --scheme paper {more}" for name, more in PAPER.items()}, repeats=1)
         show_solves(paper, paper["half of Hs2d"].solve)
-        for part in (time_commands, time_reader, show_scaling, show_profile):
+        for part in (show_threads, time_commands, time_reader, show_scaling, show_profile):
             part(runner)
         show_sweeps(runner.python)
         points = compare(runner, ours, paper, lorene)

@@ -10,6 +10,7 @@ import click
 
 from .. import __version__
 from .._errors import CocalfError, CocalfWarning
+from .._request.settings import SERIAL_BLAS
 from . import eos
 from .data import check, reader
 from .eccentricity import eccentricity
@@ -68,6 +69,6 @@ def cocalf() -> None:
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the kernels' cores
+    os.environ.update(SERIAL_BLAS)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's interrupt
     cocalf(prog_name="cocalf")

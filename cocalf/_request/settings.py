@@ -12,6 +12,8 @@ RESOLUTIONS = ("low", "medium", "high")
 MIXINGS = ("anderson", "relaxation")
 SCHEMES = ("spectral", "paper")
 FIRST_GUESSES = ("tov", "keh")
+# The environment of a process that is cocalf's own. Idle threads of numpy's BLAS would spin on the kernels' cores.
+SERIAL_BLAS = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _PAPER_GRIDS = {
     "low": "Nrf=25,Nr1=32,Nre=36,Nrm=40,Nr=96,Ntheta=24,Nphi=24,L=10,far_Nrf=8,far_Nrm=10,far_Nr=96",
     "medium": "Hs2d",

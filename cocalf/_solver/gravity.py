@@ -40,10 +40,9 @@ def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Seri
     """
     ratio = np.arange(1.0, 9.0)
     power = -np.arange(1, harmonics.l_max + 2)[:, None]
-    value = multipoles[None, ..., None] * ratio**power
-    radii = radius * ratio[None]
-    fields = kernels.derive_fields(*harmonics.couplings, radii, value, value * (power / radii))[0]
-    second = (fields[..., 1] / 2.0 ** power[:, 0] - fields[..., 0]) / 3
+    falloff, radii, sizes = ratio**power, radius * ratio[None], multipoles[None, ..., None]
+    fields = kernels.derive_fields(*harmonics.couplings, radii, sizes * falloff, sizes * (falloff * power / radii))[0]
+    second = (fields[..., 1] / falloff[:, 1] - fields[..., 0]) / 3
     second *= np.arange(harmonics.l_max + 1) >= _FIRST_SECOND_POWER  # elsewhere it is round-off, which would grow
     return Series(np.array([fields[..., 0] - second, second]), radius)
 

@@ -10,13 +10,11 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
 from .._errors import InputError
+from .._request.settings import SERIAL_BLAS
 from .case import Case, Outcome, crashed, solve_case
 
 BACKLOG = 3  # cases for each worker, so that none waits while the driver writes
-_ENVIRONMENT = {
-    "OPENBLAS_NUM_THREADS": "1",
-    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # a case on a larger grid than the first is no leak
-}
+_ENVIRONMENT = SERIAL_BLAS | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # a case on a larger grid than the first is no leak
 
 
 def feed(

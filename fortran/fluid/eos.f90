@@ -56,12 +56,17 @@ contains
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
       real(dp), intent(in) :: heat
-      real(dp), intent(out) :: density(1), pressure(1)
-      real(dp) :: response(1)
+      real(dp), intent(out) :: density, pressure
+      real(dp) :: q
+
+      density = 0
+      pressure = 0
       if (is_table(pieces)) then
-         call along_piece(pieces(:, piece), heat, density(1), pressure(1))
-      else
-         call from_polytropes(pieces(:, piece:piece), [heat], density, pressure, response)
+         call along_piece(pieces(:, piece), heat, density, pressure)
+      else if (heat > 0) then
+         q = (heat - pieces(at_offset, piece))/(pieces(at_index, piece) + 1)
+         density = (q/pieces(at_kappa, piece))**pieces(at_index, piece)
+         pressure = q*density
       end if
    end subroutine state_in_piece
 

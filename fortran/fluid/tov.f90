@@ -64,7 +64,7 @@ contains
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
       real(dp), intent(in) :: heat
-      real(dp), intent(out) :: density(1), pressure(1)
+      real(dp), intent(out) :: density, pressure
       if (piece == any_piece) then
          call state_in_piece(pieces, piece_of(pieces, max(heat, 0.0_dp)), heat, density, pressure)
       else
@@ -77,13 +77,13 @@ contains
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
       real(dp), intent(in) :: central_heat, s
-      real(dp) :: y(n_unknowns), density(1), pressure(1), energy, r, volume
+      real(dp) :: y(n_unknowns), density, pressure, energy, r, volume
 
       call look_up(pieces, piece, central_heat, density, pressure)
-      energy = density(1)*(1 + central_heat) - pressure(1)
-      r = s*sqrt(3/(2*pi*(1 + central_heat)*(energy + 3*pressure(1))))
+      energy = density*(1 + central_heat) - pressure
+      r = s*sqrt(3/(2*pi*(1 + central_heat)*(energy + 3*pressure)))
       volume = 4*pi/3*r**3
-      y = [r, energy*volume, density(1)*volume, energy*volume, 0.0_dp, 2 - 3*energy/(energy + 3*pressure(1))]
+      y = [r, energy*volume, density*volume, energy*volume, 0.0_dp, 2 - 3*energy/(energy + 3*pressure)]
    end function near_centre
 
    !> d(unknowns)/ds.
@@ -91,13 +91,13 @@ contains
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
       real(dp), intent(in) :: central_heat, s, y(n_unknowns)
-      real(dp) :: dy(n_unknowns), density(1), pressure(1)
+      real(dp) :: dy(n_unknowns), density, pressure
       real(dp) :: h, r, e, p, area, radial, pull, gravity, ratio, tide
 
       h = 1 + (central_heat - s**2)
       call look_up(pieces, piece, central_heat - s**2, density, pressure)
-      p = pressure(1)
-      e = density(1)*h - p
+      p = pressure
+      e = density*h - p
       r = y(at_radius)
       area = 4*pi*r**2
       radial = 1/(1 - 2*y(at_mass)/r)  ! g_rr
@@ -107,7 +107,7 @@ contains
       tide = y(at_tide) + ratio*e
       dy(at_radius) = 1
       dy(at_mass) = area*e
-      dy(at_rest_mass) = area*density(1)*sqrt(radial)
+      dy(at_rest_mass) = area*density*sqrt(radial)
       dy(at_proper_mass) = area*e*sqrt(radial)
       dy(at_log_psi) = (1 - sqrt(radial))/(2*r)
       dy(at_tide) = -(tide**2 + radial*(tide*(1 + area*(p - e)) + area*(5*e + 9*p) - 6) - (2*r*gravity)**2)/r &

@@ -2,6 +2,7 @@
 
 inside.py grid NAME    the benchmark's binary on one of the grids below
 inside.py profile      the time in each kernel, and their rates against a matrix product
+inside.py cores        how much faster two threads multiply matrices than one
 inside.py table FILE   write APR1 as a table
 """
 
@@ -10,13 +11,16 @@ import os
 import resource
 import sys
 import time
+import timeit
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line has it
+if sys.argv[1:] != ["cores"]:
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"  # as the command line has it
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import cocalf
 from cocalf._eos.barotrope import Barotrope
@@ -95,6 +99,15 @@ def _rates() -> dict[str, float]:
     }
 
 
+def two_cores() -> float:
+    """What shared cores allow at best, for work that has no serial part."""
+    matrix, seconds = np.ones((600, 600)), []
+    for count in (1, 2):
+        with threadpool_limits(count):
+            seconds.append(timeit.timeit(lambda: matrix @ matrix, number=20))
+    return seconds[0] / seconds[1]
+
+
 def write_table(name: str) -> None:
     matter = Barotrope(cocalf.load_eos("apr1"))
     densities = np.r_[np.geomspace(1e2, 1e14, 200, endpoint=False), np.geomspace(1e14, 5e15, 200)] * cocalf.G_PER_CM3
@@ -123,5 +136,10 @@ def profile() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    tasks: dict[str, Callable[..., Any]] = {"profile": profile, "grid": on_grid, "table": write_table}
+    tasks: dict[str, Callable[..., Any]] = {
+        "profile": profile,
+        "grid": on_grid,
+        "table": write_table,
+        "cores": two_cores,
+    }
     print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))

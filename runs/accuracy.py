@@ -1,4 +1,4 @@
-"""Print the tables of docs/accuracy.md, but for the survey's. It takes about three minutes.
+"""Print the tables of docs/accuracy.md, but for the survey's. It takes about five minutes.
 
 python3 runs/env.py python runs/accuracy.py
 """
@@ -102,7 +102,8 @@ def force_balance() -> None:
     rows = []
     for stars, chi, separations in (
         ("--eos sly --mass 1.35", 0.33, (45, 135, 400)),
-        ("--eos polytrope:2,1e3 --mass 0.5", 0.2, (500, 2000)),
+        ("--eos polytrope:2,1e3 --mass 2", 0.2, (2000,)),
+        ("--eos polytrope:2,1e3 --mass 0.5", 0.2, (2000,)),
     ):
         for separation in separations:
             odd = [-5 / 4 * chi * (2 * float(stars.split()[-1]) / separation) ** 1.5]
@@ -110,8 +111,9 @@ def force_balance() -> None:
                 line = f"solve {stars} --separation {separation} --balance {balance} --tolerance 1e-7 --resolution high"
                 up, down = (run(f"{line} --chi {sign * chi}")["omega"] for sign in (1, -1))
                 odd.append((up - down) / (up + down))
-            rows.append((f"`{stars}`", chi, separation, *cells(odd, ".2e")))
-    table(("Stars", "chi", "Separation", "Post-Newtonian", "`mean`", "`centre`"), *rows)
+            compactness = f"{run(f'star {stars}')['compactness']:.3f}"
+            rows.append((f"`{stars}`", compactness, chi, separation, *cells(odd, ".2e")))
+    table(("Stars", "M/R", "chi", "Separation", "Post-Newtonian", "`mean`", "`centre`"), *rows)
 
 
 def paper_scheme() -> None:

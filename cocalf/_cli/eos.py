@@ -10,7 +10,7 @@ from .._files.writing import check_writable
 from .._request.options import STAR_SIZES, flag, star_from
 from .._units import G_PER_CM3
 from . import options as shared
-from .report import align, show, star_table
+from .report import align, matter_and_units, show, star_table
 
 if TYPE_CHECKING:
     from .._eos.barotrope import EquationOfState
@@ -96,7 +96,7 @@ def _survey_table(found: dict[str, Any], eos: "EquationOfState") -> str:
     stars = {"maximum mass": found["maximum_mass_star"]} | ({"1.4 Msun": found["star_14"]} if eos.has_units else {})
     rows = [[name, *(cells(star) if star else ["none"])] for name, star in stars.items()]
     parts = [
-        f"{eos}, in G = c = {'Msun' if eos.has_units else 'K'} = 1",
+        matter_and_units(eos),
         align([[name, value] for name, value in facts.items() if value]),
         "\n".join(found["notes"] + found["warnings"]),
         align([["", "mass", "radius (areal)", "rest mass", "tidal deformability", "central density"], *rows]),

@@ -40,29 +40,13 @@ _OF_ISOLATED = (
     *("central_density", "central_pressure", "central_energy_density", "tidal_deformability"),
 )
 _OF_BINARY = (
-    *(
-        "separation",
-        "separation_ratio",
-        "omega",
-        "m_omega",
-        "gw_frequency_hz",
-        "radial_velocity",
-        "adm_mass",
-        "komar_mass",
-    ),
-    *("binding_energy", "angular_momentum", "linear_momentum"),
+    *("separation", "separation_ratio", "omega", "m_omega", "gw_frequency_hz", "radial_velocity"),
+    *("adm_mass", "komar_mass", "binding_energy", "angular_momentum", "linear_momentum"),
 )
 _OF_STAR = (
-    *("mass", "rest_mass", "proper_mass", "tidal_deformability", "central_density", "isolated_central_density"),
-    *(
-        "central_pressure",
-        "central_energy_density",
-        "centre",
-        "radius_toward",
-        "radius_away",
-        "radius_pole",
-        "shedding",
-    ),
+    *("mass", "rest_mass", "proper_mass", "tidal_deformability"),
+    *("central_density", "isolated_central_density", "central_pressure", "central_energy_density"),
+    *("centre", "radius_toward", "radius_away", "radius_pole", "shedding"),
 )
 _OF_SPIN = ("spin_rate", "spin_angular_momentum", "chi", "angular_velocity", "spin_period_ms")
 _NOT_CHI = "--spin is the paper's S0, not chi. The period is 2 pi over the star's angular velocity."
@@ -97,7 +81,7 @@ def _rows(keys: Sequence[str], columns: list[dict[str, Any]], eos: "EquationOfSt
     return [[_label(key), *(_cell(key, one[key], eos) for one in columns)] for key in shown]
 
 
-def _matter(eos: "EquationOfState") -> str:
+def matter_and_units(eos: "EquationOfState") -> str:
     return f"{eos}, in G = c = {'Msun' if eos.has_units else 'K'} = 1"
 
 
@@ -115,7 +99,7 @@ def _spin_note(solution: "Solution") -> list[str]:
 
 def star_table(star: "IsolatedStar") -> str:
     table = align(_rows(_OF_ISOLATED, [star.summary()], star.eos))
-    return "\n\n".join([f"Isolated star of {_matter(star.eos)}", table, *_baryon_note(star.eos)])
+    return "\n\n".join([f"Isolated star of {matter_and_units(star.eos)}", table, *_baryon_note(star.eos)])
 
 
 def binary_table(solution: "Solution") -> str:
@@ -123,8 +107,8 @@ def binary_table(solution: "Solution") -> str:
     spins = any(star._spins for star in binary._stars)
     kind = f"Spinning binary ({binary.balance} force balance)" if spins else f"{binary.flow.capitalize()} binary"
     head = (
-        f"{kind} of {_matter(binary.eos)}\nConverged to {results['residual']:.1e} in {results['iterations']} sweeps "
-        f"and {results['seconds']:.2f} s, at {results['resolution']} resolution"
+        f"{kind} of {matter_and_units(binary.eos)}\nConverged to {results['residual']:.1e} in "
+        f"{results['iterations']} sweeps and {results['seconds']:.2f} s, at {results['resolution']} resolution"
     )
     unbalanced = spins or binary.impose_omega or binary.radial_velocity
     stars = _rows(
@@ -168,7 +152,9 @@ def sequence_table(summary: dict[str, Any], solutions: list["Solution"], vary: s
     if point := summary["turning_point"]:
         notes.append(f"The ADM mass has a minimum, {point['adm_mass']:.7g}, at Omega = {point['omega']:.4g}.")
     notes.append(f"The solutions, their table and their picture are in {summary['directory']}")
-    return "\n\n".join([f"Sequence of {_matter(solutions[0].binary.eos)}", align([keys, *cells]), "\n".join(notes)])
+    return "\n\n".join(
+        [f"Sequence of {matter_and_units(solutions[0].binary.eos)}", align([keys, *cells]), "\n".join(notes)]
+    )
 
 
 def constraint_table(result: dict[str, Any]) -> str:

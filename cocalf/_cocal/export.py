@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
+from .._files.whole_folder import whole_folder
 from .._kernels import Array
 from .._request.paper_grid import PaperGrid
 from .._solution.solution import Solution
 from . import las
 from .eos_file import check_eos
-from .folder import whole_folder
 from .grids import Mesh, choose_mesh
 from .parameter_texts import parameter_texts
 from .parameters import Remark, warn

@@ -10,7 +10,7 @@ from .._kernels import Array
 from .._request.paper_grid import PaperGrid
 from .._solution.solution import Solution
 from .._solver.angles import HALF_TURN
-from .._solver.flow import _gradients, flow_terms
+from .._solver.flow import flow_terms, term_gradients
 
 _OFF_CENTRE = 0.02  # how far a star may be from the centre of its patch, in its own half lengths
 _VACUUM = 1e-14  # q at the surface, over the central q
@@ -130,7 +130,7 @@ class Frame(NamedTuple):
         radius = grid.stars[self.number].radius * solution._state.scale / self.scale
         terms = flow_terms(grid.stars[self.number].degree, grid.m_max, grid.mirrors)
         coefficients, x = solution._state.potentials[self.number], self._from_centre(points)
-        gradients = _gradients(terms, x.reshape(-1, 3).T / radius)
+        gradients = term_gradients(terms, x.reshape(-1, 3).T / radius)
         gradient, weighted = (
             np.tensordot(weights, gradients, 1).T.reshape(x.shape)
             for weights in (coefficients, coefficients / (abs(terms) @ (1, 2, 1)))

@@ -44,16 +44,6 @@ class Fields:
 
 def name_fields(values: Array) -> Fields:
     """From the kernel's [..., 23], or [..., 24] with Y_e."""
-    places: tuple[Any, ...] = (
-        0,
-        22,
-        [1, 2, 3],
-        4 + _TENSOR,
-        10 + _TENSOR,
-        16,
-        17,
-        18,
-        [19, 20, 21],
-        *range(23, values.shape[-1]),
-    )
+    metric = 0, 22, [1, 2, 3], 4 + _TENSOR, 10 + _TENSOR
+    places: list[Any] = [*metric, 16, 17, 18, [19, 20, 21], *range(23, values.shape[-1])]
     return Fields(*(np.asarray(np.take(values, place, axis=-1)) for place in places))

@@ -211,6 +211,5 @@ class SweepFolder:
 
     def solved_without_files(self) -> int:
         with _using(self.path):
-            return self._journal.execute("SELECT count(*) FROM cases WHERE status = 'solved' AND NOT kept").fetchone()[
-                0
-            ]
+            bare = self._journal.execute("SELECT count(*) FROM cases WHERE status = 'solved' AND NOT kept")
+            return bare.fetchone()[0]

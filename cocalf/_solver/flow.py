@@ -24,10 +24,10 @@ def flow_terms(degree: int, m_max: int, mirrors: int) -> Indices:
     return np.array(terms, np.int32).reshape(-1, 3)
 
 
-def _gradients(terms: Indices, direction: Array) -> Array:
-    """The gradients of the polynomials on the unit sphere, as [term, 3, ray]."""
+def term_gradients(terms: Indices, points: Array) -> Array:
+    """The gradients of the polynomials at points [3, point], as [term, 3, point]."""
     a, j, m = terms.T
-    x, y, z = direction
+    x, y, z = points
 
     def with_derivative(base: Array, exponents: Indices) -> tuple[Array, Array]:
         table = np.vander(base, exponents.max() + 1, increasing=True).T
@@ -69,7 +69,7 @@ class Flow:
         self.terms, self._span = flow_terms(*ranges), _harmonic_span(*ranges, l_max)
         scaled_radii = interior.radii / interior.grid.radius
         self.degrees = (abs(self.terms) @ (1, 2, 1)).astype(np.int32)
-        self._tables = scaled_radii, self.degrees, _gradients(self.terms, interior.angles.direction)
+        self._tables = scaled_radii, self.degrees, term_gradients(self.terms, interior.angles.direction)
         # Powers are far from orthogonal. On a model star, the coefficients times norm are orthonormal.
         model = interior.volume.reshape(interior.shape) * np.maximum(1 - scaled_radii**2, 0)[:, None]
         self.norm: Array = np.linalg.cholesky(kernels.gradient_overlaps(*self._tables, model / model.sum())).T

@@ -76,12 +76,9 @@ class Potential:
         heat[:, -1] = 0
         outer, inner = heat[:, 1:], heat[:, :-1]
         level = abs(inner - outer) < 1e-7 * inner  # the two ends may lie on either side of the density maximum
+        inner = np.where(level, outer * (1 + 1e-7), inner)
         density = self.eos.state(heat)[0]
-        if level.any():
-            inner = np.where(level, outer * (1 + 1e-7), inner)
-            low, high = density[:, 1:], self.eos.state(inner)[0]
-        else:
-            low, high = density[:, 1:], density[:, :-1]
+        low, high = density[:, 1:], self.eos.state(inner)[0] if level.any() else density[:, :-1]
         return 2 * (high - low) / ((high + low + 1e-300) * (inner - outer))
 
     def _fit(self, radii: Array, slope: Array, mismatch: Array) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .._errors import InputError
-from .._files.writing import writing_to
+from .writing import writing_to
 
 
 def _refuse_used(path: Path, overwrite: bool, draft: Path | None = None) -> None:

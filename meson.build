@@ -35,7 +35,7 @@ kernels = evaluation + files(
   'fortran/gravity/field_source.f90',
   'fortran/gravity/constraints.f90',
   'fortran/fluid/tov.f90',
-  'fortran/fluid/frame.f90',
+  'fortran/fluid/matter.f90',
   'fortran/fluid/surface_fit.f90',
   'fortran/fluid/velocity_potential.f90',
   'fortran/paper/lagrange.f90',

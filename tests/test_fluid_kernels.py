@@ -125,7 +125,11 @@ def test_corotation_is_a_flow_without_mismatch(points):
     np.testing.assert_allclose(
         [(1 + heat) / time, lorentz / (lapse * time)], np.outer([0.9, 1], np.ones(50)), rtol=1e-13
     )
-    assert abs(kernels.flow_mismatch(psi, lapse, helical, psi, heat, lorentz, current)[2]).max() < 1e-14
+    state = psi, lapse, helical, psi, heat, lorentz
+    assert abs(kernels.current_step(lapse, np.ones(3), *state, current)[1]).max() < 1e-14
+    assert abs(kernels.corotating_velocity(psi, lapse, helical, heat, lorentz, current)).max() < 1e-14
+    weight, step = kernels.current_step(lapse, np.ones(3), *state, current - 1)  # a uniform mismatch counts 1/G
+    np.testing.assert_allclose(step, 1 / np.average(psi**4 * (1 + heat) * time, weights=weight * lapse), rtol=1e-12)
 
 
 def test_matter_source_projects_the_stress_tensor(points):

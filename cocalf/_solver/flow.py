@@ -100,6 +100,6 @@ class Flow:
 
     def fit(self, weight: Array, vector: Array, steering: Array | None = None) -> Array:
         """The coefficients that minimise int weight |vector - grad Phi|^2 dV."""
-        weighted = (vector * (weight * self.interior.volume)).reshape(3, *self.interior.shape)
+        measure = (weight * self.interior.volume).reshape(self.interior.shape)
         inverse = self.steering(weight) if steering is None else steering
-        return inverse @ kernels.project_on_gradients(*self._tables, weighted)
+        return inverse @ kernels.project_on_gradients(*self._tables, measure, vector.reshape(3, *measure.shape))

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._eos.barotrope import Barotrope
 from .._kernels import Array, Indices, kernels
-from .angles import SCALAR, SOURCES, VELOCITY
+from .angles import SCALAR, SOURCES, VELOCITY, survives
 from .flow import Flow
 from .interior import Interior
 
@@ -77,8 +77,8 @@ class Matter:
     @property
     def velocity(self) -> Array:
         """V^i, the coordinate velocity in the corotating frame."""
-        inertia = self.frame.psi4 * np.maximum(1 + self.heat, 0.1) * self.lorentz / self.frame.lapse
-        return self.current / inertia - self.frame.helical
+        frame = self.frame
+        return kernels.corotating_velocity(frame.psi, frame.lapse, frame.helical, self.heat, self.lorentz, self.current)
 
 
 class Fluid:
@@ -108,14 +108,11 @@ class Fluid:
             heat, slope = kernels.corotating_heat(constant, frame.psi, frame.lapse, frame.helical)
             current = frame.psi4 * constant * slope**2 * frame.helical
         tilt, tilt_slope = self.interior.gradient_at_centre(heat), self.interior.gradient_at_centre(slope)
-        heat -= tilt @ self.interior.position
-        slope -= tilt_slope @ self.interior.position
+        points = self.interior.position, self.interior.volume
+        measure = kernels.hold_in_place(*points, frame.psi, current, tilt, tilt_slope, heat, slope)
         if blend:
             heat = blend[0] * heat + (1 - blend[0]) * blend[1]
-        lorentz = kernels.lorentz_factor(frame.psi, heat, current)
-        measure = lorentz * frame.psi4 * frame.psi**2 * self.interior.volume * frame.scale**3
-        change, density, pressure, surface = self._meet_target(heat, slope, measure)
-        heat += change * slope
+        change, (density, pressure, _), surface = self._meet_target(heat, slope, measure, frame.scale)
         if not self.flow:
             current *= 1 + change / constant
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
@@ -137,42 +134,37 @@ class Fluid:
         shortfall = max(np.max(radii / angles.synthesize(SCALAR, modes)[..., 0].ravel()), tip) - 1
         return modes[0, 0, ..., 0] * (1.01 + 2 * max(shortfall, 0))
 
-    def _meet_target(self, heat: Array, slope: Array, measure: Array) -> tuple[float, Array, Array, Rays]:
-        """The change of C, and the matter after it. Over such a change h is linear in C, and at convergence it is 0."""
-        at_start, central_slope = self.interior.at_centre(heat), self.interior.at_centre(slope)
-        rest_mass, central = self.target
-        if rest_mass and 0.5 < at_start / central < 1.5:
-            central = at_start
+    def _meet_target(self, heat: Array, slope: Array, measure: Array, scale: float) -> tuple[float, Array, Rays]:
+        """Change C, and the heat with it. Over such a change h is linear in C, and at convergence it is 0."""
+        central, central_slope = self.interior.at_centre(heat), self.interior.at_centre(slope)
+        rest_mass, wanted = self.target
+        if rest_mass and 0.5 < central / wanted < 1.5:
+            wanted = central
+        change = 0.0
         for _ in range(40):
-            change = (central - at_start) / central_slope
-            (density, pressure, response), surface = self.project(heat + change * slope)
+            if step := (wanted - central) / central_slope:
+                heat += step * slope
+                change, central = change + step, wanted
+            matter, surface = self.project(heat)
             if not rest_mass:
-                return change, density, pressure, surface
-            response *= slope
-            mass, mass_slope = density @ measure, response @ measure
+                return change, matter, surface
+            mass, mass_slope = scale**3 * (matter[0] @ measure), scale**3 * (matter[2] * slope @ measure)
             if not (mass > 0 and mass_slope > 0 and central < 10 * self.target.central_heat):
                 break
             if abs(mass / rest_mass - 1) < 0.01:  # the last step is linear, which saves a projection
-                last = (rest_mass - mass) / mass_slope
-                return change + last, density + last * response, pressure + last * slope * density, surface
+                kernels.move_constant(step := (rest_mass - mass) / mass_slope, slope, heat, matter)
+                return change + step, matter, surface
             exponent = central * mass_slope / (central_slope * mass)  # the mass goes as a power of the central heat
-            central *= np.exp(np.clip(np.log(rest_mass / mass) / exponent, -0.5, 0.5))
+            wanted *= np.exp(np.clip(np.log(rest_mass / mass) / exponent, -0.5, 0.5))
         raise LostMatter
 
     def current_step(self, matter: Matter, current: Array) -> tuple[Array, Array]:
-        """The weight of the least-squares problem, and a damped step from the current toward psi^4 h u^t omega.
-
-        A current drives a shift that opposes it, with a gain near G, the mean of psi^4 h u^t, for a uniform change, and
-        less for any other. A full step would oscillate and grow, so its mean counts 1/G, and the rest 1/sqrt(G).
-        """
-        frame = matter.frame
-        weight, inertia, mismatch = kernels.flow_mismatch(
-            frame.psi, frame.lapse, frame.helical, matter.density, matter.heat, matter.lorentz, current
+        """The weight of the least-squares problem, and a damped step from the current toward psi^4 h u^t omega."""
+        frame, points = matter.frame, (self.interior.volume, survives(VELOCITY, self.interior.mirrors))
+        weight, step = kernels.current_step(
+            *points, frame.psi, frame.lapse, frame.helical, matter.density, matter.heat, matter.lorentz, current
         )
-        total = weight @ self.interior.volume
-        share = max(inertia * weight @ self.interior.volume / total, 1.0) ** -0.5
-        mismatch += (share - 1) * (self.interior.integrate(VELOCITY, mismatch, weight) / total)[:, None]
-        return weight, share * mismatch
+        return weight, step
 
     def source(self, matter: Matter, current: Array) -> Array:
         """The modes of the matter's source in the field equations, with the given h u_i in the momentum density."""
@@ -192,11 +184,9 @@ class Fluid:
 
         A tilted spin leaves a g_y and a g_z, which push along x too where k varies.
         """
-        frame, position = matter.frame, self.interior.position
-        energy = frame.psi**2 * np.maximum(1 + matter.heat, 0.1) * matter.lorentz
-        k = frame.lapse / matter.lorentz * (1 + np.einsum("jn,jn->n", frame.spin, matter.current) / energy**2)
-        values = np.vstack([matter.velocity, k * position[0], k * (matter.tilt[1:] @ position[1:])])
-        slopes = self.interior.axial_derivative(VELOCITY + SCALAR * 2, values)
-        force = np.einsum("jn,jn->n", frame.spin, slopes[:3]) - slopes[4]
+        frame, state = matter.frame, (matter.heat, matter.lorentz, matter.current, matter.tilt)
+        terms = kernels.balance_terms(self.interior.position, frame.psi, frame.lapse, frame.spin, *state)
         measure = matter.rest_mass_density * self.interior.volume
-        return float(force @ measure / (slopes[3] @ measure))
+        along, across = self.interior.axial_derivative(SCALAR * 2, terms) @ measure
+        force = np.einsum("jn,jn->n", frame.spin, self.interior.axial_derivative(VELOCITY, matter.velocity)) @ measure
+        return float((force - across) / along)

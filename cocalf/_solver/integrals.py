@@ -28,7 +28,7 @@ def momentum(interior: Points, matter: Matter) -> Array:
 
 def _moment(interior: Points, arm: Array, vector: Array, weight: Array) -> Array:
     """int arm cross vector weight dV, for a vector with the parities of a velocity."""
-    outer = arm * (weight * interior.volume) @ vector.T
+    outer = np.array([vector @ part for part in arm * (weight * interior.volume)])
     return survives(ROTATION, interior.mirrors) * (outer - outer.T)[(1, 2, 0), (2, 0, 1)]
 
 

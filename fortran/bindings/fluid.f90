@@ -51,7 +51,7 @@ contains
    end subroutine find_surface
 
    subroutine fluid_frame(fields, x, omega, expansion, axis, w, exponent, psi, lapse, helical, spin, n)
-      use cocalf_frame, only: kernel => fluid_frame
+      use cocalf_matter, only: kernel => fluid_frame
       !f2py threadsafe
       !f2py intent(cache) :: psi, lapse, helical, spin
       !f2py intent(hide) :: n
@@ -104,16 +104,61 @@ contains
       end do
    end subroutine lorentz_factor
 
-   subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch, n)
-      use cocalf_velocity_potential, only: kernel => flow_mismatch
+   subroutine hold_in_place(x, volume, psi, current, tilt, tilt_slope, heat, slope, measure, n)
+      use cocalf_matter, only: kernel => hold_in_place
       !f2py threadsafe
-      !f2py intent(cache) :: weight, inertia, mismatch
+      !f2py intent(cache) :: measure
       !f2py intent(hide) :: n
       integer, intent(in) :: n
-      real(dp), intent(in) :: psi(n), lapse(n), helical(n, 3), density(n), heat(n), lorentz(n), current(n, 3)
-      real(dp), intent(out) :: weight(n), inertia(n), mismatch(n, 3)
-      call kernel(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
-   end subroutine flow_mismatch
+      real(dp), intent(in) :: x(n, 3), volume(n), psi(n), current(n, 3), tilt(3), tilt_slope(3)
+      real(dp), intent(inout) :: heat(n), slope(n)
+      real(dp), intent(out) :: measure(n)
+      call kernel(x, volume, psi, current, tilt, tilt_slope, heat, slope, measure)
+   end subroutine hold_in_place
+
+   subroutine move_constant(change, slope, heat, matter, n)
+      use cocalf_matter, only: kernel => move_constant
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: change, slope(n)
+      real(dp), intent(inout) :: heat(n), matter(n, 3)
+      call kernel(change, slope, heat, matter)
+   end subroutine move_constant
+
+   subroutine corotating_velocity(psi, lapse, helical, heat, lorentz, current, velocity, n)
+      use cocalf_matter, only: kernel => corotating_velocity
+      !f2py threadsafe
+      !f2py intent(cache) :: velocity
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: psi(n), lapse(n), helical(n, 3), heat(n), lorentz(n), current(n, 3)
+      real(dp), intent(out) :: velocity(n, 3)
+      call kernel(psi, lapse, helical, heat, lorentz, current, velocity)
+   end subroutine corotating_velocity
+
+   subroutine balance_terms(x, psi, lapse, spin, heat, lorentz, current, tilt, terms, n)
+      use cocalf_matter, only: kernel => balance_terms
+      !f2py threadsafe
+      !f2py intent(cache) :: terms
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: x(n, 3), psi(n), lapse(n), spin(n, 3), heat(n), lorentz(n), current(n, 3), tilt(3)
+      real(dp), intent(out) :: terms(n, 2)
+      call kernel(x, psi, lapse, spin, heat, lorentz, current, tilt, terms)
+   end subroutine balance_terms
+
+   subroutine current_step(volume, survives, psi, lapse, helical, density, heat, lorentz, current, weight, step, n)
+      use cocalf_velocity_potential, only: kernel => current_step
+      !f2py threadsafe
+      !f2py intent(cache) :: weight, step
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: volume(n), survives(3), psi(n), lapse(n), helical(n, 3), density(n), heat(n)
+      real(dp), intent(in) :: lorentz(n), current(n, 3)
+      real(dp), intent(out) :: weight(n), step(n, 3)
+      call kernel(volume, survives, psi, lapse, helical, density, heat, lorentz, current, weight, step)
+   end subroutine current_step
 
    subroutine potential_gradient(t, degrees, on_sphere, c, gradient, ni, nr, nb)
       use cocalf_velocity_potential, only: kernel => potential_gradient
@@ -127,15 +172,15 @@ contains
       call kernel(t, degrees, on_sphere, c, gradient)
    end subroutine potential_gradient
 
-   subroutine project_on_gradients(t, degrees, on_sphere, vector, projection, ni, nr, nb)
+   subroutine project_on_gradients(t, degrees, on_sphere, weight, vector, projection, ni, nr, nb)
       use cocalf_velocity_potential, only: kernel => project_on_gradients
       !f2py threadsafe
       !f2py intent(hide) :: ni, nr, nb
       integer, intent(in) :: ni, nr, nb
       integer, intent(in) :: degrees(nb)
-      real(dp), intent(in) :: t(8, ni), on_sphere(nr, 3, nb), vector(8, nr, ni, 3)
+      real(dp), intent(in) :: t(8, ni), on_sphere(nr, 3, nb), weight(8, nr, ni), vector(8, nr, ni, 3)
       real(dp), intent(out) :: projection(nb)
-      call kernel(t, degrees, on_sphere, vector, projection)
+      call kernel(t, degrees, on_sphere, weight, vector, projection)
    end subroutine project_on_gradients
 
    subroutine gradient_overlaps(t, degrees, on_sphere, weight, overlaps, ni, nr, nb)

@@ -8,27 +8,52 @@ module cocalf_velocity_potential
    use cocalf_products, only: multiply
    implicit none(type, external)
    private
-   public :: flow_mismatch, potential_gradient, project_on_gradients, gradient_overlaps
+   public :: current_step, potential_gradient, project_on_gradients, gradient_overlaps
 contains
    !> The continuity equation, with its boundary condition, is the minimum over Phi of int weight |mismatch|^2 dV, with
    !>     weight = alpha rho psi^2/h,      mismatch = inertia omega - h u_i,      inertia = psi^4 h u^t held fixed.
-   subroutine flow_mismatch(psi, lapse, helical, density, heat, lorentz, current, weight, inertia, mismatch)
-      real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), density(:), heat(:), lorentz(:)
+   !>
+   !> A current drives a shift that opposes it, with a gain near G, the mean inertia, for a uniform change, and less for
+   !> any other. A full step would oscillate and grow, so the mismatch's mean counts 1/G, and the rest 1/sqrt(G).
+   subroutine current_step(volume, survives, psi, lapse, helical, density, heat, lorentz, current, weight, step)
+      real(dp), contiguous, intent(in) :: volume(:), psi(:), lapse(:), helical(:, :), density(:), heat(:), lorentz(:)
+      real(dp), intent(in) :: survives(3)  !! 0 for a component whose mean a mirror cancels, else 1
       real(dp), contiguous, intent(in) :: current(:, :)
-      real(dp), contiguous, intent(out) :: weight(:), inertia(:), mismatch(:, :)
-      real(dp) :: h
-      integer :: n
+      real(dp), contiguous, intent(out) :: weight(:), step(:, :)
+      integer, parameter :: batch = 512  ! sums by batch do not depend on the number of threads
+      real(dp) :: sums(-1:3, 0:(size(psi) - 1)/batch), inertia(batch), measure(batch), mean(3), share, h
+      integer :: b, from, to, n, axis
 
-      !$omp parallel do simd private(h)
-      do n = 1, size(psi)
-         h = max(1 + heat(n), sqrt(floor))
-         weight(n) = lapse(n)*density(n)*psi(n)**2/h
-         inertia(n) = psi(n)**4*h*lorentz(n)/lapse(n)
-         mismatch(n, 1) = inertia(n)*helical(n, 1) - current(n, 1)
-         mismatch(n, 2) = inertia(n)*helical(n, 2) - current(n, 2)
-         mismatch(n, 3) = inertia(n)*helical(n, 3) - current(n, 3)
+      !$omp parallel private(from, to, n, axis, h, inertia, measure, mean, share)
+      !$omp do
+      do b = 0, ubound(sums, 2)
+         from = b*batch + 1
+         to = min(from + batch - 1, size(psi))
+         !$omp simd private(h)
+         do n = from, to
+            h = max(1 + heat(n), sqrt(floor))
+            weight(n) = lapse(n)*density(n)*psi(n)**2/h
+            measure(n - from + 1) = weight(n)*volume(n)
+            inertia(n - from + 1) = psi(n)**4*h*lorentz(n)/lapse(n)
+         end do
+         n = to - from + 1
+         sums(-1:0, b) = [dot(weight(from:to), volume(from:to)), dot(measure(:n), inertia(:n))]
+         do axis = 1, 3
+            step(from:to, axis) = inertia(:n)*helical(from:to, axis) - current(from:to, axis)
+            sums(axis, b) = dot(measure(:n), step(from:to, axis))
+         end do
       end do
-   end subroutine flow_mismatch
+      share = 1/sqrt(max(sum(sums(0, :))/sum(sums(-1, :)), 1.0_dp))
+      mean = survives*sum(sums(1:, :), 2)/sum(sums(-1, :))
+      do axis = 1, 3
+         !$omp do simd
+         do n = 1, size(psi)
+            step(n, axis) = share*(step(n, axis) + (share - 1)*mean(axis))
+         end do
+         !$omp end do simd nowait
+      end do
+      !$omp end parallel
+   end subroutine current_step
 
    !> sum_b c_b grad b at the nodes.
    subroutine potential_gradient(t, degrees, on_sphere, c, gradient)
@@ -61,9 +86,9 @@ contains
       !$omp end parallel
    end subroutine potential_gradient
 
-   !> sum over the nodes of vector.grad b, for each b.
-   subroutine project_on_gradients(t, degrees, on_sphere, vector, projection)
-      real(dp), contiguous, intent(in) :: t(:, :), on_sphere(:, :, :), vector(:, :, :, :)
+   !> sum over the nodes of weight vector.grad b, for each b.
+   subroutine project_on_gradients(t, degrees, on_sphere, weight, vector, projection)
+      real(dp), contiguous, intent(in) :: t(:, :), on_sphere(:, :, :), weight(:, :, :), vector(:, :, :, :)
       integer, intent(in) :: degrees(:)
       real(dp), intent(out) :: projection(:)
       real(dp), allocatable :: moments(:, :, :)
@@ -73,7 +98,7 @@ contains
       powers = power_table(t, maxval(degrees))
       allocate (moments(size(on_sphere, 1), maxval(degrees), 3))
       do axis = 1, 3
-         call radial_moments(powers, vector(:, :, :, axis), moments(:, :, axis))
+         call radial_moments(powers, weight, moments(:, :, axis), vector(:, :, :, axis))
       end do
       !$omp parallel do
       do b = 1, size(degrees)
@@ -137,21 +162,24 @@ contains
       end do
    end function power_table
 
-   !> sum over each ray's nodes of f t^(n-1), as (ray, n).
-   subroutine radial_moments(powers, f, moments)
-      real(dp), contiguous, intent(in) :: powers(:, :, :), f(:, :, :)
+   !> sum over each ray's nodes of weight f t^(n-1), as (ray, n). Without f, it is 1.
+   subroutine radial_moments(powers, weight, moments, f)
+      real(dp), contiguous, intent(in) :: powers(:, :, :), weight(:, :, :)
       real(dp), contiguous, intent(out) :: moments(:, :)
-      real(dp) :: sums(lanes)
+      real(dp), contiguous, intent(in), optional :: f(:, :, :)
+      real(dp) :: sums(lanes), on_ray(lanes, size(weight, 3))
       integer :: ray, n, i, lane
 
-      !$omp parallel do private(sums, n, i)
-      do ray = 1, size(f, 2)
+      !$omp parallel do private(sums, on_ray, n, i)
+      do ray = 1, size(weight, 2)
+         on_ray = weight(:lanes, ray, :)
+         if (present(f)) on_ray = on_ray*f(:lanes, ray, :)
          do n = 1, size(powers, 2)
             sums = 0
-            do i = 1, size(f, 3)
+            do i = 1, size(weight, 3)
                !$omp simd
                do lane = 1, lanes
-                  sums(lane) = sums(lane) + powers(lane, n, i)*f(lane, ray, i)
+                  sums(lane) = sums(lane) + powers(lane, n, i)*on_ray(lane, i)
                end do
             end do
             moments(ray, n) = sum(sums)

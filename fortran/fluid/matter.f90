@@ -1,0 +1,101 @@
+!> The steps of a sweep that go point by point through a star. Arrays are (point) or (point, 3), and heat = h - 1.
+module cocalf_matter
+   use cocalf_kinds, only: dp, at_psi, at_lapse_psi, at_shift
+   use cocalf_first_integral, only: floor
+   implicit none(type, external)
+   private
+   public :: fluid_frame, hold_in_place, move_constant, corotating_velocity, balance_terms
+contains
+   !> psi, alpha, omega = beta + Omega z x (x - axis) + expansion (x - axis), and s_i = psi^(4 + A) w x x.
+   subroutine fluid_frame(fields, x, omega, expansion, axis, w, exponent, psi, lapse, helical, spin)
+      real(dp), contiguous, intent(in) :: fields(:, :), x(:, :)
+      real(dp), intent(in) :: omega, expansion, axis(3), w(3), exponent
+      real(dp), contiguous, intent(out) :: psi(:), lapse(:), helical(:, :), spin(:, :)
+      integer :: n
+
+      !$omp parallel
+      !$omp do simd
+      do n = 1, size(psi)
+         psi(n) = 1 + fields(n, at_psi)
+         lapse(n) = (1 + fields(n, at_lapse_psi))/psi(n)
+         helical(n, 1) = fields(n, at_shift) - omega*(x(n, 2) - axis(2)) + expansion*(x(n, 1) - axis(1))
+         helical(n, 2) = fields(n, at_shift + 1) + omega*(x(n, 1) - axis(1)) + expansion*(x(n, 2) - axis(2))
+         helical(n, 3) = fields(n, at_shift + 2) + expansion*(x(n, 3) - axis(3))
+         spin(n, 1) = psi(n)**4*(w(2)*x(n, 3) - w(3)*x(n, 2))
+         spin(n, 2) = psi(n)**4*(w(3)*x(n, 1) - w(1)*x(n, 3))
+         spin(n, 3) = psi(n)**4*(w(1)*x(n, 2) - w(2)*x(n, 1))
+      end do
+      if (abs(exponent) > 0) then
+         !$omp do
+         do n = 1, size(psi)
+            spin(n, :) = spin(n, :)*abs(psi(n))**exponent
+         end do
+      end if
+      !$omp end parallel
+   end subroutine fluid_frame
+
+   !> Take g.x from h, and (dg/dC).x from dh/dC. The measure, W psi^6 dV, then turns rho into rest mass.
+   subroutine hold_in_place(x, volume, psi, current, tilt, tilt_slope, heat, slope, measure)
+      real(dp), contiguous, intent(in) :: x(:, :), volume(:), psi(:), current(:, :)
+      real(dp), intent(in) :: tilt(3), tilt_slope(3)
+      real(dp), contiguous, intent(inout) :: heat(:), slope(:)
+      real(dp), contiguous, intent(out) :: measure(:)
+      integer :: n
+
+      !$omp parallel do simd
+      do n = 1, size(psi)
+         heat(n) = heat(n) - (tilt(1)*x(n, 1) + tilt(2)*x(n, 2) + tilt(3)*x(n, 3))
+         slope(n) = slope(n) - (tilt_slope(1)*x(n, 1) + tilt_slope(2)*x(n, 2) + tilt_slope(3)*x(n, 3))
+         measure(n) = volume(n)*psi(n)**4*sqrt(psi(n)**4 + (current(n, 1)**2 + current(n, 2)**2 + current(n, 3)**2) &
+                                               /max((1 + heat(n))**2, floor))
+      end do
+   end subroutine hold_in_place
+
+   !> A small change of C, to first order. The matter is rho, p and d rho/dh.
+   subroutine move_constant(change, slope, heat, matter)
+      real(dp), intent(in) :: change
+      real(dp), contiguous, intent(in) :: slope(:)
+      real(dp), contiguous, intent(inout) :: heat(:), matter(:, :)
+      integer :: n
+
+      !$omp parallel do simd
+      do n = 1, size(heat)
+         heat(n) = heat(n) + change*slope(n)
+         matter(n, 2) = matter(n, 2) + change*slope(n)*matter(n, 1)
+         matter(n, 1) = matter(n, 1) + change*slope(n)*matter(n, 3)
+      end do
+   end subroutine move_constant
+
+   !> V^i = h u_i/(psi^4 h u^t) - omega^i.
+   subroutine corotating_velocity(psi, lapse, helical, heat, lorentz, current, velocity)
+      real(dp), contiguous, intent(in) :: psi(:), lapse(:), helical(:, :), heat(:), lorentz(:), current(:, :)
+      real(dp), contiguous, intent(out) :: velocity(:, :)
+      real(dp) :: inverse
+      integer :: n
+
+      !$omp parallel do simd private(inverse)
+      do n = 1, size(psi)
+         inverse = lapse(n)/(psi(n)**4*max(1 + heat(n), sqrt(floor))*lorentz(n))
+         velocity(n, 1) = inverse*current(n, 1) - helical(n, 1)
+         velocity(n, 2) = inverse*current(n, 2) - helical(n, 2)
+         velocity(n, 3) = inverse*current(n, 3) - helical(n, 3)
+      end do
+   end subroutine corotating_velocity
+
+   !> k x and k (g_y y + g_z z), with k = (1 + s^j h u_j/(h W)^2)/u^t.
+   subroutine balance_terms(x, psi, lapse, spin, heat, lorentz, current, tilt, terms)
+      real(dp), contiguous, intent(in) :: x(:, :), psi(:), lapse(:), spin(:, :), heat(:), lorentz(:), current(:, :)
+      real(dp), intent(in) :: tilt(3)
+      real(dp), contiguous, intent(out) :: terms(:, :)
+      real(dp) :: k
+      integer :: n
+
+      !$omp parallel do simd private(k)
+      do n = 1, size(psi)
+         k = spin(n, 1)*current(n, 1) + spin(n, 2)*current(n, 2) + spin(n, 3)*current(n, 3)
+         k = lapse(n)/lorentz(n)*(1 + k/(psi(n)**2*max(1 + heat(n), sqrt(floor))*lorentz(n))**2)
+         terms(n, 1) = k*x(n, 1)
+         terms(n, 2) = k*(tilt(2)*x(n, 2) + tilt(3)*x(n, 3))
+      end do
+   end subroutine balance_terms
+end module cocalf_matter

@@ -7,9 +7,11 @@ Python keeps C-ordered arrays, so each index list here is the reverse of the one
 
 import importlib
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -22,6 +24,7 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.int32]
 
 MOST_THREADS = 8  # by default; a patch has too few intervals to keep more busy
+_LOAD = Path("/proc/loadavg")
 
 
 def _variant() -> str:
@@ -98,11 +101,33 @@ def keep_memory() -> None:
         np.empty(31 * 2**20, np.uint8)
 
 
+def _idle_cores() -> int:
+    """Those that no other process is running on just now, and ours; all of them where Linux does not say."""
+    try:
+        running = int(_LOAD.read_text().split()[3].partition("/")[0])
+    except (OSError, ValueError, IndexError):
+        running = 1
+    return max((os.cpu_count() or 1) - running + 1, 1)
+
+
+def _default_threads() -> int:
+    return kernels.thread_count() if "OMP_NUM_THREADS" in os.environ else min(kernels.thread_count(), MOST_THREADS)
+
+
+def spare_threads() -> int:
+    """For a solve. Its kernels are short, so threads that wait for a busy core make it three times slower than one."""
+    wanted = _default_threads()
+    if "OMP_NUM_THREADS" in os.environ or _idle_cores() >= wanted:
+        return wanted
+    time.sleep(0.002)  # a brief task will have ended
+    return min(wanted, _idle_cores())
+
+
 @contextmanager
 def threads(count: int | None) -> Iterator[None]:
     """Run the kernels on so many threads, and numpy's BLAS, whose pool would compete with them, on one."""
     before = kernels.thread_count()
-    kernels.use_threads(count or (before if "OMP_NUM_THREADS" in os.environ else min(before, MOST_THREADS)))
+    kernels.use_threads(count or _default_threads())
     try:
         with _serial_blas():
             yield

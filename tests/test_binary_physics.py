@@ -12,7 +12,7 @@ import pytest
 from helpers import G2, assert_same, converged, numbers, request, solved, summary_of
 
 import cocalf
-from cocalf._kernels import kernels
+from cocalf._kernels import kernels, spare_threads, threads
 from cocalf._solver.angles import FIELDS
 from cocalf._solver.grid import RESOLUTIONS
 
@@ -180,3 +180,15 @@ def test_any_start_gives_the_cold_result(neighbour):
 def test_a_neighbour_saves_sweeps():
     warm = cocalf.solve(request("--eos sly --separation 30"), start=solved("--eos sly --separation 31"))
     assert warm.summary()["iterations"] < solved("--eos sly --separation 30").summary()["iterations"]
+
+
+@pytest.mark.parametrize(
+    ("load", "expected"), [("0.1 0.1 0.1 1/90 7", 4), ("9 9 9 15/90 7", 2), ("9 9 9 40/90 7", 1), ("", 4)]
+)
+def test_by_default_only_idle_cores_are_used(tmp_path, monkeypatch, load, expected):
+    (tmp_path / "load").write_text(load)
+    monkeypatch.setattr("cocalf._kernels._LOAD", tmp_path / "load")
+    monkeypatch.setattr("os.cpu_count", lambda: 16)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    with threads(4):
+        assert spare_threads() == expected

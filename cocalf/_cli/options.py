@@ -45,7 +45,9 @@ binary_options = together(
     choice("--balance", BALANCES, "Balance the forces on a spinning star in the mean, or as the paper does.", "mean"),
 )
 
-threads_option = click.option("--threads", type=int, help="Number of threads.  [default: all cores, up to 8]")
+threads_option = click.option(
+    "--threads", type=int, help="Number of threads.  [default: up to 8; a solve takes only idle cores]"
+)
 
 settings_options = together(
     choice("--resolution", RESOLUTIONS, "Size of the grid.", "medium"),

@@ -62,7 +62,7 @@ class Settings:
     fluid_iterations
         Steps of the fluid in one sweep: 4 with relaxation or the paper scheme, otherwise 1.
     threads
-        By default the number of cores, up to 8, or OMP_NUM_THREADS.
+        By default the number of idle cores, up to 8, or OMP_NUM_THREADS.
     """
 
     resolution: str = "medium"

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._errors import CocalfWarning, InputError
 from .._fields.values import name_fields
-from .._kernels import Array, keep_memory, threads
+from .._kernels import Array, keep_memory, spare_threads, threads
 from .._request.binary import Binary
 from .._request.settings import Settings
 from .._solver.estimate import error_estimate
@@ -45,7 +45,7 @@ def solve(binary: Binary, settings: Settings | None = None, *, start: Solution |
 def solve_from(binary: Binary, settings: Settings, start: Start) -> Solution:
     begun = time.perf_counter()
     keep_memory()
-    with threads(settings.threads):
+    with threads(settings.threads or spare_threads()):
         if settings.scheme == "paper":
             solution = _by_paper_scheme(binary, settings, start)
         else:

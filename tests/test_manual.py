@@ -24,3 +24,10 @@ def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_map_of_the_code_names_what_exists():
+    names = re.findall(r"`([\w/]+(?:\.py|\.f90|/))`", (ROOT / "docs/code.md").read_text())
+    assert len(names) > 50
+    for name in names:
+        assert any((ROOT / home / name).exists() for home in ("", "cocalf", "fortran")), name

@@ -12,6 +12,7 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from functools import cache
 from pathlib import Path
@@ -252,6 +253,14 @@ def test_only_the_case_that_kills_its_workers_is_given_up(monkeypatch):
         batches = pool.solve(case.Case(number, {}, None, False) for number in range(1, 6))
         outcomes = sorted(outcome[:2] for batch in batches for outcome in batch)
     assert outcomes == [(number, "not_converged" if number == 2 else "solved") for number in range(1, 6)]
+
+
+def test_closed_workers_leave_no_thread_that_holds_a_semaphore():
+    before = set(threading.enumerate())
+    with contextlib.closing(workers.LocalWorkers(1)) as pool:
+        pool._start()
+        assert pool._feeders  # they are found by a name that loky might change
+    assert set(threading.enumerate()) <= before
 
 
 def test_a_fault_in_the_solver_is_a_row_and_another_release_is_not(monkeypatch):

@@ -61,21 +61,28 @@ class LocalWorkers:
     def __init__(self, count: int) -> None:
         self.count = count
         self._pool: Any = None
+        self._feeders: set[threading.Thread] = set()
 
     def close(self) -> None:
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
             self._pool = None
+        # loky does not wait for the thread that releases its semaphores. If the program ends first, they are reported
+        # as leaked. The thread may also be stuck writing to a dead worker.
+        while self._feeders:
+            self._feeders.pop().join(timeout=0.5)
 
     def _start(self) -> None:
         import loky
 
         for tries_left in (2, 1, 0):
+            before = set(threading.enumerate())
             self._pool = loky.ProcessPoolExecutor(
                 self.count, initializer=_follow, initargs=(os.getpid(),), env=_ENVIRONMENT
             )
             try:
                 self._pool.submit(os.getpid).result()  # or else the cases would be blamed for it
+                self._feeders = {thread for thread in set(threading.enumerate()) - before if "Feeder" in thread.name}
                 return
             except (BrokenExecutor, OSError) as error:
                 self.close()

@@ -312,6 +312,19 @@ def test_a_failed_cold_start_is_followed_by_a_walk_from_outside(monkeypatch):
     assert separations[1] > separations[2] > separations[-1] == separations[0]
 
 
+def test_a_walk_passes_the_binaries_that_a_cold_start_missed(monkeypatch):
+    binary, run_once = request("--eos sly --chi 0.2 --separation 30"), strategy.run_once
+
+    def failing_when_cold_and_close(problem, iteration, origins):
+        if not origins and problem.binary.separation < 40:
+            raise Failure([], None, final=False, cramped=False)
+        return run_once(problem, iteration, origins)
+
+    monkeypatch.setattr(strategy, "run_once", failing_when_cold_and_close)
+    walk = strategy._walk(binary, strategy.Layout())
+    assert (walk.blocked_at, walk.last.problem.binary.separation) == (None, 30)
+
+
 def test_a_fold_without_a_cusp_on_the_axis_is_no_equilibrium():
     line = "--eos apr4 --mass 1.485 --chi1 0.232,-0.236,-0.209 --chi2 -0.232,0.236,-0.209 --separation 18"
     with pytest.raises(cocalf.NoEquilibrium, match="shed"):

@@ -121,9 +121,8 @@ def _walk(binary: Binary, layout: Layout) -> _Walk:
             return None
 
     ease, blocked = 1.0, None
-    while not (last := attempt(ease, None)):
-        ease, blocked = 2 * ease, ease
-        if ease > 8:
+    while not (last := attempt(ease, None)):  # this blocks nothing: a neighbour may reach what a cold start does not
+        if (ease := 2 * ease) > 8:
             return _Walk(None, None)
     while ease > 0 and (blocked is None or ease - blocked > _SMALLEST_STEP):
         trial = max(ease - 0.5, 0.0) if blocked is None else (ease + blocked) / 2

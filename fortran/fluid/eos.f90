@@ -24,20 +24,27 @@ contains
       is_table = pieces(at_start, 1) < 0
    end function is_table
 
-   pure integer function piece_of(pieces, heat) result(low)
-      real(dp), intent(in) :: pieces(:, :), heat
+   !> The last piece whose entry in a rising row is at most the value, and the first one given if there is none.
+   pure integer function last_reached(pieces, row, value, first) result(low)
+      real(dp), intent(in) :: pieces(:, :), value
+      integer, intent(in) :: row, first
       integer :: high, middle
 
-      low = 1
+      low = first
       high = size(pieces, 2)
       do while (low < high)
          middle = (low + high + 1)/2
-         if (heat >= pieces(at_start, middle)) then
+         if (value >= pieces(row, middle)) then
             low = middle
          else
             high = middle - 1
          end if
       end do
+   end function last_reached
+
+   pure integer function piece_of(pieces, heat)
+      real(dp), intent(in) :: pieces(:, :), heat
+      piece_of = last_reached(pieces, at_start, heat, 1)
    end function piece_of
 
    !> rho, p and d rho/dh.
@@ -132,18 +139,9 @@ contains
       real(dp), intent(in) :: density
       real(dp), intent(out) :: pressure, energy
       real(dp) :: heat, reached
-      integer :: low, high, middle
+      integer :: low
 
-      low = min(2, size(pieces, 2))
-      high = size(pieces, 2)
-      do while (low < high)
-         middle = (low + high + 1)/2
-         if (density >= pieces(at_density, middle)) then
-            low = middle
-         else
-            high = middle - 1
-         end if
-      end do
+      low = last_reached(pieces, at_density, density, min(2, size(pieces, 2)))
       heat = pieces(at_start, low)
       if (pieces(at_slope, low) > 0) heat = heat + max(density - pieces(at_density, low), 0.0_dp)/pieces(at_slope, low)
       heat = min(heat, pieces(at_start, min(low + 1, size(pieces, 2))))

@@ -14,10 +14,35 @@ if TYPE_CHECKING:
     from .._kernels import Array
 
 NUCLEAR = 2.7e14 * G_PER_CM3  # the saturation density, above which there is no crust
+ROUNDING = 1e-6  # the relative noise that the digits of a table may have
+CHECK_UNITS = "Check the order and the units of the columns."
+_FEWEST_ROWS = 4
+_WORDS = {"pressure": "pressure", "energy": "energy density", "density": "baryon density"}
 
 
 def in_cgs(density: float) -> str:
     return f"{density / G_PER_CM3:.4g} g/cm3"
+
+
+def core_probes(density: "Array") -> "Array":
+    """Densities at which most of a star's mass lies: about the nuclear one, unless the table ends before."""
+    return min(NUCLEAR, density[-1] / 3) * np.linspace(0.7, 3, 9)
+
+
+def in_core(energy: "Array") -> np.ndarray:
+    """Which rows lie in the bulk of stable stars; in a coarse table, the two nearest at least."""
+    nuclear = min(NUCLEAR, energy[-1] / 3)
+    first = min(int(np.searchsorted(energy, nuclear / 2)), len(energy) - 2)
+    return (energy >= energy[first]) & (energy <= max(10 * nuclear, energy[first + 1]))
+
+
+def allowed_miss(density: "Array") -> "Array":
+    """The share of rho by which the polygon may miss the curve: 1e-5 in the core, and more where there is less mass."""
+    return np.clip(1e-5 * (min(NUCLEAR, density[-1] / 10) / np.maximum(density, 1e-99)) ** 0.25, 1e-5, 2e-3)
+
+
+def first_of(faults: np.ndarray) -> int | None:
+    return int(np.argmax(faults)) if faults.any() else None
 
 
 @dataclass
@@ -42,6 +67,11 @@ class Rows(NamedTuple):
     density: "Array | None" = None
     fraction: "Array | None" = None  # of electrons
 
+    @property
+    def columns(self) -> dict[str, "Array"]:
+        """p and the densities that the table has, by the words for them."""
+        return {words: getattr(self, name) for name, words in _WORDS.items() if getattr(self, name) is not None}
+
     def take(self, chosen: Any) -> "Rows":
         return Rows(self.source, *(None if column is None else column[chosen] for column in self[1:]))  # type: ignore[arg-type]
 
@@ -51,6 +81,29 @@ class Rows(NamedTuple):
 
     def fault(self, index: int, cause: str) -> InputError:
         return InputError(f"In {self.place(index)} of {self.source}, {cause}")
+
+    def require_enough(self, where: str = "") -> None:
+        if (count := len(self.pressure)) < _FEWEST_ROWS:
+            raise InputError(
+                f"{self.source} has {count} distinct rows of matter{where}, and a table needs {_FEWEST_ROWS}."
+            )
+
+    def require_rising(self) -> None:
+        """Refuse densities that are not positive, or fall."""
+        densities = list(self.columns.items())[1:]
+        for words, column in densities:
+            if (index := first_of(~(column > 1e-60))) is not None:
+                raise self.fault(index, f"the {words} is not positive. Mend or delete the row.")
+        falls = [
+            (index + 1, words, column[index + 1] / column[index])
+            for words, column in densities
+            if (index := first_of(column[1:] < column[:-1] * (1 - ROUNDING))) is not None
+        ]
+        if falls:
+            index, words, ratio = min(falls)
+            raise self.fault(
+                index, f"the {words} falls to {ratio:.6g} of that in the row before. It has to rise: mend the table."
+            )
 
 
 @dataclass(frozen=True, eq=False)

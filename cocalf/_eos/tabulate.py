@@ -1,94 +1,56 @@
 """From rows to one thermodynamically consistent barotrope.
 
-ln e is a monotone cubic in ln p between the rows. That curve is sampled, and thinned to the nodes that a polygon
-rho(h) needs to follow it. h and rho = (e + p)/h come from e and p alone.
+The curve e(p) through the rows is sampled, and thinned to the nodes that a polygon rho(h) needs to follow it.
+h and rho = (e + p)/h come from that curve. The nodes serve rho(h) alone: what belongs to a row is taken at that row.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
 from .._errors import InputError
 from .._kernels import Array
 from .._units import DYN_PER_CM2
-from .cubic import monotone_cubic
+from .audit import require_matter_kept, warn_if_density_lost
+from .curve import bent_to, through
+from .first_law import heats, obeys_first_law
 from .joints import find_joints
-from .repair import repaired
-from .table import NUCLEAR, Reading, Rows, Table, in_cgs
+from .repair import levelled, repaired
+from .surface import skin
+from .table import CHECK_UNITS, ROUNDING, Reading, Rows, Table, allowed_miss, core_probes, in_cgs
 
-_PLATEAU = 0.02  # d ln p/d ln e below which an interval is a phase transition, and no cubic may span it
-_SAMPLE = 0.012  # the step in ln p + 2 ln e
 _MOST_NODES = 4000
-_THIN_SKIN = 1e-4  # in h; a star's radius grows by about four times as much
-_MISSING_CRUST = 2.5e-4  # p/e in the first row, as at 1e8 g/cm^3
-_MISMATCH = 5e-3
+_FRACTION_MISS = 1e-5
 
 
-def _heats(energy: Array, pressure: Array) -> Array:
-    """h - 1 from 0, such that dp = rho dh holds exactly for a rho = (e + p)/h that is linear in h between samples.
-
-    With w = e + p, each relative rise d of h solves  w_0 d^2 + (w_0 + w_1 - 2 dp) d = 2 dp.
-    """
-    enthalpy, twice = energy + pressure, 2 * np.diff(pressure)
-    linear = enthalpy[1:] + enthalpy[:-1] - twice
-    rise = 2 * twice / (linear + np.sqrt(linear**2 + 4 * enthalpy[:-1] * twice))
-    return np.expm1(np.r_[0, np.cumsum(np.log1p(rise))])
-
-
-def _samples(energy: Array, pressure: Array) -> tuple[Array, Array]:
-    if pressure[0] == 0:
-        above = _samples(energy[1:], pressure[1:])
-        return np.r_[energy[0], above[0]], np.r_[0, above[1]]
-    x, y = np.log(pressure), np.log(energy)
-    counts = np.where(np.diff(x) > 0, np.ceil((np.diff(x) + 2 * np.diff(y)) / _SAMPLE), 1).astype(int)
-    interval = np.repeat(np.arange(len(counts)), counts)
-    t = (np.arange(len(interval)) - (np.cumsum(counts) - counts)[interval]) / counts[interval]
-    between = monotone_cubic(x, y, interval, t, np.diff(x) <= _PLATEAU * np.diff(y))
-    energies = np.r_[energy[interval] * np.exp(between - y[interval]), energy[-1]]
-    pressures = np.r_[pressure[interval] * np.exp(t * np.diff(x)[interval]), pressure[-1]]
-    return np.maximum.accumulate(energies), np.maximum.accumulate(pressures)
-
-
-def _skin(energy: Array, pressure: Array, chosen: bool, reading: Reading) -> tuple[Array, Array]:
-    """Samples that continue the first rows to p = 0, if that is too thin a layer to be a guess of any weight."""
-    start, none = in_cgs(energy[0]), np.empty(0)
-    if pressure[0] == 0:
-        reading.notes.append(f"The matter is self-bound: its pressure vanishes at {start}.")
-        return none, none
-    ratio, gamma = pressure[0] / energy[0], np.log(pressure[1] / pressure[0]) / (np.log(energy[1] / energy[0]) + 1e-99)
-    if chosen:
-        reading.notes.append(f"Stars end at the surface density, where the energy density is {start}.")
-    elif gamma > 3 and ratio < _THIN_SKIN:
-        reading.notes.append(f"The first row, at {start}, was continued to p = 0 at constant density.")
-        return energy[:1], np.zeros(1)
-    elif ratio * gamma < _THIN_SKIN * (gamma - 1):
-        reading.notes.append(f"Below {start} the crust was continued as a polytrope with Gamma = {gamma:.3g}.")
-        thinner = np.r_[0, np.geomspace(1e-3, 1, 200)[:-1]]
-        return energy[0] * thinner, pressure[0] * thinner**gamma
-    elif ratio > _MISSING_CRUST:
-        reading.warnings.append(
-            f"The table starts at {start} and was not continued: stars end there, and their radii lack the outer crust."
-        )
-    else:
-        reading.notes.append(f"Stars end at the first row, at {start}.")
-    return none, none
-
-
-def _thinned(energy: Array, pressure: Array) -> np.ndarray:
-    """The samples to keep. Each pass halves the stretches where the polygon misses rho: by 1e-5 in the core."""
-    heat = _heats(energy, pressure)
-    density = (energy + pressure) / (1 + heat)
-    floor = np.maximum(density, 1e-99)
-    allowed = floor * np.clip(1e-5 * (min(NUCLEAR, density[-1] / 10) / floor) ** 0.25, 1e-5, 2e-3)
-    jumps = np.flatnonzero(np.diff(heat) == 0)
-    jumps = jumps[np.argsort(-(np.diff(density)[jumps] / allowed[jumps]), kind="stable")[: _MOST_NODES // 8]]
-    kept = np.unique(np.r_[0, jumps, jumps + 1, len(heat) - 1])
-    while len(kept) < _MOST_NODES:
-        miss = abs(np.interp(heat, heat[kept], density[kept]) - density) / allowed
-        miss[kept] = 0
-        coarse = np.maximum.reduceat(miss, kept[:-1]) > 1
-        if not coarse.any():
-            break
+def _halved(kept: np.ndarray, is_coarse: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """These indices, and more between them until no stretch is coarse."""
+    while len(kept) < _MOST_NODES and (coarse := is_coarse(kept) & (np.diff(kept) > 1)).any():
         kept = np.sort(np.r_[kept, (kept[1:] + kept[:-1])[coarse] // 2])
     return kept
+
+
+def _strays(x: Array, y: Array, allowed: Array | float, kept: np.ndarray) -> np.ndarray:
+    """For each stretch of the polygon through the kept points, whether it misses one of the others."""
+    miss = abs(np.interp(x, x[kept], y[kept]) - y) / allowed
+    miss[kept] = 0
+    return np.maximum.reduceat(miss, kept[:-1]) > 1
+
+
+def _thinned(heat: Array, density: Array) -> np.ndarray:
+    """The samples to keep.
+
+    Where rho(h) is straight, as for Gamma = 2 or c_s = 1, two would do. The speed of sound, the joints and the pictures
+    are read off the nodes too, so no stretch is wider than the same miss allows a strongly curved one: 2% in the core.
+    """
+    floor, share = np.maximum(density, 1e-99), allowed_miss(density)
+    allowed, widest = floor * share, floor * (1 + 6 * np.sqrt(share))
+    jumps = np.flatnonzero(np.diff(heat) == 0)
+    jumps = jumps[np.argsort(-(np.diff(density)[jumps] / allowed[jumps]), kind="stable")[: _MOST_NODES // 8]]
+    return _halved(
+        np.unique(np.r_[0, jumps, jumps + 1, len(heat) - 1]),
+        lambda kept: _strays(heat, density, allowed, kept) | (density[kept[1:]] > widest[kept[:-1]]),
+    )
 
 
 def _sound(energy: Array, pressure: Array, nodes: Array) -> Array:
@@ -104,22 +66,9 @@ def _density_ratio(rows: Rows, derived: Array, reading: Reading) -> float:
     if rows.density is None:
         reading.notes.append("The table has no baryon density, so rest masses are those of h = 1 at the surface.")
         return 1.0
-    nuclear = min(NUCLEAR, derived[-1] / 3)
-    core = np.flatnonzero((derived > nuclear / 2) & (derived < 5 * nuclear))
-    core = core if len(core) else np.array([np.argmin(abs(np.log(derived / nuclear)))])
-    ratios = rows.density / derived
-    ratio = float(np.median(np.interp(nuclear * np.linspace(0.7, 3, 9), derived[core], ratios[core])))
+    ratio = float(np.median(np.interp(core_probes(derived), derived, rows.density / derived)))
     if not 0.7 < ratio < 1.4:
-        raise InputError(
-            f"In {rows.source}, the baryon density is {ratio:.3g} times what e and p imply. "
-            "Check the order and the units of the columns."
-        )
-    worst = core[np.argmax(abs(ratios[core] / ratio - 1))]
-    if (spread := np.ptp(ratios[core]) / ratio) > _MISMATCH:
-        reading.warnings.append(
-            f"The columns break the first law by {100 * spread:.2g}% across the core, most in {rows.place(worst)}. "
-            "The stars follow e and p, so their rest-mass density departs from the table's."
-        )
+        raise InputError(f"In {rows.source}, the baryon density is {ratio:.3g} times what e and p imply. {CHECK_UNITS}")
     reading.notes.append(
         f"For h = 1 at the surface, the baryon mass was rescaled by {1 / ratio:.6f} inside the solver. "
         "All densities and rest masses that go in or out are in the table's own baryon mass."
@@ -127,28 +76,56 @@ def _density_ratio(rows: Rows, derived: Array, reading: Reading) -> float:
     return ratio
 
 
-def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Table:
-    """The barotrope of these rows. What is done to them is added to the reading."""
-    reading.rows = len(rows.pressure)
-    rows = repaired(rows, surface_density, reading)
+def _fractions(density: Array, fraction: Array | None) -> Array:
+    """Y_e against rho: at every row, or of a long table at those that a polygon in ln rho needs."""
+    if fraction is None:
+        return np.empty((2, 0))
+    density, distinct = np.unique(density, return_index=True)
+    x, y = np.log(density), fraction[distinct]
+    if len(x) <= _MOST_NODES:
+        return np.array([density, y])
+    return np.array([density, y])[:, _halved(np.array([0, len(x) - 1]), lambda at: _strays(x, y, _FRACTION_MISS, at))]
+
+
+def _samples(rows: Rows, surface_density: float | None, lawful: bool, reading: Reading) -> tuple[Array, Array, Array]:
+    """e and p from the surface up, and the rest-mass density that the first law gives each row along them."""
     assert rows.energy is not None
-    skin = _skin(rows.energy, rows.pressure, surface_density is not None, reading)
-    energy, pressure = (np.r_[parts] for parts in zip(skin, _samples(rows.energy, rows.pressure), strict=True))
-    kept = _thinned(energy, pressure)
-    energy, pressure = energy[kept], pressure[kept]
-    heat = _heats(energy, pressure)
-    density = np.maximum.accumulate((energy + pressure) / (1 + heat))
-    derived = np.interp(rows.energy + rows.pressure, energy + pressure, density)
-    ratio = _density_ratio(rows, derived, reading)
-    fractions = np.empty((2, 0))
-    if rows.fraction is not None:
-        distinct = np.unique(derived, return_index=True)[1]
-        fractions = np.array([ratio * derived, rows.fraction])[:, distinct[:: 1 + len(distinct) // _MOST_NODES]]
-    sound = _sound(rows.energy, rows.pressure, energy + pressure)
-    table = Table(heat, density, pressure, sound, find_joints(heat, density), fractions, ratio)
+    curve = through(rows.energy, rows.pressure)
+    if lawful and rows.density is not None:
+        curve = bent_to(curve, rows.density, reading)
+    first = list(rows.columns.values())[-1][0]
+    chosen = surface_density is not None and first < surface_density * (1 + 2 * ROUNDING)
+    below = skin(rows.energy, rows.pressure, chosen, reading)
+    energy, pressure = np.r_[below[0], curve.energy], np.r_[below[1], curve.pressure]
+    return energy, pressure, (rows.energy + rows.pressure) / (1 + heats(energy, pressure)[len(below[0]) + curve.rows])
+
+
+def _warn_of_transitions(table: Table, energy: Array, reading: Reading) -> None:
     for node in table.transitions[:3]:
         reading.warnings.append(
-            f"At p = {pressure[node] / DYN_PER_CM2:.4g} dyn/cm2 the energy density jumps from {in_cgs(energy[node])} "
-            f"to {in_cgs(energy[node + 1])}. It is kept as a first-order phase transition."
+            f"At p = {table.pressure[node] / DYN_PER_CM2:.4g} dyn/cm2 the energy density jumps from "
+            f"{in_cgs(energy[node])} to {in_cgs(energy[node + 1])}. It is kept as a first-order phase transition."
         )
+
+
+def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Table:
+    """The barotrope of these rows. What is done to them is added to the reading."""
+    reading.rows, has_energy = len(rows.pressure), rows.energy is not None
+    rows = repaired(rows, surface_density, reading)
+    lawful = not has_energy or obeys_first_law(rows, reading)
+    rows = levelled(rows, reading)
+    assert rows.energy is not None
+    energy, pressure, derived = _samples(rows, surface_density, lawful, reading)
+    ratio = _density_ratio(rows, derived, reading)
+    heat = heats(energy, pressure)
+    kept = _thinned(heat, (energy + pressure) / (1 + heat))
+    energy, pressure = energy[kept], pressure[kept]
+    heat = heats(energy, pressure)
+    density = np.maximum.accumulate((energy + pressure) / (1 + heat))
+    sound, fractions = _sound(rows.energy, rows.pressure, energy + pressure), _fractions(ratio * derived, rows.fraction)
+    table = Table(heat, density, pressure, sound, find_joints(heat, density), fractions, ratio)
+    require_matter_kept(table, rows, derived, reading)
+    if lawful:
+        warn_if_density_lost(rows, ratio * derived, reading)
+    _warn_of_transitions(table, energy, reading)
     return table

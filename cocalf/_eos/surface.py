@@ -1,0 +1,130 @@
+"""Where the stars of a table end: at a chosen density, at p = 0, on a skin below the first row, or at that row."""
+
+import numpy as np
+
+from .._kernels import Array
+from .._units import DYN_PER_CM2
+from .cubic import monotone_cubic
+from .first_law import heats
+from .table import NUCLEAR, ROUNDING, Reading, Rows, in_cgs
+
+_THIN_SKIN = 1e-4  # in h; a star's radius grows by about four times as much
+_DEEP_SKIN = 1e-2  # its share of the table's whole range of h, which is small for a white dwarf
+_MISSING_CRUST, _CHOSEN_CRUST = 2.5e-4, 5e-4  # p/e on the surface, as at 1e8 and 1e9 g/cm^3
+_PRESSED = 1e-6  # p on the surface over that in a core, about the share by which it upsets the virial theorem
+
+
+def _from_between(rows: Rows, below: int, share: float, logarithmic: bool) -> Rows:
+    """The rows from this share of the way between one row and the next."""
+    rows = rows.take(np.arange(below, len(rows.pressure)))
+    for column in rows.columns.values():
+        first, second = column[:2]
+        column[0] = first * (second / first) ** share if logarithmic else first + share * (second - first)
+    if rows.fraction is not None:
+        rows.fraction[0] += share * (rows.fraction[1] - rows.fraction[0])
+    return rows
+
+
+def cut(rows: Rows, surface: float, reading: Reading) -> Rows:
+    """The rows from the surface density up, with a first row at that density."""
+    density = list(rows.columns.values())[-1]
+    if surface <= density[0]:
+        reading.notes.append(f"The table starts at {in_cgs(density[0])}, which is not below the surface density.")
+        return rows
+    below = int(np.flatnonzero(density < surface * (1 + ROUNDING))[-1])
+    rows.take(slice(below + 1, None)).require_enough(f" above the surface density, {in_cgs(surface)}")
+    low, high = density[below : below + 2]
+    if all(column[below : below + 2].min() > 0 for column in rows.columns.values()):
+        return _from_between(rows, below, max(np.log(surface / low) / np.log(high / low), 0), logarithmic=True)
+    if not all(column[below] > 0 for column in list(rows.columns.values())[1:]):
+        return rows.take(slice(below + 1, None))
+    return _from_between(rows, below, max((surface - low) / (high - low), 0), logarithmic=False)
+
+
+def _is_slip(energy: Array, pressure: Array, index: int) -> bool:
+    """Whether the other rows rise past this one as if it were not there; toward a true zero, ln p steepens."""
+    if index == 0 or pressure[index - 1] <= 0 or pressure[index - 1] < pressure[max(index - 2, 0)]:
+        return False
+    others = [index - 1, index + 1, index + 2]
+    x, y = np.diff(np.log(pressure[others])), np.diff(np.log(np.maximum(energy[others], 1e-99)))
+    return bool(2 * x[0] * y[1] > x[1] * y[0])
+
+
+def _share_at_zero(energy: Array, pressure: Array, below: int) -> float:
+    """Of the way in e from this row to the next, where the monotone cubic p(e) vanishes."""
+    first = max(below - 1, 0)
+    x, y = energy[first : below + 3], pressure[first : below + 3]
+    t = np.linspace(0, 1, 1025)
+    return float(np.interp(0, monotone_cubic(x, y, np.full(len(t), below - first), t, np.diff(x) <= 0), t))
+
+
+def from_zero_pressure(rows: Rows, reading: Reading) -> Rows:
+    """The rows from the last zero of the pressure up. Coming from its centre, a star ends there."""
+    energy, pressure = rows.energy, rows.pressure
+    assert energy is not None
+    if not len(unbound := np.flatnonzero(pressure <= 0)):
+        return rows
+    below = int(unbound[-1])
+    if below + 3 >= len(pressure):
+        raise rows.fault(below, "the pressure is not positive, and too few rows follow. Mend or delete such rows.")
+    if _is_slip(energy, pressure, below):
+        raise rows.fault(
+            below,
+            "the pressure is not positive, though it rises through the rows around. Mend or delete the row; "
+            "if stars do end there, delete all rows of lower density.",
+        )
+    rows.take(slice(below, None)).require_rising()
+    if count := int(np.sum(pressure[:below] > 0)):
+        reading.warnings.append(
+            f"The pressure falls to zero or below in {rows.place(below)}, so stars end there, as self-bound matter. "
+            f"They have no crust: {count} thinner row{' was' if count == 1 else 's were'} of no use."
+        )
+    rows = _from_between(rows, below, _share_at_zero(energy, pressure, below), logarithmic=False)
+    assert rows.energy is not None
+    rows.pressure[0] = 0
+    if rows.density is not None and pressure[below] < 0:  # from the first law, which a straight line would break
+        heat = heats(np.linspace(*rows.energy[:2], 65), np.linspace(*rows.pressure[:2], 65))[-1]
+        rows.density[0] = rows.density[1] * (1 + heat) * rows.energy[0] / (rows.energy[1] + rows.pressure[1])
+    return rows
+
+
+def _end_under_pressure(energy: Array, pressure: Array, chosen: bool, reading: Reading) -> None:
+    start = in_cgs(energy[0])
+    thin = pressure[0] < (_CHOSEN_CRUST if chosen else _MISSING_CRUST) * energy[0]
+    if thin and pressure[0] < _PRESSED * min(NUCLEAR, pressure[-1]):
+        reading.notes.append(f"Stars end at the {'surface density' if chosen else 'first row'}, where e is {start}.")
+        return
+    cause = f"The surface density cuts the table at {start}" if chosen else f"The table starts at {start}"
+    reading.warnings.append(
+        f"{cause}{' and was not continued' * (not chosen)}, which leaves a pressure of "
+        f"{pressure[0] / DYN_PER_CM2:.3g} dyn/cm2 on the surface: stars lack their outer layers, and are not in "
+        f"equilibrium with vacuum. {'Choose a lower surface density' if chosen else 'Add rows toward p = 0'}."
+    )
+
+
+def skin(energy: Array, pressure: Array, chosen: bool, reading: Reading) -> tuple[Array, Array]:
+    """Samples that continue the first rows to p = 0, if that is too thin a layer to be a guess of any weight.
+
+    `chosen` says that the first row is a cut at the surface density.
+    """
+    start, none = in_cgs(energy[0]), np.empty(0)
+    if pressure[0] == 0:
+        reading.notes.append(f"The matter is self-bound: its pressure vanishes at {start}.")
+        return none, none
+    ratio, gamma = pressure[0] / energy[0], np.log(pressure[1] / pressure[0]) / (np.log(energy[1] / energy[0]) + 1e-99)
+    stiff = gamma > 3 and ratio < _THIN_SKIN
+    if chosen or not (stiff or ratio * gamma < _THIN_SKIN * (gamma - 1)):
+        _end_under_pressure(energy, pressure, chosen, reading)
+        return none, none
+    if stiff:
+        story = f"The first row, at {start}, was continued to p = 0 at constant density."
+        samples = energy[:1], np.zeros(1)
+    else:
+        story = f"Below {start} the crust was continued as a polytrope with Gamma = {gamma:.3g}."
+        thinner = np.r_[0, np.geomspace(1e-3, 1, 200)[:-1]]
+        samples = energy[0] * thinner, pressure[0] * thinner**gamma
+    if ratio > _DEEP_SKIN * np.max(pressure / energy):
+        reading.warnings.append(f"{story} That guess makes up much of each star; add rows toward p = 0.")
+    else:
+        reading.notes.append(story)
+    return samples

@@ -1,9 +1,11 @@
 """The ways in which a request can fail, and the checks of single values that many requests share."""
 
+import contextlib
 import math
+import re
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import cast
+from typing import Any
 
 
 class CocalfError(Exception):
@@ -38,10 +40,27 @@ class CocalfWarning(UserWarning):
     """The result stands, but there is something about it that its user should know."""
 
 
+def shown(value: object) -> str:
+    """A bad value for a message: on one line, and short."""
+    try:
+        text = re.sub(r"\s*\n\s*", " ", repr(value))
+    except ValueError:  # Python does not spell an integer of thousands of digits
+        return "a value with thousands of digits"
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def _scalar(value: Any) -> object:
+    """Python's own number for one of numpy's, or for an array with no axes. This module does without numpy."""
+    return value.tolist() if getattr(value, "shape", None) == () and hasattr(value, "tolist") else value
+
+
 def finite(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not -1e100 < cast(float, value) < 1e100:
-        raise InputError(f"The {name} must be a finite number, not {value!r}.")
-    return float(value)
+    number = _scalar(value)
+    if isinstance(number, Real) and not isinstance(number, bool):
+        with contextlib.suppress(OverflowError):
+            if abs(float(number)) < 1e100:
+                return float(number)
+    raise InputError(f"The {name} must be a finite number, not {shown(value)}.")
 
 
 def positive(name: str, value: object, at_most: float = math.inf) -> float:
@@ -53,11 +72,19 @@ def positive(name: str, value: object, at_most: float = math.inf) -> float:
 
 
 def counted(name: str, value: object, at_most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= at_most:
-        raise InputError(f"The {name} must be a whole number from 1 to {at_most}, not {value!r}.")
-    return int(value)
+    number = _scalar(value)
+    if isinstance(number, bool) or not isinstance(number, Integral) or not 1 <= int(number) <= at_most:
+        raise InputError(f"The {name} must be a whole number from 1 to {at_most}, not {shown(value)}.")
+    return int(number)
+
+
+def switch(name: str, value: object) -> bool:
+    try:
+        return bool(value)
+    except ValueError:  # an array
+        raise InputError(f"{name} must be True or False, not {shown(value)}.") from None
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"The {name} must be one of {', '.join(choices)}, not {value!r}.")
+        raise InputError(f"The {name} must be one of {', '.join(choices)}, not {shown(value)}.")

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, shown
 from .._roots import find_root
 
 _SQUEEZED = 0.28  # the least mean interval of region I, over that of the star; the paper goes down to 0.3
@@ -123,7 +123,7 @@ PRESETS = {
 def parse_grid(text: object) -> PaperGrid:
     presets = {name.lower(): grid for name, grid in PRESETS.items()}
     known = {field.name.lower(): field for field in fields(PaperGrid)}
-    words = [word.strip() for word in text.split(",")] if isinstance(text, str) else [repr(text)]
+    words = [word.strip() for word in text.split(",")] if isinstance(text, str) else [shown(text)]
     base = presets[words.pop(0).lower()] if words[0].lower() in presets else PaperGrid()
     changes: dict[str, Any] = {}
     for word in words:
@@ -131,9 +131,10 @@ def parse_grid(text: object) -> PaperGrid:
         try:
             field = known.pop(name.lower())
             changes[field.name] = int(value) if field.type is int else float(value)
-        except (KeyError, ValueError):
+            float(changes[field.name])  # an integer may be too large for any arithmetic
+        except (KeyError, ValueError, OverflowError):
             raise InputError(
-                f"The grid has {word!r}. Give one of {', '.join(PRESETS)}, or NAME=NUMBER once for any of "
+                f"The grid has {shown(word)}. Give one of {', '.join(PRESETS)}, or NAME=NUMBER once for any of "
                 f"{', '.join(field.name for field in fields(PaperGrid))}."
             ) from None
     return replace(base, **changes)

@@ -7,12 +7,15 @@ The environment is .venv in the checkout. Set-up uses the standard library alone
 belongs to the command.
 """
 
+import contextlib
+import errno
 import fcntl
 import hashlib
 import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -57,8 +60,39 @@ def fingerprint(compiler: str) -> str:
     return hashlib.sha256(recipe).hexdigest()
 
 
-def prepare() -> None:
+@contextlib.contextmanager
+def alone() -> Iterator[bool]:
+    """Two commands started at once must not build at once. Gives False if the file system has no locks."""
+    try:
+        lock = os.open(__file__, os.O_RDWR)  # NFS locks only what is open for writing. Nothing is written
+    except OSError:
+        lock = os.open(__file__, os.O_RDONLY)
+    try:
+        yield acquire(lock)
+    finally:
+        os.close(lock)
+
+
+def acquire(lock: int) -> bool:
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+    except OSError as error:
+        return error.errno == errno.EBADF  # there are locks, and this user may only read the checkout
+    return True
+
+
+def require_locks(has_locks: bool) -> None:
+    """Only a build needs them."""
+    if not has_locks:
+        sys.exit(
+            f"The file system of {ROOT} has no file locks, which Meson needs to build cocalf. "
+            "Put the checkout on one that has them, such as a local disk; results can still go to this one."
+        )
+
+
+def prepare(has_locks: bool) -> None:
     if not STAMP.exists() or not STAMP.read_text().startswith(f"{ROOT}\n"):  # a moved environment has stale paths
+        require_locks(has_locks)
         require(sys.executable, "-m", "venv", "--clear", VENV)
         STAMP.write_text(f"{ROOT}\n")
     os.environ["FC"] = compiler = os.path.abspath(find_compiler() or install_compiler())  # noqa: PTH100 (keeps links)
@@ -66,6 +100,7 @@ def prepare() -> None:
     os.environ["PATH"] = f"{VENV / 'bin'}{os.pathsep}{os.environ.get('PATH', os.defpath)}"
     stamp = f"{ROOT}\n{fingerprint(compiler)}"
     if STAMP.read_text() != stamp:
+        require_locks(has_locks)
         shutil.rmtree(VENV / "build", ignore_errors=True)
         pip = (VENV / "bin" / "python", "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS)
         require(*pip, "ninja", "meson-python", "numpy")
@@ -76,9 +111,13 @@ def prepare() -> None:
 def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    with Path(__file__).open() as lock:  # two commands started at once must not build at once
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        prepare()
+    try:
+        with alone() as has_locks:
+            prepare(has_locks)
+    except OSError as error:
+        sys.exit(f"The set-up cannot use {error.filename or VENV}: {error.strerror}. Mend that and try again.")
+    except KeyboardInterrupt:
+        sys.exit(130)
     try:
         os.execvp(sys.argv[1], sys.argv[1:])
     except OSError as error:

@@ -138,7 +138,7 @@ def test_one_file_for_each_star_and_a_window(workspace, expected):
         (lines(T[:9], D[:9], between=";").replace(".", ",") + "1.070;40,1\n", "", "In line 10"),
         (lines(np.where(T > 1500, np.nan, T), D), "", "no finite time"),
         ("t[M] d[M]\n" + lines(T, D), "", "ambiguous"),
-        (lines(T, D), "-o a.h5", "exists"),
+        (lines(T, D), "-o a.h5", "would replace"),
     ],
     ids=range(12),
 )
@@ -148,6 +148,52 @@ def test_refusals(workspace, content, options, cause):
     result = run(f"eccentricity a.h5 track {options}")
     assert result.exit_code == 2
     assert cause in result.stderr
+    assert {file.name for file in workspace.iterdir()} == {"a.h5", "track"}
+
+
+REST_MASS = 1.49 * (1 + 1e-3 * np.sin(T / 17))  # as an evolution measures it
+POSITIONS = np.array([-X / 2, -Y / 2, Z, X / 2, Y / 2, Z])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        REST_MASS * POSITIONS,
+        1.08 * POSITIONS,
+        0.9 * POSITIONS,
+        np.r_[1.3 * POSITIONS[:3], POSITIONS[3:]],
+        [REST_MASS * D],
+        [D / cocalf.KM],
+        [0.8 * D],
+    ],
+    ids=["volume integrals", "light stars", "lighter stars", "one star", "weighted distance", "km", "shrunk"],
+)
+@pytest.mark.parametrize("first_row", [0, 3])
+def test_scaled_lengths_are_refused(workspace, columns, first_row):
+    save_binary(KEPLER * 1.004)
+    (workspace / "track").write_text(lines(*(column[first_row:] for column in (T, *columns))))
+    result = run("eccentricity a.h5 track")
+    assert result.exit_code == 2
+    assert "mass times position" in result.stderr
+
+
+def test_true_lengths_pass_for_what_they_are(workspace, expected):
+    line = np.linspace([-SEPARATION / 2, 0, 0], [SEPARATION / 2, 0, 0], 2001)
+    stretch = np.sqrt(cocalf.load("a.h5").evaluate(line).metric[:, 0, 0]).mean()
+    assert stretch > 1.2
+    late, unfound = T > PERIOD / 5, np.where(T > 0, D, 0)
+    for columns in ((T, stretch * D), (T, unfound), (T[late], *(1.08 * POSITIONS[:, late]))):  # the last: a new gauge
+        (workspace / "track").write_text(lines(*columns))
+        assert run_json("eccentricity a.h5 track")["impose_omega"] == pytest.approx(expected["impose_omega"], rel=1e-6)
+
+
+def test_head_on_data_have_no_orbit(workspace):
+    save_binary(0)
+    (workspace / "track").write_text(lines(T, D))
+    for line in ("eccentricity a.h5 track", "export a.h5 --format cocal --cocal-grid B -o out"):
+        result = run(line)
+        assert result.exit_code == 2
+        assert "head-on" in result.stderr
     assert {file.name for file in workspace.iterdir()} == {"a.h5", "track"}
 
 

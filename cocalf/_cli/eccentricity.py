@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._errors import CocalfWarning
-from .._files.writing import as_path, check_writable, unused_name
+from .._files.inputs import note_input
+from .._files.writing import as_path, check_outputs, unused_name
 from .._request.options import as_arguments
 from .._units import parse_quantity
 from . import options as shared
@@ -20,17 +21,13 @@ if TYPE_CHECKING:
 
 
 def _next_binary(solution: "Solution", orbit: dict[str, Any]) -> "Binary":
-    """The same stars at the same separation. A central density becomes the rest mass that it gave."""
+    """The same stars at the same separation."""
     from .._request.binary import DISTANCES
+    from .._solution.same_stars import same_stars
 
-    stars = {
-        f"star{number}": replace(star, central_density=None, rest_mass=found["rest_mass"])
-        for number, (star, found) in enumerate(zip(solution.binary._stars, solution._results["stars"], strict=True), 1)
-        if star.central_density
-    }
-    changes: dict[str, Any] = dict.fromkeys(DISTANCES) | stars
+    changes: dict[str, Any] = dict.fromkeys(DISTANCES)
     changes |= {key: orbit[key] for key in ("separation", "impose_omega", "radial_velocity")}
-    return replace(solution.binary, **changes)
+    return replace(same_stars(solution), **changes)
 
 
 def _table(orbit: dict[str, Any], before: dict[str, Any]) -> str:
@@ -76,28 +73,32 @@ def eccentricity(
     """
     import cocalf
 
-    from .._eccentricity.fit import choose_window, fit_separation, next_orbit
+    from .._eccentricity.fit import choose_window, fit_separation, next_orbit, require_orbit
+    from .._eccentricity.scale import check_scale
     from .._eccentricity.separation import read_separation
     from .._pictures.eccentricity import draw_fit
     from .._pictures.saving import picture_format, save_picture
 
     picture = unused_name("eccentricity", ".png") if picture is None else picture
     picture_format(picture)
-    for path in (picture, output)[: 1 + (output is not None)]:
-        check_writable(str(path), overwrite)
-    solution = cocalf.load(file)
+    solution = shared.read_solution(file)
+    require_orbit(solution._results)
+    paths = [as_path(options[key]) for key in ("track", "track2") if options[key] is not None]
+    for path in paths:
+        note_input(path, "the track")
+    check_outputs([output, picture], overwrite)
     has_units, settings = solution.binary.eos.has_units, replace(solution.settings, threads=options["threads"])
     ends = [
         None if options[key] is None else parse_quantity(f"value of --{name}", options[key], "time", has_units)
         for key, name in (("start", "from"), ("end", "to"))
     ]
-    paths = [as_path(options[key]) for key in ("track", "track2") if options[key] is not None]
-    track = read_separation(paths, options["columns"])
+    track, from_positions = read_separation(paths, options["columns"])
     fit = fit_separation(choose_window(track, solution._results, *ends), solution._results)
+    orbit: dict[str, Any] = next_orbit(fit, solution._results)
+    check_scale(track, from_positions, solution, fit.eccentricity)
     if fit.misfit > max(0.35 * fit.eccentricity, 1e-9):
         message = "The fit leaves about as much as it explains. Look at its picture, and try another --from and --to."
         warnings.warn(message, CocalfWarning, stacklevel=1)
-    orbit: dict[str, Any] = next_orbit(fit, solution._results)
     binary = _next_binary(solution, orbit)
     orbit["command"] = shlex.join(["cocalf", "solve", *as_arguments(binary, settings), "-o", output or "next.h5"])
     if output is not None:

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._eos.options import eos_from
 from .._errors import InputError
 from .._files.writing import check_writable
 from .._request.options import STAR_SIZES, flag, star_from
@@ -56,7 +55,7 @@ def star(maximum: bool, as_json: bool, **options: Any) -> None:
     """
     import cocalf
 
-    eos = eos_from(options)
+    eos = shared.read_eos(options)
     if maximum and (size := next((name for name in STAR_SIZES if options[name] is not None), None)):
         raise InputError(f"--maximum and {flag(size)} contradict each other. Give one of them.")
     result = cocalf.maximum_mass_star(eos) if maximum else cocalf.isolated_star(eos, star_from(options, eos))
@@ -135,10 +134,10 @@ def describe(output: str | None, overwrite: bool, as_json: bool, quiet: bool, **
     from .._pictures.saving import picture_format, save_picture
     from .._stars.survey import survey
 
+    eos = shared.read_eos(options)
     if output is not None:
         picture_format(output)
         check_writable(output, overwrite)
-    eos = eos_from(options)
     found = survey(eos)
     show(found, as_json, lambda: _survey_table(found, eos))
     if output is not None:

@@ -68,18 +68,14 @@ def export(
       cocalf export binary.h5 --format cartesian --extent 50km,20km,20km --spacing 0.5km -o box.h5
       cocalf export binary.h5 --format cocal --cocal-grid B -o work_area_BNS
     """
-    import cocalf
-
     from .. import _kernels
     from .._files.reader_file import reader_bytes
     from .._solution.rescale import rescaled
 
     _check_options(kind, grids)
+    solution = shared.read_solution(file)
     if kind != "cocal":
         check_writable(output, overwrite)
-    solution = cocalf.load(file)
-    if as_path(output).exists() and as_path(output).samefile(file):
-        raise InputError(f"The export would replace {file}, the solution itself. Choose another name.")
     if kappa is not None:
         solution = rescaled(solution, parse_quantity("value of --kappa", kappa))
     if kind == "reader":

@@ -1,5 +1,6 @@
 """The `cocalf` command, and how its failures and warnings reach the user."""
 
+import errno
 import os
 import signal
 import sys
@@ -9,7 +10,8 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._errors import CocalfError, CocalfWarning
+from .._errors import CocalfError, CocalfWarning, InputError
+from .._files.inputs import note_stdout, one_request
 from .._request.settings import SERIAL_BLAS
 from . import eos
 from .data import check, reader
@@ -18,9 +20,24 @@ from .export import export
 from .plot import plot
 from .sequence import sequence
 from .solve import info, solve
+from .streams import ResultsLost, guard_streams
 from .sweep import sweep
 
-INTERRUPTED = 130
+INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+# How a lack of memory shows while a library is loaded or a thread is started
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "cannot allocate memory", "can't start new thread")
+
+
+def _in_words(error: Exception) -> CocalfError | None:
+    """Failures of the system that no step has foreseen. Any other exception is a fault of cocalf, and shown whole."""
+    if isinstance(error, CocalfError):
+        return error
+    if isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _SIGNS_OF_NO_MEMORY):
+        return InputError("There is not enough memory. Ask for less, use fewer --threads, or raise the limit.")
+    if isinstance(error, OSError):
+        subject = "a file or the working directory" if error.filename is None else error.filename
+        return InputError(f"Cannot use {subject}: {error.strerror or error}. Mend that, and run the command again.")
+    return None
 
 
 class _Commands(click.Group):
@@ -37,14 +54,17 @@ class _Commands(click.Group):
                 over_a_bar = "\r" * sys.stderr.isatty()
                 click.echo(f"{over_a_bar}Warning: {text}", err=True)
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), one_request():
+            note_stdout()
             warnings.simplefilter("always", CocalfWarning)
             warnings.showwarning = show
             try:
                 return super().invoke(ctx)
-            except CocalfError as error:
-                click.echo(f"Error: {error}", err=True)
-                ctx.exit(error.exit_code)
+            except Exception as error:
+                if (known := _in_words(error)) is None:
+                    raise
+                click.echo(f"Error: {known}", err=True)
+                ctx.exit(known.exit_code)
             except KeyboardInterrupt:
                 click.echo("Interrupted.", err=True)
                 ctx.exit(INTERRUPTED)
@@ -71,4 +91,11 @@ def cocalf() -> None:
 def main() -> None:
     os.environ.update(SERIAL_BLAS)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's interrupt
-    cocalf(prog_name="cocalf")
+    guard_streams()
+    try:
+        cocalf(prog_name="cocalf")
+    except ResultsLost as lost:
+        if lost.cause.errno == errno.EPIPE:  # the reader, such as head, has all that it wants
+            sys.exit(BROKEN_PIPE)
+        click.echo(f"Error: Cannot write the results to stdout: {lost.cause.strerror}. Send them elsewhere.", err=True)
+        sys.exit(InputError.exit_code)

@@ -3,13 +3,20 @@
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._eos.options import eos_from
 from .._errors import InputError
+from .._files.inputs import note_input, note_matter
+from .._files.writing import PathName, as_path
 from .._request.options import ORBIT, PAIR, PER_STAR, POST_NEWTONIAN, STAR_SIZES, VECTORS, Option, Options, flag
 from .._request.settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
+
+if TYPE_CHECKING:
+    from .._eos.barotrope import EquationOfState
+    from .._solution.solution import Solution
 
 Decorator = Callable[[Any], Any]
 
@@ -82,6 +89,19 @@ PER_STAR_NOTE = (
     "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a star sets both, and has forms "
     "for one: --mass1, --spin2. Star 1 is at x < 0, and the orbit turns about +z."
 )
+
+
+def read_solution(name: PathName) -> "Solution":
+    """As an input, which no output of this command may replace."""
+    import cocalf
+
+    note_input(as_path(name), "the solution itself")
+    return cocalf.load(name)
+
+
+def read_eos(options: Options) -> "EquationOfState":
+    note_matter(options["eos"])
+    return eos_from(options)
 
 
 def note_written(quiet: bool, *paths: object) -> None:

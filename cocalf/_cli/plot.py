@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .._errors import InputError
+from .._files.inputs import note_input
 from .._files.writing import as_path, check_writable
 from . import options as shared
 
@@ -25,6 +26,13 @@ def _solutions(sources: list[Path], relative_to: str | None) -> "Figure":
     if relative_to is not None:
         return draw_differences(curves, load_sequence(as_path(relative_to)))
     return draw_solution(loose[0]) if len(loose) == 1 and not sequences else draw_sequences(curves)
+
+
+def _note_sources(sources: list[Path]) -> None:
+    """A folder's own picture may be drawn again."""
+    for source in sources:
+        for file in (source, *source.glob("*.h5"), *source.glob("*.csv"), *source.glob("*.sqlite")):
+            note_input(file)
 
 
 def _table_in(folder: Path) -> Path:
@@ -78,8 +86,9 @@ def plot(
     from .._pictures.saving import picture_format, save_picture
 
     picture_format(output)
-    check_writable(output, overwrite)
     paths = [as_path(source) for source in sources]
+    _note_sources(paths if relative_to is None else [*paths, as_path(relative_to)])
+    check_writable(output, overwrite)
     if not (x or y or colour or any(map(is_sweep, paths))):
         figure = _solutions(paths, relative_to)
     elif relative_to is None:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from .._eos.options import eos_from
 from .._errors import CocalfError, CocalfWarning, InputError, MassShedding
 from .._request.options import NUMERIC, Options, binary_from, flag, read_value
 from . import options as shared
@@ -14,6 +13,7 @@ from .eos import eos_options
 from .report import sequence_table, show
 
 if TYPE_CHECKING:
+    from .._eos.barotrope import EquationOfState
     from .._files.sequence_folder import SequenceFolder
     from .._request.binary import Binary
     from .._request.settings import Settings
@@ -41,15 +41,13 @@ class Span(NamedTuple):
             raise InputError(f"A sequence in {flag(self.vary)} needs --from and --to, or --at.")
 
 
-def _plan(span: Span, options: Options, threads: int | None) -> list["Binary"]:
+def _plan(span: Span, options: Options, eos: "EquationOfState", threads: int | None) -> list["Binary"]:
     """Every binary of the sequence, each checked as far as it can be without solving it."""
     import numpy as np
 
     from .._sequence import DEFAULT_POINTS, first_separation, last_separation, separations
     from .._solver.guess import models_of
 
-    span.check(options)
-    eos = eos_from(options)
     points = span.points or DEFAULT_POINTS
     first, last = read_value(span.vary, span.first, eos, "from"), read_value(span.vary, span.last, eos, "to")
     if span.at is not None:
@@ -128,19 +126,18 @@ def sequence(
       cocalf sequence --eos apr1 --spin 0.01
       cocalf sequence --eos sly --vary mass2 --at 1.2,1.3,1.4 --separation 50km
     """
-    import cocalf
-
     from .._files.sequence_folder import PICTURE, SequenceFolder, fresh_name
     from .._sequence import first_law_error, turning_point
 
     span = Span(*(options.pop(name) for name in Span._fields))
     span = span._replace(vary=span.vary.lower().lstrip("-").replace("-", "_"))
     settings = shared.settings_from(options)
+    span.check(options)
+    eos, neighbour = shared.read_eos(options), None if start is None else shared.read_solution(start)
     folder = SequenceFolder(fresh_name(_folder_words(span, options)) if output is None else output, overwrite)
-    neighbour = None if start is None else cocalf.load(start)
     if span.at is None and span.last is None:  # it is meant to end there, and says so
         warnings.filterwarnings("ignore", ".* near mass shedding", CocalfWarning)
-    stop = _fill(folder, _plan(span, options, settings.threads), settings, neighbour, quiet)
+    stop = _fill(folder, _plan(span, options, eos, settings.threads), settings, neighbour, quiet)
 
     from .._pictures.saving import save_picture
     from .._pictures.sequences import draw_sequences
@@ -148,6 +145,7 @@ def sequence(
     solutions = folder.solutions
     folder.write_table()  # again, in case an interrupt fell between a solution and its row
     save_picture(draw_sequences([solutions]), folder.path / PICTURE, overwrite=True)
+    folder.restore_access(PICTURE)
     summary = {
         "binaries": [solution.summary() for solution in solutions],
         "first_law_error": first_law_error(solutions),

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from .._eos.options import eos_from
 from .._errors import InputError
+from .._files.inputs import release
 from .._files.writing import as_path, check_writable
 from .._request.options import Options, binary_from, flag
 from .._request.settings import FLOWS, Settings
@@ -43,7 +43,7 @@ def _from_options(options: Options) -> Solver:
     if options["flow"] == "spinning":
         raise InputError("--flow spinning is for the spin rates in the files of --cocal. Give --chi or another spin.")
     settings = shared.settings_from(options)
-    return partial(cocalf.solve, binary_from(options, eos_from(options)), settings)
+    return partial(cocalf.solve, binary_from(options, shared.read_eos(options)), settings)
 
 
 def _from_cocal(folder: str, options: Options, quiet: bool) -> Solver:
@@ -98,9 +98,12 @@ def solve(
     import cocalf
 
     solver = _from_options(options) if cocal is None else _from_cocal(cocal, options, quiet)
+    neighbour = None if start is None else cocalf.load(start)
+    if start is not None:  # the one input that may be replaced: a solution that is refined in place
+        release(as_path(start))
     if output is not None:
         check_writable(output, overwrite)
-    solution = solver(start=None if start is None else cocalf.load(start))
+    solution = solver(start=neighbour)
     if output is not None:
         solution.save(output, overwrite=overwrite)
     show(solution.summary(), as_json, lambda: binary_table(solution))

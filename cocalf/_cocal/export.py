@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._files.whole_folder import whole_folder
 from .._kernels import Array
+from .._memory import require_memory
 from .._request.paper_grid import PaperGrid
 from .._solution.solution import Solution
 from . import las
@@ -32,12 +34,14 @@ def _name(kind: str, patch: int) -> str:
 
 
 def _check_orbit(solution: Solution) -> None:
+    if not solution._results["omega"]:
+        raise InputError("COCAL's files hold a circular orbit, and these are head-on data. Use --format reader.")
     if solution._results["radial_velocity"]:
         raise InputError(
             "COCAL's files hold a circular orbit: their corotating shift has no radial velocity. "
             "Solve without one, or use --format reader."
         )
-    if solution.binary.impose_omega:
+    if solution.binary.impose_omega is not None:
         raise InputError(
             "COCAL's files hold stars in force balance, and cannot say that Omega was imposed. "
             "Solve without --impose-omega, or use --format reader."
@@ -106,6 +110,14 @@ def _check_room(folder: Path, mesh: Mesh) -> None:
         )
 
 
+def _check_memory(solution: Solution, mesh: Mesh, flow: str) -> None:
+    """A star's fluid is held whole, and the rest plane by plane. The factors are measured, with a tenth to spare."""
+    grid, terms = mesh.shared, max(map(len, solution._state.potentials))
+    fluid = (mesh.Nrf + 1) * ((360 if flow == "SP" else 230) * (grid.Nphi + 1) + 110 * terms)
+    needed = (grid.Ntheta + 1) * max(fluid, 1150 * max(len(mesh.radii), grid.far_Nr))
+    require_memory("An export on this grid", 10e6 + needed, "Choose a smaller --grid, or use --format reader.")
+
+
 def write_cocal(
     solution: Solution, path: Path, letter: str, grid: PaperGrid, overwrite: bool, progress: Progress = iter
 ) -> Mesh:
@@ -115,6 +127,8 @@ def write_cocal(
     _check_orbit(solution)
     spins = any(any(star["spin_rate"]) for star in results["stars"])
     flow = "CO" if binary.flow == "corotating" else "SP" if spins else "IR"
+    rough = place(solution, directions(replace(grid, Ntheta=8, Nphi=8, L=4)))  # on all rays it can take a minute
+    _check_memory(solution, choose_mesh(letter, grid, rough.ratio), flow)
     placement = place(solution, directions(grid))
     mesh = choose_mesh(letter, grid, placement.ratio)
     frames = [Frame(solution, number, mesh.rc, placement.distance / mesh.rc) for number in range(3)]

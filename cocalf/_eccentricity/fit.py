@@ -39,6 +39,14 @@ class Fit(NamedTuple):
         return float(np.std(self.window.distance - self.trend - self.oscillation)) / self.distance
 
 
+def require_orbit(results: dict[str, Any]) -> None:
+    if not results["omega"]:
+        raise InputError(
+            "These are head-on data, with Omega = 0, so they have no orbit to make rounder. "
+            "Solve without --impose-omega 0, and evolve that binary."
+        )
+
+
 def choose_window(track: Separation, results: dict[str, Any], start: float | None, end: float | None) -> Separation:
     """By default from the end of the gauge transient, for up to four orbits, while the stars are well apart."""
     period, (time, distance) = 2 * math.pi / results["omega"], track

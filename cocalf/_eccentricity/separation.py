@@ -38,21 +38,21 @@ def _in_our_units(table: Table, columns: list[int]) -> Array:
     return values
 
 
-def read_separation(paths: list[Path], columns: str | None) -> Separation:
+def read_separation(paths: list[Path], columns: str | None) -> tuple[Separation, bool]:
+    """Also whether it comes from positions. If not, it may be a proper distance."""
     tables = [read_table(path) for path in paths]
     forms = _ONE_FILE if len(paths) == 1 else _EACH_STAR
     first, *others = (_in_our_units(table, choose_columns(table, columns, forms)) for table in tables)
+    if len(first) == 2:
+        return Separation(first[0], first[1]), False
     if not others:
         half = (len(first) + 1) // 2
-        return Separation(
-            first[0], first[1] if len(first) == 2 else np.linalg.norm(first[1:half] - first[half:], axis=0)
-        )
+        return Separation(first[0], np.linalg.norm(first[1:half] - first[half:], axis=0)), True
     from scipy.interpolate import CubicSpline
 
     second = others[0][:, np.isfinite(others[0]).all(axis=0)]
     if second.shape[1] < 4 or len(second) != len(first):
         raise InputError(f"{paths[1]} must hold a track with the same coordinates as {paths[0]}.")
     first = first[:, (first[0] >= second[0, 0]) & (first[0] <= second[0, -1])]
-    return Separation(
-        first[0], np.linalg.norm(first[1:] - CubicSpline(second[0], second[1:], axis=1)(first[0]), axis=0)
-    )
+    apart = first[1:] - CubicSpline(second[0], second[1:], axis=1)(first[0])
+    return Separation(first[0], np.linalg.norm(apart, axis=0)), True

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._files.text import COMMENT, DecimalMarks, cells, number, plain, read_text
+from .._files.text import COMMENT, DecimalMarks, cells, number, plain, read_rows
 from .._kernels import Array
 
 LARGEST = 500 * 2**20  # bytes, after unpacking
@@ -52,7 +52,7 @@ def read_table(path: Path) -> Table:
     """The header is the last line before the data that has as many names as they have columns."""
     headers, lines, marks = [], [], DecimalMarks()
     rows: list[list[str]] = []
-    text = plain(read_text(path, LARGEST))
+    text = plain(read_rows(path, LARGEST))
     for place, line in enumerate(text.split("\n"), 1):
         if _is_data(found := cells(line), rows):
             lines.append(place)

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels import Array, kernels
+from .._memory import require_memory
 
 REACH = 1.3  # of the box beyond each centre, in stellar radii
 REGIONS = ("outside", "near_surface", "inside")  # as fortran/gravity/constraints.f90 numbers them
 _SLAB_POINTS = 400_000
+_BYTES_A_POINT = 310  # of memory in a slab, measured
 _MOST_SAMPLES = 64  # planes that stand for the empty stretch between distant stars
 
 
@@ -30,10 +32,14 @@ class Box:
         self.corner = np.array(stars[0]["centre"]) - reach
         self.across = math.floor(2 * reach / self.step) + 1
         self.along = math.floor((results["separation"] + 2 * reach) / self.step) + 1
+        self._thickness = max(_SLAB_POINTS // (self.across + 4) ** 2, 8)
+
+    @property
+    def memory_needed(self) -> float:
+        return _BYTES_A_POINT * (min(self._thickness, self.along) + 4) * (self.across + 4) ** 2
 
     def _run(self, first: int, last: int) -> list[Slab]:
-        thickness = max(_SLAB_POINTS // (self.across + 4) ** 2, 8)
-        return [Slab(start, min(thickness, last - start), 1.0) for start in range(first, last, thickness)]
+        return [Slab(start, min(self._thickness, last - start), 1.0) for start in range(first, last, self._thickness)]
 
     def slabs(self) -> list[Slab]:
         gap = self.along - 2 * self.across
@@ -58,6 +64,7 @@ def check_constraints(
 ) -> dict[str, Any]:
     """The JSON object of `cocalf check`: violations over 16 pi rho_c, in the whole box and by region."""
     box = Box(results, steps)
+    require_memory(f"A check on planes of {box.across} x {box.across} points", box.memory_needed, "Take fewer --steps.")
     counts, squares, peaks = np.zeros(3), np.zeros((2, 3)), np.zeros((2, 3))
     for slab in progress(box.slabs()):
         *violations, region = kernels.constraints(box.step, evaluate(box.points(slab)))

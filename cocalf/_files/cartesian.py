@@ -1,5 +1,6 @@
 """The fields on a uniform box, as HDF5 with an XDMF description beside it."""
 
+import itertools
 import math
 import shutil
 from collections.abc import Callable, Iterable
@@ -12,12 +13,14 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels import Array
+from .._memory import require_memory
 from .._solution.solution import Solution
 from .reader_file import scalars
-from .writing import check_writable, whole_file, writing_to
+from .writing import check_outputs, real, whole_file, writing_to
 
 FORMAT, VERSION = "cocalf cartesian", 1
 _SLAB_POINTS = 250_000
+_BYTES_A_POINT = 650  # of memory in a slab, measured
 _PAIRS = ("xx", "xy", "xz", "yy", "yz", "zz")
 
 # The datasets, and their places among the kernel's values
@@ -47,8 +50,8 @@ class Box(NamedTuple):
         """Of a dataset, with x running fastest."""
         return self.counts[::-1] + (3,) * isinstance(place, slice)
 
-    def coordinates(self, axis: int) -> Array:
-        return self.origin[axis] + self.spacing * np.arange(self.counts[axis])
+    def coordinates(self, axis: int, part: slice) -> Array:
+        return self.origin[axis] + self.spacing * np.arange(*part.indices(self.counts[axis]))
 
 
 def choose_box(solution: Solution, extent: list[float] | None, spacing: float | None) -> Box:
@@ -90,27 +93,38 @@ def _check_room(path: Path, box: Box, overwrite: bool) -> Path:
     description = path.with_suffix(".xdmf") if path.name else path
     if description == path or ":" in path.name or not path.name.isprintable() or path.name != path.name.strip():
         raise InputError(f"An XDMF file cannot point to {path.name!r}. Choose a plain name, such as box.h5.")
-    check_writable(path, overwrite)
-    check_writable(description, overwrite)
-    needed = 23 * 8 * math.prod(box.counts)
+    check_outputs([path, description], overwrite)
+    needed = 8 * (23 * math.prod(box.counts) + sum(box.counts))
     with writing_to(path):
-        free = shutil.disk_usage(path.absolute().parent).free
+        free = shutil.disk_usage(real(path).parent).free
     if needed > free:
         raise InputError(
             f"A box of {' x '.join(map(str, box.counts))} points takes {needed / 1e9:.3g} GB, and "
             f"{free / 1e9:.3g} GB are free. Choose a larger spacing or a smaller extent."
         )
+    require_memory("This box", _BYTES_A_POINT * min(math.prod(box.counts), _SLAB_POINTS), "Choose a larger spacing.")
     return description
 
 
-Slab = tuple[slice, slice]  # in z and y
+Slab = tuple[slice, slice, slice]  # in z, y and x
+
+
+def _pieces(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def _slabs(box: Box) -> list[Slab]:
     nx, ny, nz = box.counts
     rows = max(_SLAB_POINTS // nx, 1)
     planes = max(rows // ny, 1)
-    return [(slice(z, z + planes), slice(y, y + rows)) for z in range(0, nz, planes) for y in range(0, ny, rows)]
+    return list(itertools.product(_pieces(nz, planes), _pieces(ny, rows), _pieces(nx, _SLAB_POINTS)))
+
+
+def _write_axes(file: h5py.File, box: Box) -> None:
+    for axis, (letter, count) in enumerate(zip("xyz", box.counts, strict=True)):
+        dataset = file.create_dataset(letter, (count,), "f8")
+        for part in _pieces(count, _SLAB_POINTS):
+            dataset[part] = box.coordinates(axis, part)
 
 
 def write_cartesian(
@@ -119,16 +133,16 @@ def write_cartesian(
     """Write the box slab by slab, and give the path of its description."""
     description = _check_room(path, box, overwrite)
     places = _datasets(solution)
-    x, y, z = (box.coordinates(axis) for axis in range(3))
     with whole_file(description, overwrite) as text, whole_file(path, overwrite) as draft:
         text.write_bytes(_xdmf(box, path.name, places))
         with draft.open("r+b") as handle, h5py.File(handle, "w") as file:  # so that a full disk is a plain OSError
             file.attrs.update(scalars(solution), format=FORMAT, format_version=VERSION, eos=str(solution.binary.eos))
             file.attrs.update(units="G = c = Msun = 1", layout="[z, y, x]", origin=box.origin, spacing=box.spacing)
-            file.update(x=x, y=y, z=z)
+            _write_axes(file, box)
             datasets = [(file.create_dataset(name, box.shape(place), "f8"), place) for name, place in places.items()]
             for slab in progress(_slabs(box)):
-                points = np.stack(np.meshgrid(z[slab[0]], y[slab[1]], x, indexing="ij")[::-1], axis=-1)
+                lines = map(box.coordinates, (2, 1, 0), slab)
+                points = np.stack(np.meshgrid(*lines, indexing="ij")[::-1], axis=-1)
                 values = solution._tables.evaluate(points)
                 for dataset, place in datasets:
                     dataset[slab] = values[..., place]

@@ -3,7 +3,8 @@
 from importlib.resources import files
 from pathlib import Path
 
-from .writing import as_path, check_writable, write_bytes, writing_to
+from .inputs import note_input
+from .writing import as_path, check_outputs, write_bytes, writing_to
 
 _KERNEL = ("kinds", "eos", "first_integral", "layout", "point_metric", "point_matter", "evaluation")  # in build order
 _AS_THEY_ARE = ("cocalf_reader.h", "cocalf_reader.c", "cocalf_reader_module.f90")
@@ -12,6 +13,11 @@ _AS_THEY_ARE = ("cocalf_reader.h", "cocalf_reader.c", "cocalf_reader_module.f90"
 def _installed(name: str) -> Path:
     """Asked for one by one, since an editable install keeps built files apart from sources."""
     return Path(str(files("cocalf") / "reader" / name)).resolve()
+
+
+def _source(name: str) -> bytes:
+    note_input(path := _installed(name), "a source of cocalf itself")
+    return path.read_bytes()
 
 
 def compiler_flags() -> list[str]:
@@ -26,12 +32,11 @@ def linker_flags() -> list[str]:
 def write_sources(name: str, overwrite: bool) -> list[Path]:
     """The kernel's modules go into one file, so that no build has to know their order."""
     folder = as_path(name)
-    contents = {folder / source: _installed(source).read_bytes() for source in _AS_THEY_ARE}
-    contents[folder / "cocalf_kernel.f90"] = b"\n".join(_installed(f"{module}.f90").read_bytes() for module in _KERNEL)
+    contents = {folder / source: _source(source) for source in _AS_THEY_ARE}
+    contents[folder / "cocalf_kernel.f90"] = b"\n".join(_source(f"{module}.f90") for module in _KERNEL)
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    for path in contents:
-        check_writable(path, overwrite)
+    check_outputs(contents, overwrite)
     for path, content in contents.items():
         write_bytes(path, content, overwrite)
     return list(contents)

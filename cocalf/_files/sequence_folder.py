@@ -1,13 +1,16 @@
 """The folder of a sequence: its solutions, their table and their picture."""
 
+import os
 import re
 from pathlib import Path
 
 from .._errors import InputError
 from .._solution.solution import Solution
+from .drafts import clear_left_drafts, inherit_access, status_of
+from .inputs import refuse_input
 from .solution_file import load
 from .table import flatten, to_csv
-from .writing import as_path, check_writable, unused_name, write_bytes, writing_to
+from .writing import as_path, check_writable, real, unused_name, write_bytes, writing_to
 
 TABLE, PICTURE = "sequence.csv", "sequence.png"
 SOLUTION = re.compile(r"binary-\d+\.h5")
@@ -33,6 +36,7 @@ class SequenceFolder:
         self.path = as_path(name)
         self.solutions: list[Solution] = []
         self._overwrite = overwrite
+        self._replaced: dict[str, os.stat_result | None] = {}
         with writing_to(self.path):
             self._refuse_used()
             nearest = next(folder for folder in (self.path, *self.path.absolute().parents) if folder.exists())
@@ -40,8 +44,18 @@ class SequenceFolder:
                 raise InputError(f"Cannot write {self.path}: {nearest} is not a folder. Choose another name.")
         check_writable(nearest / TABLE, overwrite=True)
 
+    def _earlier_files(self) -> list[Path]:
+        """Those of an earlier sequence. Whatever else is there stays."""
+        names = [file.name for file in real(self.path).glob("*")]
+        return [self.path / name for name in names if name in (TABLE, PICTURE) or SOLUTION.fullmatch(name)]
+
     def _refuse_used(self) -> None:
-        if self.path.is_dir() and any(self.path.iterdir()) and not self._overwrite:
+        clear_left_drafts(folder := real(self.path))
+        for file in self._earlier_files():
+            refuse_input(file)
+            if real(file).is_dir():
+                raise InputError(f"{file} exists and is not a plain file. Choose another folder.")
+        if folder.is_dir() and any(folder.iterdir()) and not self._overwrite:
             raise InputError(
                 f"{self.path} already exists. Choose another name, or use --overwrite to replace its sequence."
             )
@@ -50,9 +64,13 @@ class SequenceFolder:
         with writing_to(self.path):
             self._refuse_used()
             self.path.mkdir(parents=True, exist_ok=True)
-            for file in self.path.iterdir():  # of an earlier sequence; whatever else is there stays
-                if file.name in (TABLE, PICTURE) or SOLUTION.fullmatch(file.name):
-                    file.unlink()
+            for file in self._earlier_files():
+                self._replaced[file.name] = status_of(file)
+                file.unlink()
+
+    def restore_access(self, name: str) -> None:
+        """Give a new file the mode that the earlier sequence's had."""
+        inherit_access(self.path / name, self._replaced.pop(name, None))
 
     @staticmethod
     def _file_name(number: int) -> str:
@@ -61,7 +79,9 @@ class SequenceFolder:
     def add(self, solution: Solution) -> None:
         if not self.solutions:
             self._begin()
-        solution.save(self.path / self._file_name(len(self.solutions) + 1))
+        name = self._file_name(len(self.solutions) + 1)
+        solution.save(self.path / name)
+        self.restore_access(name)
         self.solutions.append(solution)
         self.write_table()
 
@@ -71,3 +91,4 @@ class SequenceFolder:
             for number, solution in enumerate(self.solutions, 1)
         ]
         write_bytes(self.path / TABLE, to_csv(rows), overwrite=True)
+        self.restore_access(TABLE)

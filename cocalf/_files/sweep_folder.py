@@ -1,8 +1,8 @@
 """The folder of a sweep. docs/sweeps.md describes it.
 
 The journal, an SQLite database, is the record: its transactions survive a kill or a full disk, and its lock keeps a
-second sweep out. The table is a copy for people. It grows with the journal, and is made anew from it when a call
-begins and ends, so nothing that happens to it can lose a result.
+second sweep out; on a file system without locks, a claim does. The table is a copy for people. It grows with the
+journal, and is made anew from it when a call begins and ends, so nothing that happens to it can lose a result.
 """
 
 import contextlib
@@ -17,8 +17,10 @@ from typing import Any, NamedTuple, Self
 
 from .. import __version__
 from .._errors import CocalfWarning, InputError
+from .claims import claimed, has_locks, in_use, refuse_claimed
+from .inputs import refuse_input
 from .table import RESULT_COLUMNS, csv_line
-from .writing import PathName, as_path, whole_file, writing_to
+from .writing import PathName, as_path, real, whole_file, writing_to
 
 JOURNAL, TABLE, SOLUTIONS = "sweep.sqlite", "results.csv", "solutions"
 VERSION = 1
@@ -46,9 +48,9 @@ def _using(folder: Path) -> Iterator[None]:
     except sqlite3.Error as error:
         code, journal = getattr(error, "sqlite_errorcode", 0) & 0xFF, folder / JOURNAL
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-            raise InputError(
-                f"Another sweep is using {folder}. Wait for it to end, or choose another folder."
-            ) from None
+            raise in_use(folder) from None
+        if getattr(error, "sqlite_errorname", "").endswith("LOCK"):
+            raise InputError(f"The file system of {folder} failed to lock {JOURNAL}. Choose a local disk.") from None
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             raise InputError(f"Cannot write {journal}: {error}. {_GO_ON}") from None
         if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
@@ -56,18 +58,23 @@ def _using(folder: Path) -> Iterator[None]:
         raise InputError(f"{journal} is damaged: {error}. Restore it, or choose another folder.") from None
 
 
-def _lock(folder: Path) -> sqlite3.Connection:
-    """The journal, inside a transaction. No one else can open it until it is closed, or this process ends."""
-    journal = sqlite3.connect(folder / JOURNAL, timeout=1, isolation_level=None)
-    try:
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[sqlite3.Connection]:
+    """The journal, inside a transaction. No other sweep can open it until it is closed, or this process ends."""
+    with contextlib.ExitStack() as stack:
+        if locks := has_locks(folder):
+            with writing_to(folder):
+                refuse_claimed(folder)  # another machine may mount the folder without locks
+        else:
+            stack.enter_context(claimed(folder))
+        address = real(folder / JOURNAL).as_uri() + ("" if locks else "?vfs=unix-none")
+        journal = sqlite3.connect(address, timeout=1, isolation_level=None, uri=True)
+        stack.callback(journal.close)
         journal.execute("PRAGMA locking_mode = EXCLUSIVE")
         journal.execute("PRAGMA page_size = 16384")  # the default, 4096, would hold one row and be half empty
         journal.execute("PRAGMA cache_size = 8")  # rows are written once, and would only fill the driver's memory
         journal.execute("BEGIN EXCLUSIVE")
-    except BaseException:
-        journal.close()
-        raise
-    return journal
+        yield journal
 
 
 def _about(journal: sqlite3.Connection, folder: Path, identity: str) -> dict[str, str] | None:
@@ -87,11 +94,15 @@ def _about(journal: sqlite3.Connection, folder: Path, identity: str) -> dict[str
 
 
 def _refuse_foreign(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
+    target = real(folder)
+    if target.exists() and not target.is_dir():
         raise InputError(f"{folder} exists and is not a folder. Choose another name.")
-    if not (folder / JOURNAL).exists():
+    kept = (f"{SOLUTIONS}/{file.name}" for file in (target / SOLUTIONS).glob("binary-*.h5"))
+    for name in (TABLE, JOURNAL, _DRAFT, *kept):
+        refuse_input(folder / name)
+    if not (target / JOURNAL).exists():
         for name in (TABLE, SOLUTIONS, "sequence.csv"):
-            if os.path.lexists(folder / name):
+            if os.path.lexists(target / name):
                 raise InputError(f"{folder} holds {name}, but no sweep to go on with. Choose another folder.")
 
 
@@ -102,7 +113,7 @@ def finished_cases(name: PathName, identity: str) -> Iterator[int]:
         _refuse_foreign(folder)
         if not (folder / JOURNAL).exists():
             return
-    with _using(folder), contextlib.closing(_lock(folder)) as journal:
+    with _using(folder), _locked(folder) as journal:
         if _about(journal, folder, identity):
             yield from (number for (number,) in journal.execute("SELECT number FROM cases"))
 
@@ -120,16 +131,18 @@ class SweepFolder:
             _refuse_foreign(self.path)
             self.path.mkdir(parents=True, exist_ok=True)
         with _using(self.path), contextlib.ExitStack() as on_failure:
-            self._journal = on_failure.enter_context(contextlib.closing(_lock(self.path)))
+            self._journal = on_failure.enter_context(_locked(self.path))
             self._begin()
             self._write_table()
-            on_failure.pop_all()
+            with contextlib.suppress(OSError):
+                (self.path / SOLUTIONS / _DRAFT).unlink()  # this call may keep no solutions
+            self._lock = on_failure.pop_all()
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         # A second failure must not hide the first: on a full disk the table stays as it grew.
         hidden = (InputError,) if error else ()
-        with contextlib.closing(self._journal), contextlib.suppress(*hidden), _using(self.path):
+        with self._lock, contextlib.suppress(*hidden), _using(self.path):
             self._journal.rollback()
             self._write_table()
 

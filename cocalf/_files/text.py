@@ -16,9 +16,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._errors import InputError
+from .._memory import require_memory
+from .inputs import note_input
 
 LARGEST, MOST_ROWS = 50 * 2**20, 1_000_000
 _BLOCK = 2**18
+_BYTES_A_CHARACTER, _BYTES_A_CELL, _BYTES_A_LINE = 3.2, 70, 400  # of memory, measured on tracks of 2 to 30 columns
+_BETWEEN_CELLS = str.maketrans(",;|", "   ")
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -40,6 +44,7 @@ def _unpacked(path: Path) -> Iterator[IO[bytes]]:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a plain file. Save its content to one.")
         with path.open("rb") as file:
+            note_input(path)
             start = file.peek(8)
             if start.startswith(b"PK\3\4"):
                 raise InputError(f"{path} is a zip archive or a workbook. Unpack it, or save the sheet as CSV.")
@@ -69,10 +74,15 @@ def plain(text: str) -> str:
 def read_text(path: Path, largest: int = LARGEST) -> str:
     """All of it, with plain ends of lines. Bytes that are not Unicode are taken for Windows' Western code page."""
     with _unpacked(path) as file:
-        if path.stat().st_size > largest or len(content := file.read(largest + 1)) > largest:
+        content = bytearray()  # read piece by piece, since one read would first reserve the whole limit
+        while path.stat().st_size <= largest and len(content) <= largest and (block := file.read(_BLOCK)):
+            content += block
+        if max(path.stat().st_size, len(content)) > largest:
             raise _too_large(path, largest)
     try:
-        text = content.decode(encoding := _encoding(content), "strict" if encoding == "utf-8" else "replace")
+        text = content.decode(
+            encoding := _encoding(bytes(content[:400])), "strict" if encoding == "utf-8" else "replace"
+        )
     except UnicodeDecodeError:
         text = content.decode("cp1252", "replace")
     text = text.removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}").rstrip("\0\x1a")
@@ -97,6 +107,17 @@ def blocks(path: Path, largest: int = LARGEST) -> Generator[list[str], None, Non
                 raise InputError(f"{path} is not a text table: it holds binary data, or lines without end.")
             yield lines
         yield [rest.rstrip("\0\x1a")]
+
+
+def read_rows(path: Path, largest: int) -> str:
+    """The text of a file whose cells will all be kept. A pass that keeps nothing first finds whether they can be."""
+    needed = 0.0
+    for block in blocks(path, largest):
+        text = "\n".join(block)
+        count = len(text.translate(_BETWEEN_CELLS).split())
+        needed += _BYTES_A_CHARACTER * len(text) + _BYTES_A_CELL * count + _BYTES_A_LINE * len(block)
+    require_memory(f"Reading {path}", needed, "Thin it out, or keep only the columns that are used.")
+    return read_text(path, largest)
 
 
 def numbered_lines(path: Path) -> list[tuple[int, str]]:

@@ -2,41 +2,51 @@
 
 import contextlib
 import os
-import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .._errors import InputError
-from .writing import writing_to
+from .drafts import clear_left_drafts, draft_in, inherit_access, status_of
+from .inputs import refuse_input
+from .writing import real, writing_to
 
 
 def _refuse_used(path: Path, overwrite: bool, draft: Path | None = None) -> None:
-    if path.exists() and not path.is_dir():
+    target = real(path)
+    if target.exists() and not target.is_dir():
         raise InputError(f"{path} exists and is not a folder. Choose another name.")
-    if path.exists() and not overwrite and any(entry != draft for entry in path.iterdir()):
+    if target.exists() and not overwrite and any(entry != draft for entry in target.iterdir()):
         raise InputError(f"{path} already exists. Choose another name, or use --overwrite to replace its export.")
+
+
+def _check_folder(path: Path, overwrite: bool, ours: Iterable[str]) -> None:
+    with writing_to(path):
+        target = real(path)
+        for folder in (target, target.parent):
+            clear_left_drafts(folder)
+        for name in ours:
+            refuse_input(path / name)
+            if (target / name).is_dir():
+                raise InputError(f"{path / name} exists and is not a plain file. Choose another folder.")
+        _refuse_used(path, overwrite)
 
 
 @contextlib.contextmanager
 def whole_folder(path: Path, overwrite: bool, ours: Iterable[str]) -> Iterator[Path]:
     """A draft to fill. Its files then replace all those with our names; whatever else is in the folder stays."""
+    _check_folder(path, overwrite, names := sorted(ours))
     with writing_to(path):
-        _refuse_used(path, overwrite)
-        target = Path(os.path.realpath(path))
-        names = sorted(ours)
-        for name in names:
-            if (target / name).is_dir():
-                raise InputError(f"{path / name} exists and is not a plain file. Choose another folder.")
-        name = f".cocalf-{secrets.token_hex(6)}.part"
-        draft = (target if target.exists() else target.parent) / name
-        draft.mkdir()
+        target = real(path)
+        draft = draft_in(target if target.exists() else target.parent)
         try:
+            draft.mkdir(0o700 if target.exists() else 0o777)  # its files may replace private ones
             yield draft
             for file in draft.iterdir():
                 with file.open("rb") as handle:
                     os.fsync(handle.fileno())
-            _refuse_used(path, overwrite, path / name)
+                inherit_access(file, status_of(target / file.name))
+            _refuse_used(path, overwrite, draft)
             if not target.exists():
                 draft.rename(target)
                 return

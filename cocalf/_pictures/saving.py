@@ -18,8 +18,8 @@ def picture_format(path: PathName) -> str:
 
 
 def literal(text: str) -> str:
-    """A user's text, which matplotlib must not read as a formula."""
-    return text.replace("$", "\\$")
+    """A user's text, which matplotlib must not read as a formula, and in which it takes no bytes that are no text."""
+    return text.encode(errors="replace").decode().replace("$", "\\$")
 
 
 def save_picture(figure: "Figure", path: PathName, overwrite: bool) -> None:

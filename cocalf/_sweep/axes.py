@@ -118,6 +118,8 @@ def _listed(key: str, values: Any) -> list[Any]:
         raise InputError(f"It needs a list or a range, not {values!r}. A single value goes under [fixed].")
     if not values:
         raise InputError("The list is empty. Give it a value, or leave it out.")
+    if isinstance(values, range) and values[MOST_CASES:]:  # it may be too long for len
+        raise InputError(f"A sweep takes {MOST_CASES:,} cases at most. Split the plan.")
     refuse_too_many(len(values))
     return [plain_value(key, value) for value in values]
 

@@ -8,6 +8,7 @@ from .. import __version__
 from .._eos.barotrope import EquationOfState
 from .._errors import CocalfWarning, InputError, MassShedding, NoEquilibrium, NotConverged
 from .._files.table import flatten
+from .._memory import TooLarge
 from .._solution.solve import solve
 from .keys import in_keys, request_from
 
@@ -58,6 +59,10 @@ def solve_case(case: Case) -> Outcome:
         return _solved(case)
     except (ImportError, OSError):
         raise
+    except TooLarge as error:  # on this worker; the case itself is not impossible
+        return Outcome(case.number, NOT_CONVERGED, {"cause": in_keys(error)})
+    except MemoryError:
+        return Outcome(case.number, NOT_CONVERGED, {"cause": "Its worker ran out of memory."})
     except Exception as error:
         for kind, status in _STATUSES.items():
             if isinstance(error, kind):

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from .._errors import CocalfWarning, InputError
-from .._files.text import plain, read_text, ungrouped
+from .._files.text import plain, read_rows, ungrouped
 from .axes import Axis, refuse_too_many
 from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
 
@@ -125,7 +125,7 @@ def _tidy(cell: str) -> str:
 
 def read_cases(path: Path, labels: Sequence[str]) -> Axis:
     """The header names options, with a unit in brackets if the cells have none. An empty cell gives the default."""
-    text = read_text(path, LARGEST)
+    text = read_rows(path, LARGEST)
     try:
         delimiter, header_line = _find_header(path, text)
         rows = itertools.dropwhile(lambda row: row[0] < header_line, _rows(text, delimiter))

@@ -13,13 +13,15 @@ from typing import Any
 from .._eos.options import EOS_OPTIONS
 from .._errors import InputError, NoEquilibrium
 from .._request.options import Options
+from .._request.settings import Settings
 from .._solver.guess import bodies_of, first_separation, models_of
-from .._solver.paper.scheme import paper_request
+from .._solver.paper.scheme import memory_needed, paper_request
 from .axes import Axis, Numbers
 from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, in_keys, request_from, split_quantity
 from .plan import Plan, options_in
 
 _DRAWS = 2000  # of a range; the others lie between its ends
+_SIZING = ("scheme", "grid", "resolution", "mixing")  # the keys that decide the memory
 
 
 def _kind(key: str, value: Any) -> Hashable:
@@ -96,6 +98,18 @@ def _try(plan: Plan, indices: Sequence[int], with_stars: bool = False) -> None:
         elif named:
             places.append(f"{axis.source} {named}")
     raise InputError(f"{', '.join([plan.name, *places])}: {in_keys(fault)}")
+
+
+def heaviest_settings(plan: Plan) -> Settings | None:
+    """Those that need most memory among the cases of the paper scheme, in a plan that has been checked."""
+
+    def one_of_each_kind(axis: Axis) -> Iterable[int]:
+        columns = [axis.columns[key] for key in _SIZING if key in axis.columns]
+        return {kind: index for index, kind in enumerate(zip(*columns, strict=True))}.values() or [0]
+
+    cases = (options_in(plan.entries(indices)) for indices in itertools.product(*map(one_of_each_kind, plan.axes)))
+    settings = (request_from(options, plan.eos(options))[1] for options in cases)
+    return max((one for one in settings if one.scheme == "paper"), key=memory_needed, default=None)
 
 
 def check(plan: Plan) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from .._errors import CocalfWarning, InputError
+from .._errors import CocalfWarning, InputError, shown
 from .case import Case, Outcome, crashed, solve_case
 from .workers import BACKLOG, feed, unfit_worker
 
@@ -27,7 +27,7 @@ class DaskWorkers:
         self._killed = distributed.KilledWorker
         self._own = not isinstance(scheduler, distributed.Client)
         if self._own and not (isinstance(scheduler, str) and scheduler.strip()):
-            raise InputError(f"The scheduler must be an address such as tcp://HOST:8786, not {scheduler!r}.")
+            raise InputError(f"The scheduler must be an address such as tcp://HOST:8786, not {shown(scheduler)}.")
         try:
             self._client = (
                 distributed.Client(scheduler, timeout=_PATIENCE, set_as_default=False) if self._own else scheduler

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
 import math
 import tomllib
@@ -14,6 +15,7 @@ import numpy as np
 from .._eos.barotrope import EquationOfState
 from .._eos.options import EOS_OPTIONS, eos_from
 from .._errors import InputError
+from .._files.inputs import note_matter
 from .._files.text import read_text
 from .._files.writing import PathName, as_path
 from .._request.options import Options
@@ -22,6 +24,7 @@ from .case_list import read_cases
 from .keys import KEYS, advice_on, find_key, plain_value, word
 
 TABLES = ("fixed", "cases", "sample", "vary")  # the last varies fastest
+_DEEPEST = 20
 
 
 @contextlib.contextmanager
@@ -65,6 +68,7 @@ class Plan:
             raise InputError('There is no equation of state. Give one, such as eos = "sly".')
         if not isinstance(options["eos"], EquationOfState):
             with contextlib.chdir(self._home):
+                note_matter(options["eos"])
                 return eos_from(options)
         if others := [name for name, value in options.items() if name != "eos" and value is not None]:
             raise InputError(f"An equation of state that is already loaded takes no {others[0]}. Give it to load_eos.")
@@ -146,14 +150,32 @@ def _refuse_repeats(name: str, places: list[tuple[str, str]]) -> None:
         first[key] = source
 
 
+def _huge_integer(name: str) -> InputError:
+    return InputError(f"{name} has an integer of more than 100 digits, which no key takes. Correct it.")
+
+
+def _refuse_monsters(name: str, value: object, depth: int = 0) -> None:
+    """Values that could not even be spelled in a message about them."""
+    if isinstance(value, int) and abs(value) >= 10**100:
+        raise _huge_integer(name)
+    if isinstance(value, Mapping | list | tuple):
+        if depth > _DEEPEST:
+            raise InputError(f"{name} nests its tables or lists too deeply. A key takes a value, a list or a range.")
+        for part in itertools.chain(*value.items()) if isinstance(value, Mapping) else value:
+            _refuse_monsters(name, part, depth + 1)
+
+
 def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         advice = 'Text, and a number with a unit, go in straight quotes, as in separation = "45km".'
         if path.suffix.lower() == ".csv":
             advice = f'A list of cases needs a plan that has [cases] and file = "{path.name}".'
         raise InputError(f"{path} is not TOML: {error}. {advice}") from None
+    except ValueError:  # Python does not read an integer of thousands of digits
+        raise _huge_integer(str(path)) from None
 
 
 def read_plan(source: PathName | Options) -> Plan:
@@ -163,6 +185,7 @@ def read_plan(source: PathName | Options) -> Plan:
     else:
         path = as_path(source)
         name, home, tables = str(path), path.parent, _read_toml(path)
+    _refuse_monsters(name, tables)
     for title, table in tables.items():
         if title not in TABLES or not isinstance(table, Mapping):
             raise InputError(

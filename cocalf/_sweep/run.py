@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .._errors import CocalfWarning, InputError, counted
+from .._errors import CocalfWarning, InputError, counted, switch
+from .._files.inputs import one_request
 from .._files.sweep_folder import Row, SweepFolder, finished_cases
+from .._memory import shared_room, too_large
+from .._solver.paper.scheme import check_memory, memory_needed
 from .case import NOT_CONVERGED, SOLVED, STATUSES, Case, Outcome
-from .checks import check
+from .checks import check, heaviest_settings
 from .cluster import DaskWorkers
 from .forecast import forecast
 from .keys import request_from
@@ -23,6 +26,7 @@ from .plan import Plan, options_in, read_plan
 from .workers import LocalWorkers, usable_cores
 
 _MOST_WORKERS = 4096
+_WORKER_BYTES = 70e6  # of memory, for a process that solves by the default scheme, measured
 
 
 def _case(plan: Plan, number: int, keep_solution: bool) -> Case:
@@ -30,12 +34,28 @@ def _case(plan: Plan, number: int, keep_solution: bool) -> Case:
     return Case(number, options, plan.eos(options), keep_solution)
 
 
+def _affordable(plan: Plan, wanted: int, insisted: bool) -> int:
+    """The number of workers here. By default there are as many as the memory holds, if that is less than the cores."""
+    each = _WORKER_BYTES
+    if settings := heaviest_settings(plan):
+        check_memory(settings)
+        each += memory_needed(settings)
+    if wanted * each <= (room := shared_room()):
+        return wanted
+    if room < each:
+        raise too_large("One worker", each, room, "Choose a smaller grid, or a machine with more memory.")
+    if insisted:
+        raise too_large(f"A sweep with {wanted} workers", wanted * each, room, f"Take {int(room / each)} at most.")
+    return int(room / each)
+
+
 def _workers(plan: Plan, left: int, count: int | None, scheduler: Any) -> LocalWorkers | DaskWorkers:
     if scheduler is not None:
         return DaskWorkers(scheduler)
     first = _case(plan, 1, False)
     threads = request_from(first.options, first.eos)[1].threads or 1
-    return LocalWorkers(max(min(count or usable_cores() // threads, left), 1))
+    wanted = max(min(count or usable_cores() // threads, left), 1)
+    return LocalWorkers(_affordable(plan, wanted, count is not None) if left else wanted)
 
 
 def _left(plan: Plan, finished: Iterator[int]) -> Any:
@@ -68,6 +88,7 @@ def _fill(folder: SweepFolder, plan: Plan, batches: Iterator[list[Outcome]], don
     return statuses
 
 
+@one_request()
 def sweep(
     plan: str | os.PathLike[str] | Mapping[str, Any],
     directory: str | os.PathLike[str] | None = None,
@@ -106,6 +127,8 @@ def sweep(
     earlier calls, and `statuses` of the whole table. A dry run gives `estimated_seconds` and `estimated_bytes`.
     """
     begun = time.perf_counter()
+    for name, value in (("keep_solutions", keep_solutions), ("dry_run", dry_run), ("progress", progress)):
+        switch(name, value)
     if workers is not None:
         workers = counted("number of workers", workers, _MOST_WORKERS)
         if scheduler is not None:

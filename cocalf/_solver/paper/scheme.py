@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import InputError, NotConverged
+from ..._memory import require_memory
 from ..._request.binary import SPINS, Binary
 from ..._request.paper_grid import PaperGrid
-from ..._request.settings import Iteration
+from ..._request.settings import Iteration, Settings
 from .. import integrals
 from ..iterate import TARGETS, Failure, Step, iterate
 from ..measure import Finding, finding_of, measure
@@ -44,7 +45,7 @@ def paper_request(binary: Binary) -> Binary:
     reasons = {
         "the stars differ": first._size(binary.eos) != second._size(binary.eos) or spins[0] != spins[1],
         "the spins are tilted": tilted,
-        "there is infall or an imposed Omega": binary.radial_velocity or binary.impose_omega,
+        "there is infall or an imposed Omega": binary.radial_velocity or binary.impose_omega is not None,
     }
     if reason := next((words for words, holds in reasons.items() if holds), None):
         raise InputError(
@@ -52,6 +53,22 @@ def paper_request(binary: Binary) -> Binary:
             "The default scheme, spectral, solves this binary."
         )
     return replace(binary, balance="centre")
+
+
+def memory_needed(settings: Settings) -> float:
+    """The most bytes that a solve takes. The factors are fitted to measured peaks, with a tenth to spare."""
+    grid = settings._paper_grid
+    rays = (grid.Ntheta // 2 + 1) * (grid.Nphi // 2 + 1)
+    nodes = grid.Nr + grid.far_Nr
+    along_a_ray = 325 * nodes + 405 * max(grid.Nr, grid.far_Nr) + 165 * grid.Nr1
+    if settings._iteration.mixing == "anderson":  # it keeps 20 states and their residuals
+        along_a_ray += 495 * nodes + 840 * grid.Nr1
+    return 30e6 + rays * along_a_ray
+
+
+def check_memory(settings: Settings) -> None:
+    advice = "Choose a smaller grid, or the default scheme."
+    require_memory("The paper scheme on this grid", memory_needed(settings), advice)
 
 
 def _first_controls(guide: Finding, grid: PaperGrid) -> tuple[PaperGrid, Held, float]:

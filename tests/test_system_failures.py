@@ -102,6 +102,11 @@ def test_unforeseen_failures_of_the_system(monkeypatch, error, words):
     assert words in result.stderr
 
 
+def test_pictures_need_no_backend(workspace):
+    assert shell(f"{COMMAND} eos polytrope:2 -o a.svg", MPLBACKEND="absent").returncode == 0
+    assert b"<svg" in Path("a.svg").read_bytes()
+
+
 def test_a_name_that_is_too_long(workspace):
     for line in ("plot {} -o a.png", "info {}", "sweep {} -o out", "solve --eos sly -o {}", "sequence --eos sly -o {}"):
         result = run(line.format("n" * 300))

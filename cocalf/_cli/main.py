@@ -90,6 +90,7 @@ def cocalf() -> None:
 
 def main() -> None:
     os.environ.update(SERIAL_BLAS)
+    os.environ.pop("MPLBACKEND", None)  # pictures only go to files, and a notebook's backend may not be installed here
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's interrupt
     guard_streams()
     try:

@@ -114,17 +114,18 @@ def test_the_response_of_the_mass_includes_the_jump():
 def test_twin_stars():
     eos = from_cgs(*hybrid(0.9, at=8e14, sound=1.0))
     stars = family(eos)
-    (_, first), (low, _) = stars.branches
-    mass = np.exp(stars.curve[[first, low], 1]).mean()
+    log_heats = np.linspace(-2.5, 0.5, 200)
+    masses = np.array([stars.sphere(log_heat).star.mass for log_heat in log_heats])
+    first, low = np.flatnonzero(np.diff(np.diff(masses) > 0))[:2] + 1  # the first peak, and the trough after it
+    mass = masses[[first, low]].mean()
     with pytest.warns(cocalf.CocalfWarning, match="twin stars"):
         thinner = cocalf.isolated_star(eos, cocalf.Star(mass=mass))
     assert thinner.mass == pytest.approx(mass, rel=1e-9)
     assert thinner.central_density < 8e14 * cocalf.G_PER_CM3
-    masses = [stars.sphere(log_heat).star.mass for log_heat in np.linspace(-2.5, 0.5, 200)]
     assert 0 <= cocalf.maximum_mass_star(eos).mass - max(masses) < 1e-4
     with pytest.raises(cocalf.InputError, match="jumps from 8e"):
         cocalf.isolated_star(eos, cocalf.Star(central_density=1e15 * cocalf.G_PER_CM3))
-    between = stars.sphere(stars.curve[first : low + 1, 0].mean()).star.central_density
+    between = stars.sphere(log_heats[first : low + 1].mean()).star.central_density
     with pytest.warns(cocalf.CocalfWarning, match="unstable"):
         cocalf.isolated_star(eos, cocalf.Star(central_density=between))
 

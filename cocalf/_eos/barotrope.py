@@ -63,9 +63,10 @@ class EquationOfState:
         Parameters
         ----------
         energy_density, pressure
-            The total energy density, rest mass included, and the pressure. They alone decide the stars.
+            The total energy density, rest mass included, and the pressure. They decide the stars.
         density
             The rest-mass density, which fixes the baryon mass. Without it, h = 1 at the surface does.
+            Where rows are far apart, it also shapes the curve between them.
         electron_fraction
             Y_e, to be exported with the other fields.
         units

@@ -12,8 +12,11 @@ from .table import Reading, in_core
 _PLATEAU = 0.02  # d ln p/d ln e below which an interval is a phase transition, and no cubic may span it
 _SAMPLE = 0.012  # the step in ln p + 2 ln e
 _STRAIGHTER = 0.2  # the turn of the rows in e(p) over that in ln e(ln p), below which they are joined in e(p)
+_KINK = 20  # the turn at a row over those at its neighbours, above which no cubic may round it off
 _COARSE = 1e-3  # the share of rho that e and p alone have to lose before rho gets a say in the curve
 _MOST_BEND = 4.0
+_DOUBTFUL = 0.01  # of ln h; masses are at least as uncertain
+_STAR_DEPTH = 0.2  # ln h at the centre of a common neutron star
 
 
 class Curve(NamedTuple):
@@ -42,8 +45,9 @@ def through(energy: Array, pressure: Array) -> Curve:
     """
     x, y, plateau = _logarithms(energy, pressure)
     from_zero = pressure[:-1] == 0
-    turn, log_turn = (np.fmin(*_turns(*axes, plateau)) for axes in ((pressure, energy), (x, y)))
-    linear = from_zero | (turn < _STRAIGHTER * log_turn)
+    before, after = _turns(x, y, plateau)
+    linear = from_zero | (np.fmin(*_turns(pressure, energy, plateau)) < _STRAIGHTER * np.fmin(before, after))
+    kinks = after[:-1] > _KINK * np.maximum(before[:-1], after[1:])
     width = np.where(from_zero, np.log1p(pressure[1:] / energy[1:]), np.diff(x))
     counts = np.where(width > 0, np.ceil((width + 2 * np.diff(y)) / _SAMPLE), 1).astype(int)
     rows = np.r_[0, np.cumsum(counts)]
@@ -55,7 +59,7 @@ def through(energy: Array, pressure: Array) -> Curve:
     energies = np.where(
         linear[interval],
         monotone_cubic(pressure, energy, interval, share, ~linear),
-        energy[interval] * np.exp(monotone_cubic(x, y, interval, t, plateau | linear) - y[interval]),
+        energy[interval] * np.exp(monotone_cubic(x, y, interval, t, plateau | linear, kinks) - y[interval]),
     )
     rising = np.maximum.accumulate([np.r_[energies, energy[-1]], np.r_[pressures, pressure[-1]]], axis=1)
     return Curve(rising[0], rising[1], rows)
@@ -71,6 +75,11 @@ def _bent(curve: Curve, bends: Array) -> Curve:
     return curve._replace(energy=np.maximum.accumulate(curve.energy * np.exp(np.r_[shift, 0])))
 
 
+def _rises_between_rows(curve: Curve, bends: Array) -> Array:
+    bent = _bent(curve, bends)
+    return np.add.reduceat(rises(bent.energy, bent.pressure), curve.rows[:-1])
+
+
 def bent_to(curve: Curve, density: Array, reading: Reading) -> Curve:
     """The curve that also has the table's rho at its rows, if they are so far apart that the cubics lose it.
 
@@ -82,8 +91,7 @@ def bent_to(curve: Curve, density: Array, reading: Reading) -> Curve:
     wanted = np.diff(np.log((energy + pressure) / density))
 
     def excess(bends: Array) -> Array:
-        bent = _bent(curve, bends)
-        return np.add.reduceat(rises(bent.energy, bent.pressure), curve.rows[:-1]) - wanted
+        return _rises_between_rows(curve, bends) - wanted
 
     x, y, plateau = _logarithms(energy, pressure)
     limit = np.minimum(2 * np.nan_to_num(np.fmax(*_turns(x, y, plateau))), _MOST_BEND)
@@ -96,3 +104,24 @@ def bent_to(curve: Curve, density: Array, reading: Reading) -> Curve:
         bends += np.sign(excess(bends)) * reached * limit / 2**halving
     reading.notes.append("The rows are far apart, so the baryon density was used to shape the curve between them.")
     return _bent(curve, bends)
+
+
+def _doubt(curve: Curve) -> float:
+    """The share of ln h in a star that hangs on where between the rows the curve turns, which e and p do not tell."""
+    energy, pressure = curve.energy[curve.rows], curve.pressure[curve.rows]
+    x, y, plateau = _logarithms(energy, pressure)
+    turn = np.fmin(np.fmax(*_turns(pressure, energy, plateau)), np.fmax(*_turns(x, y, plateau)))
+    # Either end could have all of the turn or none of it. An interval with no neighbours could have any shape.
+    bends = np.minimum(np.nan_to_num(turn, nan=1.0) / 2, _MOST_BEND)
+    steps = _rises_between_rows(curve, 0 * bends)
+    shifts, depth = np.cumsum(steps - _rises_between_rows(curve, bends)), np.cumsum(steps)
+    return float(np.max((shifts / np.maximum(depth, min(_STAR_DEPTH, depth[-1] / 3)))[in_core(energy)[1:]]))
+
+
+def warn_if_coarse(curve: Curve, reading: Reading) -> None:
+    """For a table that lacks e or rho, and so has no h to hold the curve to."""
+    if (doubt := _doubt(curve)) > _DOUBTFUL:
+        reading.warnings.append(
+            f"The rows are so far apart that the curve between them, and so a star's mass, is uncertain by "
+            f"{100 * doubt:.0f}% or more. Give more rows in the core, or both the energy and the baryon density."
+        )

@@ -52,8 +52,7 @@ def _breach(energy: Array, pressure: Array, density: Array) -> tuple[float, int]
 
 def obeys_first_law(rows: Rows, reading: Reading) -> bool:
     """Warn if the core does not. No interpolation enters, so the verdict is on the table and not on us."""
-    if rows.density is None or rows.energy is None:
-        return True
+    assert rows.energy is not None
     core = rows.take(in_core(rows.energy))
     assert core.energy is not None and core.density is not None
     breach, worst = _breach(core.energy, core.pressure, core.density)

@@ -58,11 +58,14 @@ def _check_rows(rows: Rows) -> None:
 
 def _check_units(rows: Rows, energy: Array) -> None:
     if not 1e4 < energy[-1] / G_PER_CM3 < 1e22:
-        raise InputError(f"{rows.source} ends at {in_cgs(energy[-1])}, which is no compact star's density. {CHECK_UNITS}")
+        raise InputError(
+            f"{rows.source} ends at {in_cgs(energy[-1])}, which is no compact star's density. {CHECK_UNITS}"
+        )
     ratio = rows.pressure / energy
     if ratio.min() > 0.3 or ratio.max() > 1e3 or ratio.max() < (1e-3 if energy[-1] > NUCLEAR else 1e-8):
         raise InputError(
-            f"In {rows.source}, p/(e c^2) runs from {ratio.min():.3g} to {ratio.max():.3g}, as in no star. {CHECK_UNITS}"
+            f"In {rows.source}, p/(e c^2) runs from {ratio.min():.3g} to {ratio.max():.3g}, as in no star. "
+            f"{CHECK_UNITS}"
         )
 
 

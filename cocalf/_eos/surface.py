@@ -25,9 +25,14 @@ def _from_between(rows: Rows, below: int, share: float, logarithmic: bool) -> Ro
     return rows
 
 
+def _cut_column(rows: Rows) -> Array:
+    """What a surface density is compared with: rho, or e if the table has none."""
+    return list(rows.columns.values())[-1]
+
+
 def cut(rows: Rows, surface: float, reading: Reading) -> Rows:
     """The rows from the surface density up, with a first row at that density."""
-    density = list(rows.columns.values())[-1]
+    density = _cut_column(rows)
     if surface <= density[0]:
         reading.notes.append(f"The table starts at {in_cgs(density[0])}, which is not below the surface density.")
         return rows
@@ -41,21 +46,25 @@ def cut(rows: Rows, surface: float, reading: Reading) -> Rows:
     return _from_between(rows, below, max((surface - low) / (high - low), 0), logarithmic=False)
 
 
-def _is_slip(energy: Array, pressure: Array, index: int) -> bool:
-    """Whether the other rows rise past this one as if it were not there; toward a true zero, ln p steepens."""
-    if index == 0 or pressure[index - 1] <= 0 or pressure[index - 1] < pressure[max(index - 2, 0)]:
+def _is_slip(energy: Array, pressure: Array, last: int) -> bool:
+    """Whether the other rows rise past those without pressure, which end here, as if these were not there.
+
+    Matter that does cross zero falls toward it, climbs back to it, and leaves it with a steep ln p.
+    """
+    if not len(earlier := np.flatnonzero(pressure[:last] > 0)):
         return False
-    others = [index - 1, index + 1, index + 2]
+    before = earlier[-1]
+    if pressure[before] < pressure[max(before - 1, 0)] or pressure[last] > pressure[last - 1]:
+        return False
+    others = [before, last + 1, last + 2]
     x, y = np.diff(np.log(pressure[others])), np.diff(np.log(np.maximum(energy[others], 1e-99)))
     return bool(2 * x[0] * y[1] > x[1] * y[0])
 
 
-def _share_at_zero(energy: Array, pressure: Array, below: int) -> float:
-    """Of the way in e from this row to the next, where the monotone cubic p(e) vanishes."""
-    first = max(below - 1, 0)
-    x, y = energy[first : below + 3], pressure[first : below + 3]
+def _share_at_zero(energy: Array, pressure: Array) -> float:
+    """Of the way in e from the first of three rows to the second, where the monotone cubic p(e) vanishes."""
     t = np.linspace(0, 1, 1025)
-    return float(np.interp(0, monotone_cubic(x, y, np.full(len(t), below - first), t, np.diff(x) <= 0), t))
+    return float(np.interp(0, monotone_cubic(energy, pressure, np.zeros(len(t), int), t, np.diff(energy) <= 0), t))
 
 
 def from_zero_pressure(rows: Rows, reading: Reading) -> Rows:
@@ -76,14 +85,15 @@ def from_zero_pressure(rows: Rows, reading: Reading) -> Rows:
     rows.take(slice(below, None)).require_rising()
     if count := int(np.sum(pressure[:below] > 0)):
         reading.warnings.append(
-            f"The pressure falls to zero or below in {rows.place(below)}, so stars end there, as self-bound matter. "
-            f"They have no crust: {count} thinner row{' was' if count == 1 else 's were'} of no use."
+            f"The pressure dips to zero or below, up to {rows.place(below)}. Stars end where it rises again, as "
+            f"self-bound matter with no crust; thinner rows of positive pressure were left out: {count}."
         )
-    rows = _from_between(rows, below, _share_at_zero(energy, pressure, below), logarithmic=False)
+    share = _share_at_zero(energy[below : below + 3], pressure[below : below + 3])
+    rows = _from_between(rows, below, share, logarithmic=False)
     assert rows.energy is not None
     rows.pressure[0] = 0
     if rows.density is not None and pressure[below] < 0:  # from the first law, which a straight line would break
-        heat = heats(np.linspace(*rows.energy[:2], 65), np.linspace(*rows.pressure[:2], 65))[-1]
+        heat = heats(np.linspace(rows.energy[0], rows.energy[1], 65), np.linspace(0, rows.pressure[1], 65))[-1]
         rows.density[0] = rows.density[1] * (1 + heat) * rows.energy[0] / (rows.energy[1] + rows.pressure[1])
     return rows
 
@@ -95,25 +105,27 @@ def _end_under_pressure(energy: Array, pressure: Array, chosen: bool, reading: R
         reading.notes.append(f"Stars end at the {'surface density' if chosen else 'first row'}, where e is {start}.")
         return
     cause = f"The surface density cuts the table at {start}" if chosen else f"The table starts at {start}"
+    # A lower density is not always the way out: in a warm table, radiation keeps up the pressure there.
+    advice = "Cut it where p/e is smaller, if it has such rows." if chosen else "Take one that comes nearer to p = 0."
     reading.warnings.append(
         f"{cause}{' and was not continued' * (not chosen)}, which leaves a pressure of "
         f"{pressure[0] / DYN_PER_CM2:.3g} dyn/cm2 on the surface: stars lack their outer layers, and are not in "
-        f"equilibrium with vacuum. {'Choose a lower surface density' if chosen else 'Add rows toward p = 0'}."
+        f"equilibrium with vacuum. {advice}"
     )
 
 
-def skin(energy: Array, pressure: Array, chosen: bool, reading: Reading) -> tuple[Array, Array]:
-    """Samples that continue the first rows to p = 0, if that is too thin a layer to be a guess of any weight.
-
-    `chosen` says that the first row is a cut at the surface density.
-    """
+def skin(rows: Rows, surface: float | None, reading: Reading) -> tuple[Array, Array]:
+    """Samples that continue the first rows to p = 0, if that is too thin a layer to be a guess of any weight."""
+    energy, pressure = rows.energy, rows.pressure
+    assert energy is not None
     start, none = in_cgs(energy[0]), np.empty(0)
     if pressure[0] == 0:
         reading.notes.append(f"The matter is self-bound: its pressure vanishes at {start}.")
         return none, none
     ratio, gamma = pressure[0] / energy[0], np.log(pressure[1] / pressure[0]) / (np.log(energy[1] / energy[0]) + 1e-99)
     stiff = gamma > 3 and ratio < _THIN_SKIN
-    if chosen or not (stiff or ratio * gamma < _THIN_SKIN * (gamma - 1)):
+    if surface is not None or not (stiff or ratio * gamma < _THIN_SKIN * (gamma - 1)):
+        chosen = surface is not None and _cut_column(rows)[0] < surface * (1 + 2 * ROUNDING)
         _end_under_pressure(energy, pressure, chosen, reading)
         return none, none
     if stiff:
@@ -124,7 +136,7 @@ def skin(energy: Array, pressure: Array, chosen: bool, reading: Reading) -> tupl
         thinner = np.r_[0, np.geomspace(1e-3, 1, 200)[:-1]]
         samples = energy[0] * thinner, pressure[0] * thinner**gamma
     if ratio > _DEEP_SKIN * np.max(pressure / energy):
-        reading.warnings.append(f"{story} That guess makes up much of each star; add rows toward p = 0.")
+        reading.warnings.append(f"{story} That guess makes up much of each star; take a table that starts lower.")
     else:
         reading.notes.append(story)
     return samples

@@ -12,29 +12,32 @@ from .._errors import InputError
 from .._kernels import Array
 from .._units import DYN_PER_CM2
 from .audit import require_matter_kept, warn_if_density_lost
-from .curve import bent_to, through
+from .curve import Curve, bent_to, through, warn_if_coarse
 from .first_law import heats, obeys_first_law
 from .joints import find_joints
 from .repair import levelled, repaired
 from .surface import skin
-from .table import CHECK_UNITS, ROUNDING, Reading, Rows, Table, allowed_miss, core_probes, in_cgs
+from .table import CHECK_UNITS, Reading, Rows, Table, allowed_miss, core_probes, in_cgs
 
 _MOST_NODES = 4000
 _FRACTION_MISS = 1e-5
 
 
-def _halved(kept: np.ndarray, is_coarse: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """These indices, and more between them until no stretch is coarse."""
-    while len(kept) < _MOST_NODES and (coarse := is_coarse(kept) & (np.diff(kept) > 1)).any():
-        kept = np.sort(np.r_[kept, (kept[1:] + kept[:-1])[coarse] // 2])
+def _halved(kept: np.ndarray, coarseness: Callable[[np.ndarray], Array]) -> np.ndarray:
+    """These indices, and more between them until no stretch has a coarseness above 1.
+
+    The worst go first, so that if the noise in a table's last digits uses up the nodes, no part is left without.
+    """
+    while len(kept) < _MOST_NODES and (found := coarseness(kept) * (np.diff(kept) > 1)).max() > 1:
+        kept = np.sort(np.r_[kept, (kept[1:] + kept[:-1])[found > max(found.max() / 8, 1)] // 2])
     return kept
 
 
-def _strays(x: Array, y: Array, allowed: Array | float, kept: np.ndarray) -> np.ndarray:
-    """For each stretch of the polygon through the kept points, whether it misses one of the others."""
+def _strays(x: Array, y: Array, allowed: Array | float, kept: np.ndarray) -> Array:
+    """How far each stretch of the polygon through the kept points misses the others, over what is allowed."""
     miss = abs(np.interp(x, x[kept], y[kept]) - y) / allowed
     miss[kept] = 0
-    return np.maximum.reduceat(miss, kept[:-1]) > 1
+    return np.maximum.reduceat(miss, kept[:-1])
 
 
 def _thinned(heat: Array, density: Array) -> np.ndarray:
@@ -44,13 +47,15 @@ def _thinned(heat: Array, density: Array) -> np.ndarray:
     are read off the nodes too, so no stretch is wider than the same miss allows a strongly curved one: 2% in the core.
     """
     floor, share = np.maximum(density, 1e-99), allowed_miss(density)
-    allowed, widest = floor * share, floor * (1 + 6 * np.sqrt(share))
+    allowed = floor * share
+
+    def coarseness(kept: np.ndarray) -> Array:
+        as_if_curved = (np.diff(np.log(floor[kept])) / 6) ** 2 / share[kept[1:]]
+        return np.maximum(_strays(heat, density, allowed, kept), as_if_curved)
+
     jumps = np.flatnonzero(np.diff(heat) == 0)
     jumps = jumps[np.argsort(-(np.diff(density)[jumps] / allowed[jumps]), kind="stable")[: _MOST_NODES // 8]]
-    return _halved(
-        np.unique(np.r_[0, jumps, jumps + 1, len(heat) - 1]),
-        lambda kept: _strays(heat, density, allowed, kept) | (density[kept[1:]] > widest[kept[:-1]]),
-    )
+    return _halved(np.unique(np.r_[0, jumps, jumps + 1, len(heat) - 1]), coarseness)
 
 
 def _sound(energy: Array, pressure: Array, nodes: Array) -> Array:
@@ -87,20 +92,26 @@ def _fractions(density: Array, fraction: Array | None) -> Array:
     return np.array([density, y])[:, _halved(np.array([0, len(x) - 1]), lambda at: _strays(x, y, _FRACTION_MISS, at))]
 
 
-def _samples(rows: Rows, surface_density: float | None, lawful: bool, reading: Reading) -> tuple[Array, Array, Array]:
+def _with_skin(curve: Curve, below: tuple[Array, Array]) -> tuple[Array, Array, Array]:
     """e and p from the surface up, and the rest-mass density that the first law gives each row along them."""
-    assert rows.energy is not None
-    curve = through(rows.energy, rows.pressure)
-    if lawful and rows.density is not None:
-        curve = bent_to(curve, rows.density, reading)
-    first = list(rows.columns.values())[-1][0]
-    chosen = surface_density is not None and first < surface_density * (1 + 2 * ROUNDING)
-    below = skin(rows.energy, rows.pressure, chosen, reading)
     energy, pressure = np.r_[below[0], curve.energy], np.r_[below[1], curve.pressure]
-    return energy, pressure, (rows.energy + rows.pressure) / (1 + heats(energy, pressure)[len(below[0]) + curve.rows])
+    density = (energy + pressure) / (1 + heats(energy, pressure))
+    return energy, pressure, density[len(below[0]) + curve.rows]
 
 
-def _warn_of_transitions(table: Table, energy: Array, reading: Reading) -> None:
+def _table(rows: Rows, energy: Array, pressure: Array, derived: Array, ratio: float) -> Table:
+    assert rows.energy is not None
+    heat = heats(energy, pressure)
+    kept = _thinned(heat, (energy + pressure) / (1 + heat))
+    energy, pressure = energy[kept], pressure[kept]
+    heat = heats(energy, pressure)
+    density = np.maximum.accumulate((energy + pressure) / (1 + heat))
+    sound, fractions = _sound(rows.energy, rows.pressure, energy + pressure), _fractions(ratio * derived, rows.fraction)
+    return Table(heat, density, pressure, sound, find_joints(heat, density), fractions, ratio)
+
+
+def _warn_of_transitions(table: Table, reading: Reading) -> None:
+    energy = table.density * (1 + table.heat) - table.pressure
     for node in table.transitions[:3]:
         reading.warnings.append(
             f"At p = {table.pressure[node] / DYN_PER_CM2:.4g} dyn/cm2 the energy density jumps from "
@@ -110,22 +121,21 @@ def _warn_of_transitions(table: Table, energy: Array, reading: Reading) -> None:
 
 def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Table:
     """The barotrope of these rows. What is done to them is added to the reading."""
-    reading.rows, has_energy = len(rows.pressure), rows.energy is not None
+    reading.rows = len(rows.pressure)
+    has_enthalpy = rows.energy is not None and rows.density is not None
     rows = repaired(rows, surface_density, reading)
-    lawful = not has_energy or obeys_first_law(rows, reading)
+    lawful = not has_enthalpy or obeys_first_law(rows, reading)
     rows = levelled(rows, reading)
     assert rows.energy is not None
-    energy, pressure, derived = _samples(rows, surface_density, lawful, reading)
-    ratio = _density_ratio(rows, derived, reading)
-    heat = heats(energy, pressure)
-    kept = _thinned(heat, (energy + pressure) / (1 + heat))
-    energy, pressure = energy[kept], pressure[kept]
-    heat = heats(energy, pressure)
-    density = np.maximum.accumulate((energy + pressure) / (1 + heat))
-    sound, fractions = _sound(rows.energy, rows.pressure, energy + pressure), _fractions(ratio * derived, rows.fraction)
-    table = Table(heat, density, pressure, sound, find_joints(heat, density), fractions, ratio)
+    curve = through(rows.energy, rows.pressure)
+    if not has_enthalpy:
+        warn_if_coarse(curve, reading)
+    if lawful and rows.density is not None:
+        curve = bent_to(curve, rows.density, reading)
+    energy, pressure, derived = _with_skin(curve, skin(rows, surface_density, reading))
+    table = _table(rows, energy, pressure, derived, _density_ratio(rows, derived, reading))
     require_matter_kept(table, rows, derived, reading)
     if lawful:
-        warn_if_density_lost(rows, ratio * derived, reading)
-    _warn_of_transitions(table, energy, reading)
+        warn_if_density_lost(rows, table.density_ratio * derived, reading)
+    _warn_of_transitions(table, reading)
     return table

@@ -1,12 +1,15 @@
 """An equation of state as a group of the solution file."""
 
 import json
+import warnings
 from dataclasses import asdict, fields
 
 import numpy as np
 
+from .._eos.audit import has_doubtful_densities
 from .._eos.barotrope import EquationOfState, Piece
 from .._eos.table import Reading, Table
+from .._errors import CocalfWarning
 from .tree import Tree
 
 
@@ -19,10 +22,22 @@ def eos_tree(eos: EquationOfState) -> Tree:
     return tree | dict(zip(Piece._fields, np.array(eos._pieces).T, strict=True))
 
 
+def _table_of(tree: Tree) -> Table:
+    table = Table(**tree["table"])
+    if has_doubtful_densities(table):
+        warnings.warn(
+            f"{tree['name']}: An earlier cocalf stored this table with faulty rest-mass densities, so rest masses, rho "
+            "and epsilon are likely wrong. Load the table again from its own file, and solve again.",
+            CocalfWarning,
+            stacklevel=2,
+        )
+    return table
+
+
 def eos_of(tree: Tree) -> EquationOfState:
     reading = Reading(**json.loads(tree["reading"])) if "reading" in tree else None
     if "table" in tree:
-        return EquationOfState(tree["name"], None, True, (), Table(**tree["table"]), reading)
+        return EquationOfState(tree["name"], None, True, (), _table_of(tree), reading)
     pieces = tuple(map(Piece._make, zip(*(tree[name].tolist() for name in Piece._fields), strict=True)))
     if not pieces:
         raise ValueError("its equation of state is empty")

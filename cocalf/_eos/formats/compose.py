@@ -140,12 +140,16 @@ def _clear_of_radiation(rows: Rows, temperature: float, reading: Reading) -> flo
     """The density above which photons and pairs, at most 11/4 of the photons alone, give under 1% of the pressure."""
     assert rows.density is not None
     radiation = 11 / 4 * math.pi**2 * temperature**4 / (45 * _HBAR_C**3) * MEV_PER_FM3
-    if not len(hot := rows.density[rows.pressure < 100 * radiation]) or hot.max() == rows.density.max():
+    hot = rows.take(rows.pressure < 100 * radiation)
+    assert hot.density is not None
+    if not len(hot.density) or hot.density.max() == rows.density.max():
         return None
-    surface = float(rows.density[rows.density > hot.max()].min())
+    if hot.pressure[np.argmax(hot.density)] <= 0:  # self-bound matter, which ends at p = 0 and not at a row
+        return None
+    surface = float(rows.density[rows.density > hot.density.max()].min())
     reading.warnings.append(
         f"At {temperature:g} MeV, radiation counts in the thinnest rows, so stars end at {in_cgs(surface)}. "
-        "Choose that density yourself with --surface-density."
+        "--surface-density chooses another end; at a lower one, radiation swells the stars."
     )
     return surface
 

@@ -138,7 +138,7 @@ def test_one_file_for_each_star_and_a_window(workspace, expected):
         (lines(T[:9], D[:9], between=";").replace(".", ",") + "1.070;40,1\n", "", "In line 10"),
         (lines(np.where(T > 1500, np.nan, T), D), "", "no finite time"),
         ("t[M] d[M]\n" + lines(T, D), "", "ambiguous"),
-        (lines(T, D), "-o a.h5", "would replace"),
+        (lines(T, D), "-o a.h5", "exists"),
     ],
     ids=range(12),
 )

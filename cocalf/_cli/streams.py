@@ -34,6 +34,7 @@ class _Descriptor(io.FileIO):
 
 def _any_text(error: UnicodeError) -> tuple[str | bytes, int]:
     """The bytes of a file's name that are no text go out as they came. What the encoding lacks is escaped."""
+    assert isinstance(error, UnicodeEncodeError)
     try:
         return codecs.lookup_error("surrogateescape")(error)
     except UnicodeError:

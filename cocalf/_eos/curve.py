@@ -95,7 +95,8 @@ def bent_to(curve: Curve, density: Array, reading: Reading) -> Curve:
 
     x, y, plateau = _logarithms(energy, pressure)
     limit = np.minimum(2 * np.nan_to_num(np.fmax(*_turns(x, y, plateau))), _MOST_BEND)
-    miss, reached = abs(excess(0 * limit)), (excess(-limit) > 0) & (excess(limit) < 0)
+    miss = abs(excess(0 * limit))
+    reached = (excess(-limit) > -miss / 2) & (excess(limit) < miss / 2)  # or most of the way
     gained, left = miss[reached].sum(), miss[~reached & in_core(energy)[1:]].sum()
     if gained < max(_COARSE, 4 * left):
         return curve

@@ -72,4 +72,4 @@ def refuse_input(path: Path) -> None:
     """For a file that is about to be replaced or removed."""
     identity = _identity(Path(os.path.realpath(path)))
     if identity and (called := _RECORD.get().get(identity)):
-        raise InputError(f"Writing {path} would replace {called}. Choose another name for the output.")
+        raise InputError(f"{path} exists, and writing it would replace {called}. Choose another name for the output.")

@@ -66,6 +66,10 @@ def _too_large(path: Path, largest: int) -> InputError:
     return InputError(f"{path} is larger than {largest >> 20} MB when unpacked, which is the limit. Thin it out.")
 
 
+def _binary(path: Path) -> InputError:
+    return InputError(f"{path} is not text: it holds binary data. Save it as plain text, or a spreadsheet as CSV.")
+
+
 def plain(text: str) -> str:
     """With a keyboard's signs, blanks and digits."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN)
@@ -87,7 +91,7 @@ def read_text(path: Path, largest: int = LARGEST) -> str:
         text = content.decode("cp1252", "replace")
     text = text.removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path} is not text: it holds binary data. Save it as plain text, or a spreadsheet as CSV.")
+        raise _binary(path)
     return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
 
 
@@ -103,8 +107,10 @@ def blocks(path: Path, largest: int = LARGEST) -> Generator[list[str], None, Non
                 raise _too_large(path, largest)
             text, content = plain(decoder.decode(content)), file.read(_BLOCK)
             *lines, rest = (rest + text).split("\n")
-            if len(rest) > _BLOCK or "\0" in text.rstrip("\0"):
-                raise InputError(f"{path} is not a text table: it holds binary data, or lines without end.")
+            if "\0" in text.rstrip("\0"):
+                raise _binary(path)
+            if len(rest) > _BLOCK:
+                raise InputError(f"{path} is not a text table: it has lines without end. Give each row its own line.")
             yield lines
         yield [rest.rstrip("\0\x1a")]
 

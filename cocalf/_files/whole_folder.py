@@ -22,6 +22,7 @@ def _refuse_used(path: Path, overwrite: bool, draft: Path | None = None) -> None
 
 def _check_folder(path: Path, overwrite: bool, ours: Iterable[str]) -> None:
     with writing_to(path):
+        refuse_input(path)
         target = real(path)
         for folder in (target, target.parent):
             clear_left_drafts(folder)

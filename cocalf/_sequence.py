@@ -104,12 +104,14 @@ def _curve(solutions: list[Solution]) -> dict[str, Any] | None:
 
     stars = {(one.binary.eos, *one.binary._stars) for one in solutions}
     held = not any(star.central_density for star in solutions[0].binary._stars)
-    held = held and not any(one.binary.impose_omega or one.binary.radial_velocity for one in solutions)
+    held = held and not any(one.binary.impose_omega is not None or one.binary.radial_velocity for one in solutions)
+    if len(stars) > 1 or not held:
+        return None
     rows = sorted(
         {one._results["separation"]: one._results for one in solutions}.values(), key=lambda row: row["omega"]
     )
     x = np.log([row["omega"] for row in rows])
-    if len(stars) > 1 or not held or len(rows) < 2 or np.diff(x).min() < 1e-4:
+    if len(rows) < 2 or np.diff(x).min() < 1e-4:
         return None
     # Without their Newtonian powers of Omega the quantities are nearly constant, so few points interpolate them well.
     values = {

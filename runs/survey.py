@@ -31,7 +31,7 @@ from cocalf._solver.grid import RESOLUTIONS
 from cocalf._solver.guess import models_of, roche_separation
 from cocalf._solver.iterate import Failure
 from cocalf._solver.problem import Layout, Problem
-from cocalf._solver.strategy import run_once
+from cocalf._solver.run import run_once
 
 HAMILTONIAN, MOMENTUM = 4e-3, 1e-3  # the largest rms violations, over 16 pi rho_c
 SAMPLES = 1500  # for each star

@@ -52,7 +52,8 @@ def test_quadrature_splits_at_the_joints(crust):
 def test_surface_and_centre_of_an_ellipsoid():
     interior = make_fluid(mirrors=0).interior
     heat = 0.2 * (1 - np.sum((interior.position / SEMI_AXES) ** 2, axis=0))
-    surfaces = interior.surface(heat, [(1, 0), (0, 0), (0, np.pi / 2)])
+    on_axes = interior.angles.along(SCALAR, interior.angles.analyse(SCALAR, heat), np.eye(3))
+    surfaces = interior.surface(on_axes[0])
     np.testing.assert_allclose([surface[:2] for surface in surfaces], np.c_[SEMI_AXES, -0.4 / SEMI_AXES], rtol=1e-10)
     x, y, z = interior.position
     wave = np.exp(0.3 * x - 0.2 * y + 0.5 * z)
@@ -61,21 +62,25 @@ def test_surface_and_centre_of_an_ellipsoid():
     np.testing.assert_allclose(interior.axial_derivative(SCALAR, wave[None])[0], 0.3 * wave, atol=1e-7)
 
 
+def surface_of_ray(edges, heat):
+    """Its radius, dh/dr, how it ends, and h - 1 there."""
+    return tuple(part[0] for part in kernels.find_surface(edges, heat[:, None]))
+
+
 def test_the_slope_at_a_surface_on_an_edge_comes_from_inside():
     edges = np.array([0, 0.5, 1, 1.2])
     heat = 1.0001 - node_radii(edges) ** 2
     heat[2, 3:] = [0.3, -0.9, -0.2, 0.4, -0.9]
-    radius, slope, ending = kernels.find_surface(edges, heat)
-    assert (radius, slope, ending) == pytest.approx((1, -2, 0), abs=5e-3)
+    assert surface_of_ray(edges, heat)[:3] == pytest.approx((1, -2, 0), abs=5e-3)
 
 
 def test_open_rays_are_told_apart():
     interior = make_fluid().interior
     r = interior.radii
-    assert kernels.find_surface(interior.edges, (r - 0.93) ** 2 + 1e-6)[::2] == (pytest.approx(0.93), LEAKING)
-    assert kernels.find_surface(interior.edges, (r - 0.93) ** 2 - 1e-6)[::2] == (pytest.approx(0.929), CLOSED)
-    assert kernels.find_surface(interior.edges, 2 - r)[::2] == (pytest.approx(1.2), UNBOUNDED)
-    assert kernels.find_surface(interior.edges, 0.1 + 1e-3 * r - r**2)[2] == CLOSED  # a ripple at the centre
+    assert surface_of_ray(interior.edges, (r - 0.93) ** 2 + 1e-6)[::2] == (pytest.approx(0.93), LEAKING)
+    assert surface_of_ray(interior.edges, (r - 0.93) ** 2 - 1e-6)[::2] == (pytest.approx(0.929), CLOSED)
+    assert surface_of_ray(interior.edges, 2 - r) == pytest.approx((1.2, -1, UNBOUNDED, 0.8))
+    assert surface_of_ray(interior.edges, 0.1 + 1e-3 * r - r**2)[2] == CLOSED  # a ripple at the centre
 
 
 @pytest.mark.parametrize("mirrors", [0, 3])

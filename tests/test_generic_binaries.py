@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 import cocalf
 from cocalf import _post_newtonian as post_newtonian
 from cocalf._fields.constraints import check_constraints
-from cocalf._solver import strategy
+from cocalf._solver import strategy, walk
 from cocalf._solver.iterate import Failure
 
 POLAR = ("centre", "residual_force")
@@ -303,11 +303,12 @@ def test_a_failed_cold_start_is_followed_by_a_walk_from_outside(monkeypatch):
     def failing_when_cold(problem, iteration, origins, history=None, **more):
         separations.append(problem.bodies[0].scale)
         if not origins and separations[-1] == separations[0]:
-            raise Failure([], None, final=False, cramped=False)
+            raise Failure([], final=False)
         return run_once(problem, iteration, origins, history, **more)
 
     expected = solved(line).summary()["omega"]
-    monkeypatch.setattr(strategy, "run_once", failing_when_cold)
+    for module in (strategy, walk):
+        monkeypatch.setattr(module, "run_once", failing_when_cold)
     assert cocalf.solve(request(line)).summary()["omega"] == pytest.approx(expected, rel=1e-5)
     assert separations[1] > separations[2] > separations[-1] == separations[0]
 
@@ -317,12 +318,12 @@ def test_a_walk_passes_the_binaries_that_a_cold_start_missed(monkeypatch):
 
     def failing_when_cold_and_close(problem, iteration, origins):
         if not origins and problem.binary.separation < 40:
-            raise Failure([], None, final=False, cramped=False)
+            raise Failure([], final=False)
         return run_once(problem, iteration, origins)
 
-    monkeypatch.setattr(strategy, "run_once", failing_when_cold_and_close)
-    walk = strategy._walk(binary, strategy.Layout())
-    assert (walk.blocked_at, walk.last.problem.binary.separation) == (None, 30)
+    monkeypatch.setattr(walk, "run_once", failing_when_cold_and_close)
+    way = walk.walk_toward(binary, walk.Layout())
+    assert (way.blocked_at, way.last.problem.binary.separation) == (None, 30)
 
 
 def test_a_fold_without_a_cusp_on_the_axis_is_no_equilibrium():

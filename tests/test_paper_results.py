@@ -81,7 +81,7 @@ def test_sequences_in_central_density_pass_the_maximum_mass(workspace):
         needs = ("mass1", "mass2", "tidal_deformability1", "isolated_central_density1", "chi1_z", "m_omega")
         for key in (*needs, "binding_energy"):
             assert heavy[key] is None and None not in (light[key], dense[key]), key
-        assert dense["isolated_central_density1"] < heaviest.central_density  # the stable star of that rest mass
+        assert dense["isolated_central_density1"] > heaviest.central_density  # it stays on its branch
         assert result["first_law_error"] is result["turning_point"] is None
         with (workspace / result["directory"] / "sequence.csv").open() as file:
             assert [row["mass1"] == "" for row in csv.DictReader(file)] == [False, True, False]

@@ -8,6 +8,7 @@ from helpers import converged, numbers, solved, summary_of, table
 
 from cocalf._kernels import kernels
 from cocalf._solver.grid import RESOLUTIONS
+from cocalf._solver.surface import surface_on
 
 PROTOTYPE = {row["name"]: row for row in table("prototype.csv")}
 KEYS = ("omega", "adm_mass", "angular_momentum", "central_density1", "central_density2")
@@ -34,8 +35,9 @@ def test_medium_resolution(name):
         assert summary["komar_mass"] == pytest.approx(summary["adm_mass"], rel=1e-5)
     for side, name_of_ray in ((1, "toward"), (-1, "away")):
         expected = float(row[f"radius_{name_of_ray}1"])
-        ring = [(side * kernels.gauss_nodes(52)[0][-1], phi) for phi in np.arange(12) * math.pi / 6]  # the reference's
-        surfaces = result.problem.fluids[0].interior.surface(result.found.matter[0].heat, ring)
+        x, phi = kernels.gauss_nodes(52)[0][-1], np.arange(12) * math.pi / 6  # the reference's innermost ring
+        ring = np.c_[np.full(12, side * x), math.sqrt(1 - x**2) * np.c_[np.cos(phi), np.sin(phi)]]
+        surfaces = surface_on(result.problem.fluids[0], result.found.matter[0], ring)
         radii = [surface.radius * summary["separation"] for surface in surfaces]
         assert min(radii) * (1 - 3e-4) < expected < max(radii) * (1 + 3e-4)
         if name not in ("g2-near-contact", "sly-tilted"):  # whose surfaces slope steeply between that ring and the axis

@@ -49,6 +49,7 @@ _OF_STAR = (
     *("centre", "radius_toward", "radius_away", "radius_pole", "shedding"),
 )
 _OF_SPIN = ("spin_rate", "spin_angular_momentum", "chi", "angular_velocity", "spin_period_ms")
+_IN_PLANE = 0.02  # chi_z over |chi|; the tide alone gives a chi_z of up to 2e-3
 _NOT_CHI = "--spin is the paper's S0, not chi. The period is 2 pi over the star's angular velocity."
 
 
@@ -110,7 +111,7 @@ def binary_table(solution: "Solution") -> str:
         f"{kind} of {matter_and_units(binary.eos)}\nConverged to {results['residual']:.1e} in "
         f"{results['iterations']} sweeps and {results['seconds']:.2f} s, at {results['resolution']} resolution"
     )
-    unbalanced = spins or binary.impose_omega or binary.radial_velocity
+    unbalanced = spins or binary.impose_omega is not None or binary.radial_velocity
     stars = _rows(
         _OF_STAR + _OF_SPIN * _turns(solution) + ("residual_force",) * bool(unbalanced), results["stars"], binary.eos
     )
@@ -118,6 +119,12 @@ def binary_table(solution: "Solution") -> str:
     whole = [[*row, errors.get(row[0], "")] for row in _rows(_OF_BINARY, [results], binary.eos)]
     tables = align([["", "", "estimated error"], *whole]), align([["", "star 1", "star 2"], *stars])
     return "\n\n".join([head, *tables, *_spin_note(solution), *_baryon_note(binary.eos)])
+
+
+def _signed_size(chi: list[float]) -> float:
+    """Negative against the orbit. A spin in the orbit's plane is positive, whatever is left of its z part."""
+    size = math.hypot(*chi)
+    return -size if chi[2] < -_IN_PLANE * size else size
 
 
 def _sequence_row(solution: "Solution", turning: bool) -> dict[str, Any]:
@@ -133,7 +140,7 @@ def _sequence_row(solution: "Solution", turning: bool) -> dict[str, Any]:
         "shedding": round(min(star["shedding"] for star in results["stars"]), 3),
     }
     for number, star in enumerate(results["stars"] if turning else [], 1):
-        row[f"chi{number}"] = star["chi"] and round(math.copysign(math.hypot(*star["chi"]), star["chi"][2]), 4)
+        row[f"chi{number}"] = star["chi"] and round(_signed_size(star["chi"]), 4)
         row[f"period{number} (ms)"] = star["spin_period_ms"] and round(star["spin_period_ms"], 2)
     return row
 

@@ -86,8 +86,9 @@ def tables_of(solution: "Solution") -> Tables:
         sources = state.sources._replace(far=far_source)
         metric = gravity.solve(sources)
         far = exterior_series(gravity.far.angles, gravity.outermost_multipoles(metric, sources), grid.far_edges[-1])
+        omega = state.orbit.omega if solution._results["omega"] else 0.0
         reals = [
-            np.array([state.scale, state.orbit.omega, solution._results["radial_velocity"], *state.axis(0)[:2]]),
+            np.array([state.scale, omega, solution._results["radial_velocity"], *state.axis(0)[:2]]),
             pieces,
             _recurrence(grid.l_max, grid.m_max),
             *_patch_reals(gravity.far, metric.far, len(gravity.far.radii), far),

@@ -32,9 +32,16 @@ def _at_most_one(request: object, names: tuple[str, ...]) -> str | None:
     return given[0] if given else None
 
 
+def _number_or_pn(name: str, value: object) -> float | str | None:
+    if value is None or (isinstance(value, str) and value == PN):
+        return value
+    return finite(name, value)
+
+
 def _vector(name: str, value: Any) -> Vector:
     """Three components, or one along z."""
-    parts = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [0, 0, value]
+    is_number = not isinstance(value, Iterable) or isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    parts = [0, 0, value] if is_number else list(value)
     if len(parts) != 3:
         raise InputError(f"The {name} takes one number, along z, or three; not {len(parts)}.")
     x, y, z = (finite(name, part) for part in parts)
@@ -122,7 +129,7 @@ class Binary:
     radial_velocity
         d(separation)/dt, negative inward, or ``"pn"`` for its post-Newtonian value.
     impose_omega
-        An Omega that replaces force balance, or ``"pn"`` for its post-Newtonian value.
+        An Omega that replaces force balance, or ``"pn"`` for its post-Newtonian value. With 0 the stars meet head-on.
     flow
         ``"irrotational"``, to which the stars' spins are added, or ``"corotating"``.
     balance
@@ -158,16 +165,16 @@ class Binary:
                 raise InputError("Corotating stars take no spin: they turn with the orbit. Leave out one of the two.")
 
     def _check_inspiral(self, distance: str | None) -> None:
-        if self.radial_velocity not in (None, PN):
-            object.__setattr__(self, "radial_velocity", speed := finite("radial velocity", self.radial_velocity))
-            if abs(speed) > 0.3:
-                raise InputError(
-                    f"The radial velocity is in units of c, and must lie within 0.3 of 0; it is {speed:g}."
-                )
-        if self.impose_omega not in (None, PN):
-            object.__setattr__(self, "impose_omega", positive("imposed Omega", self.impose_omega))
+        speed = _number_or_pn("radial velocity", self.radial_velocity)
+        omega = _number_or_pn("imposed Omega", self.impose_omega)
+        if isinstance(speed, float) and abs(speed) > 0.3:
+            raise InputError(f"The radial velocity is in units of c, and must lie within 0.3 of 0; it is {speed:g}.")
+        if isinstance(omega, float) and omega < 0:
+            raise InputError(f"The imposed Omega must be positive, or 0 for a head-on collision; it is {omega:g}.")
+        object.__setattr__(self, "radial_velocity", speed)
+        object.__setattr__(self, "impose_omega", omega)
         allowed = ("separation", *(FREQUENCIES if self.impose_omega == PN else ()))
-        if self.impose_omega and distance and distance not in allowed:
+        if self.impose_omega is not None and distance and distance not in allowed:
             raise InputError(
                 f"An imposed Omega contradicts the {distance.replace('_', ' ')}. Give a separation with it."
             )

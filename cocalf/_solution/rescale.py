@@ -44,7 +44,8 @@ def rescaled(solution: Solution, kappa: float) -> Solution:
     results = _scaled("", solution._results, length) | {"eos": eos.name}
     results |= {"separation_km": results["separation"] / KM, "gw_frequency_hz": results["omega"] / (math.pi * HZ)}
     for star in results["stars"]:
-        star["spin_period_ms"] = 2 * math.pi / (math.hypot(*star["angular_velocity"]) + 1e-300) / MS
+        turning = math.hypot(*star["angular_velocity"])
+        star["spin_period_ms"] = 2 * math.pi / (turning * MS) if turning else None
     state = State(solution._state.shapes, solution._state.vector.copy())
     state.scale *= length
     history = {name: values * length ** _POWER_OF.get(name, 0) for name, values in solution._history.items()}

@@ -18,9 +18,11 @@ from .._solver.grid import RESOLUTIONS
 from .._solver.iterate import Step
 from .._solver.measure import finding_of, measure
 from .._solver.neighbours import Start, first_state
+from .._solver.own_masses import needs_own_masses, with_own_masses
 from .._solver.problem import Layout
 from .._solver.state import State, state_shapes
 from .._solver.strategy import converge
+from .._solver.surface import bound
 from .._solver.sweep import Converged
 from .._stars.isolated import in_own_baryon_mass
 from .cautions import cautions
@@ -49,7 +51,7 @@ def solve_from(binary: Binary, settings: Settings, start: Start) -> Solution:
         if settings.scheme == "paper":
             solution = _by_paper_scheme(binary, settings, start)
         else:
-            solution = package(_spectral(binary, settings, start), settings)
+            solution = _by_spectral_scheme(binary, settings, start)
     for message in cautions(solution):
         warnings.warn(message, CocalfWarning, stacklevel=3)
     solution._results["seconds"] = time.perf_counter() - begun
@@ -59,6 +61,15 @@ def solve_from(binary: Binary, settings: Settings, start: Start) -> Solution:
 def _spectral(binary: Binary, settings: Settings, start: Start) -> Converged:
     layout = Layout(first_guess=settings.first_guess)
     return converge(binary, RESOLUTIONS[settings.resolution], settings._iteration, start, layout)
+
+
+def _by_spectral_scheme(binary: Binary, settings: Settings, start: Start) -> Solution:
+    result = _spectral(binary, settings, start)
+    if needs_own_masses(binary):
+        result = with_own_masses(
+            result, lambda again, near: _spectral(again, settings, near), settings._iteration.tolerance
+        )
+    return replace(package(result, settings), binary=binary)
 
 
 def _fields_at(solution: Solution, points: Array) -> Array:
@@ -71,9 +82,10 @@ def _by_paper_scheme(binary: Binary, settings: Settings, start: Start) -> Soluti
 
     It refuses what has no equilibrium, and its distance from the paper's result is the estimate of that one's error.
     """
-    from .._solver.paper.scheme import converge_on_paper_grid, paper_request
+    from .._solver.paper.scheme import check_memory, converge_on_paper_grid, paper_request
     from .._solver.paper.transfer import Seed, into_spectral_form
 
+    check_memory(settings)
     guide = _spectral(paper_request(binary), Settings(first_guess=settings.first_guess), start)
     problem, spectral = guide.problem, package(guide, Settings())
     first = first_state(problem, guide.state.shapes, start.origins)
@@ -105,6 +117,6 @@ def _solution(result: Converged, settings: Settings, results: dict[str, Any]) ->
         part[...] = result.state.parts[name]
     state.constants[...] = [matter.constant for matter in result.found.matter]
     tilts = np.array([matter.tilt for matter in result.found.matter])
-    bounds = np.array([fluid.bound(matter) for fluid, matter in zip(problem.fluids, result.found.matter, strict=True)])
+    bounds = np.array([bound(fluid, matter) for fluid, matter in zip(problem.fluids, result.found.matter, strict=True)])
     history = dict(zip(Step._fields, np.array(result.history).T.copy(), strict=True))
     return Solution(problem.binary, settings, results, history, problem.grid, state, tilts, bounds)

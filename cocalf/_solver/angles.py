@@ -95,12 +95,13 @@ class Angles:
         modes: Array = kernels.analyse(basis.orders, self.projector, basis.analysis, shaped)
         return modes
 
-    def along(self, modes: Array, cosine: float, phi: float) -> Array:
-        """An even scalar on any one ray, as [interval, node], from its modes [interval, k, l, node]."""
-        orders = self.orders[0]
-        table = kernels.legendre_table(np.array([cosine]), self.l_max, self.m_max + 1)[abs(orders), :, 0]
-        values: Array = np.einsum("ikln,kl->in", modes, table * azimuthal_functions(orders, np.array([phi])))
-        return values
+    def along(self, parities: tuple[int, ...], modes: Array, directions: Array) -> Array:
+        """The values [field, interval, ray, node] on any rays, given as unit vectors [ray, 3]."""
+        orders, (x, y, z) = self.orders[list(parities)], directions.T
+        polar = kernels.legendre_table(np.ascontiguousarray(x), self.l_max, self.m_max + 1)[abs(orders)]
+        harmonics = polar * azimuthal_functions(orders, np.arctan2(z, y))[:, :, None]  # [field, k, l, ray]
+        flat = harmonics.reshape(len(parities), -1, len(x)).transpose(0, 2, 1)
+        return (flat @ modes.reshape(len(modes), len(parities), -1, 8)).transpose(1, 0, 2, 3)
 
 
 @lru_cache(maxsize=16)

@@ -8,16 +8,18 @@ import math
 
 import numpy as np
 
-from .._errors import NoEquilibrium
-from .._kernels import Array
 from .._request.binary import PN
 from .._stars.family import family
 from . import integrals
 from .angles import HALF_TURN
 from .fluid import LostMatter, Matter
-from .guess import Z, imposed_omega, radial_velocity, target_omega
+from .guess import Z, stored_omega, target_omega
 from .problem import Problem
 from .state import State
+from .surface import axes
+
+_HARDLY_MOVES = 0.02  # a star's distance from the axis, over the separation
+_AT_REST = 0.02  # of the speed on a circular orbit
 
 
 def _limited(step: float, limit: float) -> float:
@@ -29,15 +31,12 @@ class Controls:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.binary = problem, problem.binary
         # A spinning star answers strongly to a change of its speed, so its orbit moves in smaller steps.
-        self._softening = 1 + max(math.hypot(*body.spin_rate) / (2 * body.omega) for body in problem.bodies)
-
-    def expansion(self, state: State) -> float:
-        """d ln(separation)/dt in the grid's units, which is the radial velocity."""
-        return radial_velocity(self.binary, self.problem.models, state.scale)
+        self._softening = 1 + max(math.hypot(*body.spin_rate) / (2 * body.pace) for body in problem.bodies)
 
     def advance(self, old: State, matters: list[Matter], new: State) -> tuple[list[float], list[float]]:
         """Set the controls of the new state. Gives the scaled residuals of the orbit, and the misses of the targets."""
-        orbit = self._impose(old, matters, new) if self.binary.impose_omega else self._balance(old, matters, new)
+        move_orbit = self._balance if self.binary.impose_omega is None else self._impose
+        orbit = move_orbit(old, matters, new)
         misses = self._move_separation(old, matters, new)
         for index, matter in enumerate(matters):
             misses += self._move_spin(index, old, matter, new)
@@ -55,42 +54,49 @@ class Controls:
             force = matter.tilt[0]
             if self.binary.balance == "mean" and old.spin_rates[index].any():
                 force -= fluid.balancing_tilt(matter)
-            residuals.append(force / (3 * (1 + fluid.target.central_heat) * body.omega * body.speed))
-            new.accelerations[index] += _limited(residuals[-1] / self._softening, 0.5) * body.omega * body.speed
+            residuals.append(force / (3 * (1 + fluid.target.central_heat) * body.acceleration))
+            new.accelerations[index] += _limited(residuals[-1] / self._softening, 0.5) * body.acceleration
+            # A star that hardly moves feels a force that is lost in round-off, and whose error moves nothing else.
+            residuals[-1] *= min(body.axis_distance / _HARDLY_MOVES, 1)
         return residuals
 
-    def _drift(self, matters: list[Matter]) -> Array:
-        """P/(M Omega) on the global axes: how far the axis is from where the momentum vanishes."""
+    def _axis_miss(self, old: State, matters: list[Matter]) -> complex:
+        """x + i y of the move of the axis that makes the momentum vanish: P/(M (expansion + i Omega)).
+
+        For stars almost at rest any axis does that, so it is drawn to their centre of mass.
+        """
         first, second = (integrals.momentum(self.problem.fluids[index].interior, matters[index]) for index in (0, -1))
         body = self.problem.bodies[0]
-        return (first + second * HALF_TURN) / ((body.mass + body.companion_mass) * body.omega)
+        velocity = complex(*(first + second * HALF_TURN)[:2]) / (body.mass + body.companion_mass)
+        rate = complex(self.problem.expansion(old), self.problem.omega(old))
+        pull = max((_AT_REST * body.pace) ** 2 - abs(rate) ** 2, 0)
+        to_centre = body.axis_distance - complex(*old.axis(0)[:2])
+        return (rate.conjugate() * velocity + pull * to_centre) / (abs(rate) ** 2 + pull)
 
     def _impose(self, old: State, matters: list[Matter], new: State) -> list[float]:
-        step = float(self._drift(matters)[1])
-        omega = (imposed_omega(self.binary, self.problem.models, old.scale) or 0) * old.scale
-        first = old.orbit.axis_distances[0] + _limited(step, 0.1) / 2
+        miss = self._axis_miss(old, matters)
+        omega = stored_omega(self.problem.omega(old), self.problem.bodies[0].pace)
+        first = old.orbit.axis_distances[0] + _limited(miss.real, 0.1) / 2
         new.accelerations[...] = omega**2 * np.array([first, 1 - first])[: len(matters)]
-        return [step, old.orbit.omega / omega - 1]
+        return [miss.real]
 
     def _move_axis_in_y(self, old: State, matters: list[Matter], new: State) -> list[float]:
-        if not (self.binary.impose_omega or self.binary.radial_velocity):
+        if self.binary.impose_omega is None and not self.binary.radial_velocity:
             return []
-        step = -float(self._drift(matters)[0])
+        step = self._axis_miss(old, matters).imag
         new.axis_offset[...] += _limited(step, 0.1) / 2
         return [step]
 
     def _mass(self, index: int, state: State, matter: Matter) -> float:
-        """That of the isolated star of the same rest mass."""
+        """That of the isolated star of the same rest mass, on the same branch."""
         fluid = self.problem.fluids[index]
         if fluid.target.rest_mass:
             return self.problem.bodies[index].model.mass
         rest_mass = integrals.rest_mass(fluid.interior, matter) * state.scale
         if not 0 < rest_mass < math.inf:
             raise LostMatter
-        try:
-            return family(self.binary.eos).find("rest_mass", rest_mass).star.mass
-        except NoEquilibrium:  # for now; the measurement refuses a result that stays so heavy
-            return family(self.binary.eos).maximum.star.mass
+        # The end of the branch serves for now; the measurement refuses a result that stays beyond it.
+        return family(self.binary.eos).nearest_on_branch(fluid.target.central_heat, rest_mass).star.mass
 
     def _move_separation(self, old: State, matters: list[Matter], new: State) -> list[float]:
         name, value = self.binary._distance()
@@ -98,9 +104,7 @@ class Controls:
             return []
         if name == "separation_ratio":
             pairs = zip(self.problem.fluids, matters, strict=True)
-            miss = (
-                value / integrals.separation_ratio([integrals.axes(one.interior, matter) for one, matter in pairs]) - 1
-            )
+            miss = value / integrals.separation_ratio([axes(fluid, matter) for fluid, matter in pairs]) - 1
         else:
             mass = sum(self._mass(index, old, matters[index]) for index in (0, -1)) if name == "m_omega" else 1.0
             miss = old.orbit.omega / (old.scale * (target_omega(self.binary, mass) or 0)) - 1
@@ -120,9 +124,9 @@ class Controls:
             return [float(part) for part in miss]
         if star.spin_period:
             wanted = 2 * math.pi * old.scale / star.spin_period
-            miss = wanted - integrals.angular_velocity(interior, matter, old.orbit.omega)[2]
+            miss = wanted - integrals.angular_velocity(interior, matter, self.problem.omega(old))[2]
             new.spin_rates[index] += Z * miss / (rotation.angular_velocity * body.redshift * body.own_rate * body.scale)
-            return [float(miss) / max(abs(wanted), 0.1 * body.omega)]
+            return [float(miss) / max(abs(wanted), 0.1 * body.pace)]
         if star.spin_rate:
             new.spin_rates[index] = body.spin_rate * new.scale / body.scale
         return []

@@ -29,16 +29,16 @@ def _flow_tail(result: Converged, index: int) -> float:
         return 0.0
     highest = fluid.flow.degrees > fluid.interior.grid.degree - 2
     return (
-        float(np.linalg.norm((fluid.flow.norm @ result.state.potentials[index])[highest])) * body.radius**2 / body.omega
+        float(np.linalg.norm((fluid.flow.norm @ result.state.potentials[index])[highest])) * body.radius**2 / body.pace
     )
 
 
 def _spin_force(result: Converged, index: int) -> float:
     """The net force of the spin term, over that of the orbit. Far apart, its small error leads."""
     binary, body = result.problem.binary, result.problem.bodies[index]
-    if binary.impose_omega or binary.balance != "mean":
+    if binary.impose_omega is not None or binary.balance != "mean":
         return 0.0
-    return abs(float(result.found.matter[index].tilt[0])) / (2 * body.omega * body.speed)
+    return abs(float(result.found.matter[index].tilt[0])) / (2 * body.acceleration)
 
 
 def error_estimate(result: Converged, results: dict[str, Any], tolerance: float) -> dict[str, float | None]:

@@ -83,8 +83,12 @@ class Flow:
             total += coefficient * x**a * ring**j * ((wave**m).real if m >= 0 else (wave**-m).imag)
         return radius * total
 
-    def gradient(self, coefficients: Array) -> Array:
-        gradient: Array = kernels.potential_gradient(*self._tables, coefficients).reshape(3, -1)
+    def gradient(self, coefficients: Array | None, directions: Array | None = None) -> Array:
+        """At the interior's points, or at the same radii on other rays [ray, 3]."""
+        radii, degrees, on_sphere = self._tables
+        if directions is not None:
+            on_sphere = term_gradients(self.terms, directions.T)
+        gradient: Array = kernels.potential_gradient(radii, degrees, on_sphere, coefficients).reshape(3, -1)
         return gradient
 
     def admissible(self, coefficients: Array) -> Array:

@@ -68,6 +68,7 @@ class Matter:
     current: Array  # h u_i
     lorentz: Array  # W = alpha u^t
     surface: Rays
+    potential: Array | None = None  # the coefficients of the Phi in `current`
 
     @cached_property
     def rest_mass_density(self) -> Array:
@@ -116,23 +117,14 @@ class Fluid:
         if not self.flow:
             current *= 1 + change / constant
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
-        return Matter(
-            frame, constant + change, tilt + change * tilt_slope, heat, density, pressure, current, lorentz, surface
-        )
+        constant, tilt = constant + change, tilt + change * tilt_slope
+        return Matter(frame, constant, tilt, heat, density, pressure, current, lorentz, surface, potential.copy())
 
     def project(self, heat: Array) -> tuple[Array, Rays]:
         """rho, p and d rho/dh as quadrature weights, and how each ray ends."""
         shaped = heat.reshape(self.interior.shape)
         matter, radii, endings = kernels.project_matter(self.eos.table, self.eos.joints, self.interior.edges, shaped)
         return matter.reshape(3, -1), Rays(radii, endings)
-
-    def bound(self, matter: Matter) -> Array:
-        """The modes [k, l] of a radius just outside the surface, on every ray."""
-        interior, angles, radii = self.interior, self.interior.angles, matter.surface.radii
-        modes = angles.analyse(SCALAR, np.repeat(radii, 8))
-        tip = interior.surface(matter.heat, [(1.0, 0.0)])[0].radius / angles.along(modes[:, 0], 1.0, 0.0)[0, 0]
-        shortfall = max(np.max(radii / angles.synthesize(SCALAR, modes)[..., 0].ravel()), tip) - 1
-        return modes[0, 0, ..., 0] * (1.01 + 2 * max(shortfall, 0))
 
     def _meet_target(self, heat: Array, slope: Array, measure: Array, scale: float) -> tuple[float, Array, Rays]:
         """Change C, and the heat with it. Over such a change h is linear in C, and at convergence it is 0."""

@@ -57,11 +57,26 @@ class Body:
     scale: float  # the separation
     companion_mass: float
     omega: float
+    expansion: float  # d ln(separation)/dt
     spin_rate: Array
 
     @property
     def mass(self) -> float:
         return self.model.mass / self.scale
+
+    @property
+    def pace(self) -> float:
+        """The rate by which changes are judged: that of a circular orbit, whatever Omega is imposed."""
+        return _circular_omega(self.mass + self.companion_mass, 1.0)
+
+    @property
+    def axis_distance(self) -> float:
+        return self.companion_mass / (self.mass + self.companion_mass)
+
+    @property
+    def acceleration(self) -> float:
+        """As the state keeps it."""
+        return stored_omega(self.omega, self.pace) ** 2 * self.axis_distance
 
     @property
     def squeeze(self) -> float:
@@ -79,7 +94,13 @@ class Body:
 
     @property
     def speed(self) -> float:
-        return self.omega * self.companion_mass / (self.mass + self.companion_mass)
+        return math.hypot(self.omega, self.expansion) * self.axis_distance
+
+    @property
+    def heading(self) -> Array:
+        """The direction in which the star moves."""
+        angle = math.atan2(self.expansion, self.omega)
+        return -np.array([math.sin(angle), math.cos(angle), 0])
 
     @property
     def drift(self) -> float:
@@ -160,6 +181,11 @@ def _circular_omega(mass: float, separation: float) -> float:
     return math.sqrt(mass / separation**3) / (1 + 1.35 * mass / separation)
 
 
+def stored_omega(omega: float, pace: float) -> float:
+    """The state places the axis by the stars' accelerations Omega^2 a. Without rotation, the pace stands in."""
+    return omega if omega > 1e-100 else pace
+
+
 def target_omega(binary: Binary, total_mass: float) -> float | None:
     """The Omega that the request asks for, if it asks for one."""
     name, value = binary._distance()
@@ -222,14 +248,15 @@ def first_separation(binary: Binary, models: list[Model]) -> float:
 
 
 def bodies_of(binary: Binary, models: list[Model], separation: float) -> list[Body]:
-    bodies = []
+    bodies, expansion = [], radial_velocity(binary, models, separation)
     for index, (model, other) in enumerate((models, models[::-1])):
         rate = _own_spin_rate(model, other.mass, separation) * HALF_TURN**index
         if model.flattening(math.hypot(*rate) * model.rotation.angular_velocity) > 1:
             raise MassShedding(f"Star {index + 1} would shed mass even alone: no star spins this fast. Slow it down.")
         rate *= separation / (1 + other.mass / (2 * separation)) ** model.request.spin_exponent
-        omega = imposed_omega(binary, models, separation) or _circular_omega(model.mass + other.mass, separation)
-        if not 0 < omega * separation < 1:
+        if (omega := imposed_omega(binary, models, separation)) is None:
+            omega = _circular_omega(model.mass + other.mass, separation)
+        if not 0 <= omega * separation < 1:
             raise InputError(f"At the imposed Omega, {omega:g}, the stars would pass each other faster than light.")
-        bodies.append(Body(model, separation, other.mass / separation, omega * separation, rate))
+        bodies.append(Body(model, separation, other.mass / separation, omega * separation, expansion, rate))
     return bodies

@@ -1,14 +1,11 @@
-"""Integrals over one star and points of its surface, on its patch's axes and in units of the separation."""
-
-import math
+"""Integrals over one star, on its patch's axes and in units of the separation."""
 
 import numpy as np
 
 from .._kernels import Array
 from .angles import POSITION, ROTATION, VELOCITY, survives
 from .fluid import Matter
-from .interior import Interior, Points, Surface
-from .patch import interval
+from .interior import Points, Surface
 
 
 def rest_mass(interior: Points, matter: Matter) -> float:
@@ -48,31 +45,7 @@ def angular_velocity(interior: Points, matter: Matter, omega: float) -> Array:
     return np.linalg.solve(np.trace(second_moment) * np.eye(3) - second_moment, torque) + np.array([0, 0, omega])
 
 
-def axes(interior: Interior, matter: Matter) -> list[Surface]:
-    """The surface toward the companion, away from it, along +z, and along -y, where the star is heading."""
-    return interior.surface(matter.heat, [(1.0, 0.0), (-1.0, 0.0), (0.0, math.pi / 2), (0.0, math.pi)])
-
-
 def separation_ratio(surfaces: list[list[Surface]]) -> float:
     """The paper's d_s/r_s, from the axes of each star, or of one of twins."""
     toward, away = (sum(surface[ray].radius for surface in surfaces) / len(surfaces) for ray in (0, 1))
     return (1 - toward + away) / ((toward + away) / 2)
-
-
-def shedding(surfaces: list[Surface]) -> float:
-    """dh/dr toward the companion over dh/dr at the pole: 1 for a sphere, and 0 at a cusp."""
-    return surfaces[0].slope / surfaces[2].slope
-
-
-def surface_gravity(interior: Interior, matter: Matter) -> tuple[float, float]:
-    """Two ratios of -dh/dr in the outer third of the star, which a tilted spin's bulge cannot hide from.
-
-    The first is the least anywhere over the largest at the surface: `shedding`, for all rays. The second is the least
-    on a ray over the last on that ray, which is near 1 unless h has a shelf below the surface.
-    """
-    slopes = -matter.heat.reshape(interior.shape) @ interval().derivative * 2 / np.diff(interior.edges)[:, None, None]
-    slopes = slopes.transpose(1, 0, 2).reshape(interior.shape[1], -1)
-    depth = interior.radii.ravel() / matter.surface.radii[:, None]
-    last = slopes[np.arange(len(slopes)), np.sum(depth < 1, axis=1) - 1]
-    least = np.min(slopes, axis=1, where=(depth > 2 / 3) & (depth < 1), initial=np.inf)
-    return float(least.min() / last.max()), float(np.min(least / last))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import Array, kernels
-from .angles import POSITION, SCALAR, Angles, survives
+from .angles import POSITION, Angles, survives
 from .grid import StarGrid
 from .patch import interval, node_radii
 
@@ -60,7 +60,7 @@ class Interior(Points):
         )
         return self.angles.synthesize(parities, derivative).reshape(values.shape)
 
-    def surface(self, heat: Array, rays: list[tuple[float, float]]) -> list[Surface]:
-        """The surface on any rays, given as (cos theta, phi)."""
-        modes = self.angles.analyse(SCALAR, heat)[:, 0]
-        return [Surface(*kernels.find_surface(self.edges, self.angles.along(modes, *ray))) for ray in rays]
+    def surface(self, heat: Array) -> list[Surface]:
+        """That of each ray, from h - 1 on it as [interval, ray, node]."""
+        radii, slopes, endings, _ = kernels.find_surface(self.edges, heat)
+        return list(map(Surface, radii.tolist(), slopes.tolist(), endings.tolist()))

@@ -33,6 +33,12 @@ class Outcome(NamedTuple, Generic[S, D]):
     found: D  # the metric and the matter of the first state
 
 
+class Opening(NamedTuple):
+    star: int | None = None  # one whose surface does not close
+    leak: float = 0.0  # its largest h - 1 at the end of a ray, over that at its centre
+    cramped: bool = False  # its matter ran into the edge of a grid that could be larger
+
+
 class Sweeper(Protocol[S, D]):
     """A scheme's map, whose fixed point is the binary."""
 
@@ -44,8 +50,8 @@ class Sweeper(Protocol[S, D]):
     def refresh(self) -> None:
         """Forget what was kept of earlier sweeps."""
 
-    def open_star(self, found: D) -> tuple[int | None, bool]:
-        """A star whose surface does not close, and whether a larger grid might let it."""
+    def opening(self, found: D) -> Opening:
+        """How the surfaces fail to close, if they do."""
 
 
 class Step(NamedTuple):
@@ -59,11 +65,10 @@ class Step(NamedTuple):
 class Failure(Exception):
     """A run that gave no binary, and what it saw last."""
 
-    def __init__(self, history: list[Step], open_star: int | None, *, final: bool, cramped: bool) -> None:
-        self.history = history
-        self.open_star = open_star  # a star whose surface did not close
-        self.final = final  # another try would end the same way
-        self.cramped = cramped  # the matter ran into the edge of a grid that could be larger
+    def __init__(self, history: list[Step], opening: Opening = Opening(), *, final: bool) -> None:  # noqa: B008 (frozen)
+        self.history, self.open_star, self.cramped = history, opening.star, opening.cramped
+        self.final = final and not opening.cramped  # the run settled, and another like it would end the same way
+        self.leak = opening.leak if self.final else 0.0  # that of a state which is still moving says nothing
 
 
 class _Run(Generic[S, D]):
@@ -136,8 +141,7 @@ class _Run(Generic[S, D]):
         return state
 
     def _failure(self, *, final: bool) -> Failure:
-        open_star, cramped = self.sweep.open_star(self.last.found) if self.last else (None, False)
-        return Failure(self.history, open_star, final=final and not cramped, cramped=cramped)
+        return Failure(self.history, self.sweep.opening(self.last.found) if self.last else Opening(), final=final)
 
 
 def iterate(

@@ -8,7 +8,7 @@ import numpy as np
 from .._errors import NoEquilibrium
 from .._kernels import Array
 from .._request.binary import Binary
-from .._stars.family import family, find_sphere
+from .._stars.family import family
 from .._stars.sphere import IsolatedStar
 from .._units import HZ, KM, MS
 from . import integrals
@@ -17,6 +17,7 @@ from .fluid import Matter
 from .guess import Model, models_of, radial_velocity
 from .interior import Points, Surface
 from .iterate import Step
+from .surface import axes, outline
 from .sweep import Converged
 
 
@@ -27,6 +28,7 @@ class Figure(NamedTuple):
     matter: Matter
     central_heat: float
     axes: list[Surface]
+    shedding: float
     axis: Array  # where the orbit's axis meets z = 0
     spin_rate: Array
 
@@ -44,10 +46,11 @@ class Finding(NamedTuple):
 def finding_of(result: Converged) -> Finding:
     state, figures = result.state, []
     for index, (fluid, matter) in enumerate(zip(result.problem.fluids, result.found.matter, strict=True)):
-        heat, axes = fluid.interior.at_centre(matter.heat), integrals.axes(fluid.interior, matter)
-        figures.append(Figure(fluid.interior, matter, heat, axes, state.axis(index), state.spin_rates[index]))
+        heat, spin_rate = fluid.interior.at_centre(matter.heat), state.spin_rates[index]
+        surface = axes(fluid, matter), outline(fluid, matter, spin_rate).shedding
+        figures.append(Figure(fluid.interior, matter, heat, *surface, state.axis(index), spin_rate))
     masses = result.problem.gravity.masses(result.found.metric, state.sources)
-    return Finding(state.scale, state.orbit.omega, *masses, figures)
+    return Finding(state.scale, result.problem.omega(state), *masses, figures)
 
 
 def _vector(values: Array) -> list[float]:
@@ -57,25 +60,24 @@ def _vector(values: Array) -> list[float]:
 def _isolated_star(binary: Binary, model: Model, number: int, rest_mass: float) -> IsolatedStar | None:
     if not model.request.central_density:
         return model.sphere.star
-    try:
-        return find_sphere(binary.eos, "rest_mass", rest_mass).star
-    except NoEquilibrium:  # the companion and the spin hold up more than a star alone can
-        if model.request.chi is None and binary.m_omega is None:
-            return None
-        raise NoEquilibrium(
-            f"Star {number + 1} is above the maximum mass of an isolated star, so it has no mass for chi or M Omega to "
-            "refer to. Give a spin rate and Omega instead."
-        ) from None
+    if counterpart := family(binary.eos).counterpart(model.sphere.heat[0], rest_mass):
+        return counterpart.star
+    if model.request.chi is None and binary.m_omega is None:
+        return None  # the companion and the spin hold up more than a star alone can
+    raise NoEquilibrium(
+        f"Star {number + 1} is above the maximum mass of an isolated star of its kind, so it has no mass for chi or "
+        "M Omega to refer to. Give a spin rate and Omega instead."
+    )
 
 
 def _star(binary: Binary, model: Model, finding: Finding, number: int) -> dict[str, Any]:
     """What is reported of star 0 or 1."""
-    interior, matter, central_heat, surfaces, axis, spin_rate = finding.figures[-number]
+    interior, matter, central_heat, surfaces, shedding, axis, spin_rate = finding.figures[-number]
     scale, turn = finding.separation, HALF_TURN**number
     rest_mass = integrals.rest_mass(interior, matter) * scale
     spin = integrals.spin(interior, matter) * scale**2 * turn
     angular_velocity = integrals.angular_velocity(interior, matter, finding.omega) / scale * turn
-    period = 2 * math.pi / (math.hypot(*angular_velocity) + 1e-300)
+    turning = math.hypot(*angular_velocity)
     density, pressure, energy = map(float, family(binary.eos).matter.state(central_heat))
     isolated = _isolated_star(binary, model, number, rest_mass)
     radii = zip(("toward", "away", "pole", "side"), surfaces, strict=True)
@@ -90,13 +92,13 @@ def _star(binary: Binary, model: Model, finding: Finding, number: int) -> dict[s
         "central_energy_density": energy,
         "centre": _vector(-axis * scale * turn),
         **{f"radius_{name}": surface.radius * scale for name, surface in radii},
-        "shedding": integrals.shedding(surfaces),
+        "shedding": shedding,
         "linear_momentum": _vector(integrals.momentum(interior, matter) * scale * turn),
         "spin_rate": _vector(spin_rate / scale * turn),
         "spin_angular_momentum": _vector(spin),
         "chi": isolated and _vector(spin / isolated.mass**2),
         "angular_velocity": _vector(angular_velocity),
-        "spin_period_ms": period / MS if binary.eos.has_units else None,
+        "spin_period_ms": 2 * math.pi / (turning * MS) if turning and binary.eos.has_units else None,
         "euler_constant": float(matter.constant),
         "residual_force": _vector(matter.tilt / scale * turn),
     }

@@ -58,7 +58,7 @@ def _carry_star(problem: Problem, index: int, origin: Origin, old_body: Body, ne
     body, star, patch = problem.bodies[index], problem.grid.stars[index], problem.gravity.patches[index]
     grid, old, other = origin.grid, origin.state, min(index, len(origin.grid.stars) - 1)
     old_star = grid.stars[other]
-    stretch, faster = star.radius / old_star.radius, body.momentum / old_body.momentum
+    stretch, faster = star.radius / old_star.radius, body.momentum / old_body.momentum if old_body.speed else 1.0
     heavier = body.mass / old_body.mass * old_body.squeeze / body.squeeze
     lapse = body.redshift / old_body.redshift
     momentum = lapse * faster * (old_body.squeeze / body.squeeze) ** 5
@@ -71,7 +71,7 @@ def _carry_star(problem: Problem, index: int, origin: Origin, old_body: Body, ne
     _copy_harmonics(multipoles, grid, new.sources.multipoles[index][None, ..., None], problem.grid)
     if (flow := problem.fluids[index].flow) and old_star.degree:
         new.potentials[index][...] = faster * _carry_flow(old.potentials[other], old_star.degree, grid, flow.terms)
-    new.accelerations[index] *= old.accelerations[other] / (old_body.omega * old_body.speed)
+    new.accelerations[index] *= old.accelerations[other] / old_body.acceleration
     new.constants[index] *= old.constants[other] / old_body.constant
     if all(one.model.request.chi is not None or one.model.request.spin_period for one in (body, old_body)):
         correction = (old.spin_rates[other] - old_body.spin_rate) * body.scale / old_body.scale
@@ -81,7 +81,7 @@ def _carry_star(problem: Problem, index: int, origin: Origin, old_body: Body, ne
 def _carried(problem: Problem, cold: State, origin: Origin) -> Array:
     new, models = cold.with_vector(cold.vector.copy()), models_of(origin.binary)
     separation = origin.state.scale
-    if origin.binary._distance()[0] == problem.binary._distance()[0] and not problem.binary.impose_omega:
+    if origin.binary._distance()[0] == problem.binary._distance()[0] and problem.binary.impose_omega is None:
         separation = first_separation(origin.binary, models)  # then both guesses miss their targets alike
         new.scale *= origin.state.scale / separation
     old_bodies = bodies_of(origin.binary, models, separation)

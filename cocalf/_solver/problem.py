@@ -11,8 +11,9 @@ from .angles import MIRROR_Y, MIRROR_Z
 from .fluid import Fluid, Target
 from .gravity import Gravity
 from .grid import Grid, Resolution, StarShape, choose_grid
-from .guess import Body, bodies_of, first_separation, models_of
+from .guess import Body, bodies_of, first_separation, imposed_omega, models_of, radial_velocity
 from .interior import Interior
+from .state import State
 
 
 class Layout(NamedTuple):
@@ -83,3 +84,12 @@ class Problem:
             )
             for body, grid in zip(self.bodies, self.grid.stars, strict=True)
         ]
+
+    def omega(self, state: State) -> float:
+        """In the grid's units."""
+        imposed = imposed_omega(self.binary, self.models, state.scale)
+        return state.orbit.omega if imposed is None else imposed * state.scale
+
+    def expansion(self, state: State) -> float:
+        """d ln(separation)/dt in the grid's units, which is the radial velocity."""
+        return radial_velocity(self.binary, self.models, state.scale)

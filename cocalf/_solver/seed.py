@@ -25,7 +25,7 @@ def _by_keh(model: Model) -> Model:
 
 
 class _Sphere:
-    """The isolated star, moving toward -y and turning, in the companion's potential, which is taken as uniform."""
+    """The isolated star, moving and turning, in the companion's potential, which is taken as uniform."""
 
     def __init__(self, problem: Problem, index: int) -> None:
         body = problem.bodies[index]
@@ -43,8 +43,9 @@ class _Sphere:
 
     def _vector(self, motion: Parts, rotation: Array, intervals: int) -> Array:
         n = self.angles.direction[:, None, :, None]
-        radial = -self.body.drift * n * n[1]
-        across = np.array([0, -self.body.drift, 0]).reshape(3, 1, 1, 1) - radial
+        velocity = self.body.heading.reshape(3, 1, 1, 1) * self.body.drift
+        radial = n * np.sum(n * velocity, axis=0)
+        across = velocity - radial
         around = np.cross(self.turning, n, axis=0) * self.radii[:intervals, None]
         parts = zip((*motion, rotation), (radial, across, around), strict=True)
         return np.sum([self._profile(values, intervals) * shape for values, shape in parts], axis=0).reshape(3, -1)
@@ -55,7 +56,7 @@ class _Sphere:
             np.broadcast_to(self._profile(values, shape[0]), shape).ravel()
             for values in (slow.psi, slow.lapse, slow.heat)
         )
-        current = self._vector(slow.motion[0], body.model.rotation.twist, shape[0]) * body.momentum / body.drift
+        current = self._vector(slow.motion[0], body.model.rotation.twist, shape[0]) * body.squeeze**4 / body.redshift
         (density, pressure, _), surface = self.fluid.project(heat)
         frame = Frame(self.scale, psi * body.squeeze, lapse * body.redshift, current, current)
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
@@ -74,7 +75,7 @@ def cold_start(problem: Problem, shapes: Shapes) -> State:
     for index, (body, fluid) in enumerate(zip(problem.bodies, problem.fluids, strict=True)):
         sphere = _Sphere(problem, index)
         matter = sphere.matter()
-        state.accelerations[index] = body.omega * body.speed
+        state.accelerations[index] = body.acceleration
         state.constants[index], state.spin_rates[index], state.scale = matter.constant, body.spin_rate, body.scale
         if fluid.flow:
             spin = np.cross(body.spin_rate, fluid.interior.position, axis=0) * matter.frame.psi ** (

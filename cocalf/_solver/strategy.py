@@ -1,176 +1,152 @@
 """What to try when a run fails, and how to tell a binary that does not exist from one that was not found.
 
-In order: the given start; two isolated stars; the same in small steps; a larger grid and fewer angular degrees in the
-flow; and last a walk from an easier binary, wider and slower, on the coarse grid. A walk that ends while a star is
-coming apart shows that the request lies beyond mass shedding. That end is a cusp, or a fold where the tide outgrows the
-star's own gravity.
+In order: the given start; two isolated stars; the same in small steps; a larger grid; and then a smoother flow, reached
+by a walk from an easier binary. Only a smooth flow can show that a surface is open: a ragged one opens it falsely.
 """
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._errors import CocalfError, MassShedding, NotConverged
-from .._request.binary import PN, Binary, Star
-from .._request.settings import Iteration, Settings
-from . import integrals
-from .grid import RESOLUTIONS, Resolution
-from .guess import describe_length, first_separation, models_of
-from .iterate import Failure, Step, iterate
+from .._errors import CocalfError
+from .._request.binary import Binary
+from .._request.settings import Iteration
+from . import verdict
+from .grid import Resolution
+from .iterate import Failure, Step
 from .mixing import Memory
-from .neighbours import Origin, Start, first_state
+from .neighbours import Origin, Start
 from .problem import Layout, Problem
-from .state import state_shapes
-from .sweep import Converged, Sweep
+from .run import origins_of, run_once
+from .sweep import Converged
+from .walk import Walk, walk_toward
 
-_WIDER, _SLOWER = 1.25, 0.8  # what one unit of ease does to the separation and the spins
-_SMALLEST_STEP = 0.07
-_NEAR_CUSP = 0.55  # of the least surface gravity over the largest; from there the end is within a few per cent
-_WALK = Settings(resolution="low", tolerance=1e-3, max_iterations=40)._iteration
-
-
-def run_once(
-    problem: Problem,
-    iteration: Iteration,
-    origins: Sequence[Origin],
-    history: list[Step] | None = None,
-    *,
-    gentle: bool = False,
-    memory: Memory | None = None,
-) -> Converged:
-    shapes = state_shapes(problem.grid, iteration)
-    with np.errstate(all="ignore"):
-        state = first_state(problem, shapes, origins)
-    history = [] if history is None else history
-    state, found = iterate(Sweep(problem, iteration), state, iteration, history, gentle=gentle, memory=memory)
-    return Converged(problem, state, found, history)
+_TORN = "its equilibria end before that, where the tide outgrows its own gravity"
+_AFTER_OPENING = 1.8  # on the margin to the cusp; a smooth flow must close a surface by more than it can mistake
 
 
-def _slower(star: Star, factor: float) -> Star:
-    changes: dict[str, Any] = {"spin": star.spin and star.spin * factor}
-    changes["spin_period"] = star.spin_period and star.spin_period / factor
-    for name in ("chi", "spin_rate"):
-        changes[name] = getattr(star, name) and [part * factor for part in getattr(star, name)]
-    return replace(star, **changes)
+class _Search:
+    def __init__(self, binary: Binary, resolution: Resolution, iteration: Iteration, layout: Layout) -> None:
+        self.binary, self.resolution, self.iteration, self.layout = binary, resolution, iteration, layout
+        self.problem = self.first_problem = Problem(binary, resolution, layout)
+        self.history: list[Step] = []
+        self.failure = Failure(self.history, final=False)  # the latest
+        self.opened: int | None = None  # a star whose surface some run settled on leaving open
+        self.strayed = False  # a run converged on another star
 
+    def from_start(self, origins: Sequence[Origin], memory: Memory) -> Converged | None:
+        """A start may speed the solve up, but must change neither its result nor its verdict."""
+        with contextlib.suppress(Failure):
+            result = run_once(self.problem, self.iteration, origins, self.history, memory=memory)
+            if verdict.keeps_branches(result, may_thin=False) and verdict.star_at_cusp(result) is None:
+                return result
+        return None
 
-def _eased(binary: Binary, ease: float) -> Binary:
-    name, value = binary._distance()
-    wider = _WIDER**ease
-    changes: dict[str, Any] = {name: value * (wider if name.startswith("separation") else wider**-1.5)}
-    if binary.impose_omega not in (None, PN):
-        changes["impose_omega"] = float(binary.impose_omega or 0) * wider**-1.5
-    stars = [_slower(star, _SLOWER**ease) for star in binary._stars]
-    return replace(binary, star1=stars[0], star2=stars[1], **changes)
-
-
-def _shedding(binary: Binary, star: int, twins: bool) -> MassShedding:
-    who = "The stars shed" if twins else f"Star {star + 1} sheds"
-    where = "at" if binary._distance()[0] == "separation" else "near"
-    separation = describe_length(binary, first_separation(binary, models_of(binary)))
-    remedy = ", or spin them more slowly" if binary._stars[star]._spins else ""
-    return MassShedding(
-        f"{who} mass {where} a separation of {separation}: the surface does not close. "
-        f"Move the stars further apart{remedy}."
-    )
-
-
-def _verdict(problem: Problem, iteration: Iteration, failure: Failure) -> CocalfError:
-    if failure.open_star is not None and failure.final:
-        return _shedding(problem.binary, failure.open_star, len(problem.bodies) == 1)
-    return not_converged(failure, iteration, "Try a wider or more slowly spinning binary")
-
-
-def not_converged(failure: Failure, iteration: Iteration, advice: str) -> NotConverged:
-    residual = min((step.residual for step in failure.history if step.residual > 0), default=np.inf)
-    remedy = "Allow more iterations or a larger tolerance" if failure.final else advice
-    return NotConverged(
-        f"The iteration did not converge: in {len(failure.history)} sweeps the residual came down to {residual:.1e}, "
-        f"and the tolerance is {iteration.tolerance:.1e}. {remedy}."
-    )
-
-
-def _origins(result: Converged | None) -> list[Origin]:
-    return [Origin(result.problem.binary, result.problem.grid, result.state)] if result else []
-
-
-class _Walk(NamedTuple):
-    """How near to a binary its sequence of easier ones came."""
-
-    last: Converged | None
-    blocked_at: float | None  # the least ease that failed
-
-    def disrupted_star(self) -> int | None:
-        """The star that was about to come apart where the sequence ended, if one was."""
-        if self.last is None or self.blocked_at is None:
-            return None
-        pairs = zip(self.last.problem.fluids, self.last.found.matter, strict=True)
-        measures = [integrals.surface_gravity(fluid.interior, matter)[0] for fluid, matter in pairs]
-        return int(np.argmin(measures)) if min(measures) < _NEAR_CUSP else None
-
-
-def _walk(binary: Binary, layout: Layout) -> _Walk:
-    def attempt(ease: float, neighbour: Converged | None) -> Converged | None:
+    def run(
+        self, near: Converged | None = None, *, gentle: bool = False, memory: Memory | None = None
+    ) -> Converged | None:
         try:
-            problem = Problem(_eased(binary, ease), RESOLUTIONS["low"], layout)
-            return run_once(problem, _WALK, _origins(neighbour))
-        except Failure:
+            result = run_once(
+                self.problem, self.iteration, origins_of(near), self.history, gentle=gentle, memory=memory
+            )
+        except Failure as failure:
+            self.failure = failure
+            if failure.final and failure.open_star is not None:
+                self.opened = failure.open_star
             return None
+        if not verdict.keeps_branches(result, may_thin=True):
+            self.failure, self.strayed = Failure(self.history, final=False), True
+            return None
+        smoothed = self.problem.layout.flow_l_max < self.layout.flow_l_max
+        caution = _AFTER_OPENING if smoothed and self.opened is not None else 1.0
+        if (star := verdict.star_at_cusp(result, caution)) is not None:
+            raise verdict.at_the_cusp(self.problem, star)
+        return result
 
-    ease, blocked = 1.0, None
-    while not (last := attempt(ease, None)):  # this blocks nothing: a neighbour may reach what a cold start does not
-        if (ease := 2 * ease) > 8:
-            return _Walk(None, None)
-    while ease > 0 and (blocked is None or ease - blocked > _SMALLEST_STEP):
-        trial = max(ease - 0.5, 0.0) if blocked is None else (ease + blocked) / 2
-        if reached := attempt(trial, last):
-            last, ease = reached, trial
-        else:
-            blocked = trial
-    return _Walk(last, blocked)
+    def lay_out(self, flow_l_max: int) -> Layout:
+        """From here on, with room for any deformation, and no more angular degrees in Phi than these."""
+        layout = self.layout._replace(roomy=True, flow_l_max=min(flow_l_max, self.layout.flow_l_max))
+        self.problem = Problem(self.binary, self.resolution, layout)
+        return layout
 
+    @property
+    def is_hopeless(self) -> bool:
+        """The run used up its sweeps, or came down to round-off."""
+        return self.failure.final and self.failure.open_star is None
 
-def _may_have_overshot(binary: Binary, iteration: Iteration, failure: Failure) -> bool:
-    """Whether the first full steps may be to blame.
+    def in_small_steps(self) -> Converged | None:
+        """If the first full steps may be to blame.
 
-    The radius of a compact star swings widely in them if it corotates, or if no rest mass holds it. Its surface may
-    then open, and stay open, although the binary exists.
-    """
-    swings = binary.flow == "corotating" or any(star.central_density for star in binary._stars)
-    return swings and iteration.mixing == "anderson" and (failure.open_star is not None or not failure.final)
+        The radius of a compact star swings widely in them if it corotates, or if no rest mass holds it. Its surface may
+        then open, and stay open, although the binary exists.
+        """
+        swings = self.binary.flow == "corotating" or any(star.central_density for star in self.binary._stars)
+        if (swings or self.strayed) and self.iteration.mixing == "anderson" and not self.is_hopeless:
+            return self.run(gentle=True)
+        return None
+
+    def with_more_room(self) -> Converged | None:
+        if not self.failure.cramped:
+            return None
+        self.lay_out(self.layout.flow_l_max)
+        return self.run()
+
+    def with_smoother_flow(self) -> Converged | None:
+        fewer = max(min(fluid.flow_l_max for fluid in self.first_problem.fluids) - 2, 3)
+        walk = Walk()
+        for flow_l_max in (fewer, 2) if self.binary.flow == "irrotational" else (fewer,):
+            if self.is_hopeless:
+                return None
+            walk = walk_toward(self.binary, self.lay_out(flow_l_max))
+            if walk.open_star is not None:
+                raise verdict.shedding(self.problem, walk.open_star)
+            if walk.torn_star() is not None:  # a finer grid would fail too, at more cost
+                continue
+            if result := self.run(walk.last):
+                return result
+            if self.failure.final and (star := self.failure.open_star) is not None:
+                sure = self.failure.leak > verdict.SURE_LEAK
+                raise (verdict.shedding if sure else verdict.at_the_cusp)(self.problem, star)
+        if result := self.past_the_resonance():
+            return result
+        if (star := walk.torn_star()) is not None and self.problem.bodies[star].tide > verdict.WEAK_TIDE:
+            raise verdict.shedding(self.problem, star, _TORN)
+        return None
+
+    def past_the_resonance(self) -> Converged | None:
+        """A fast spin brings the star's bar mode into step with the tide. No walk passes that gap in the equilibria.
+
+        A flow without l = 2 has no such mode. It leads to the binaries beyond the gap, and within the gap it stands for
+        them if the tide is weak.
+        """
+        if not any(star._spins for star in self.binary._stars) or self.is_hopeless:
+            return None
+        walk = walk_toward(self.binary, self.lay_out(1))
+        if walk.last is None or walk.blocked_at is not None:
+            return None
+        self.lay_out(2)
+        if result := self.run(walk.last):
+            return result
+        if max(body.tide for body in self.problem.bodies) > verdict.WEAK_TIDE:
+            return None
+        self.lay_out(1)
+        return self.run(walk.last)
+
+    def error(self) -> CocalfError:
+        if self.opened is not None:
+            return verdict.at_the_cusp(self.problem, self.opened)
+        if self.strayed:
+            return verdict.off_branch()
+        return verdict.not_converged(self.failure, self.iteration, verdict.advice(self.problem))
 
 
 def converge(binary: Binary, resolution: Resolution, iteration: Iteration, start: Start, layout: Layout) -> Converged:
-    history: list[Step] = []
-    problem = Problem(binary, resolution, layout)
-    memory = start.memory or Memory()
-    if start.origins:
-        with contextlib.suppress(Failure):  # a poor start must not decide the verdict
-            return run_once(problem, iteration, start.origins, history, memory=memory)
+    search, memory = _Search(binary, resolution, iteration, layout), start.memory or Memory()
+    if start.origins and (result := search.from_start(start.origins, memory)):
+        return result
     memory.forget()
-    try:
-        return run_once(problem, iteration, (), history, memory=memory)
-    except Failure as first:
-        failure = first
+    if result := search.run(memory=memory):
+        return result
     memory.forget()
-    if _may_have_overshot(binary, iteration, failure):
-        with contextlib.suppress(Failure):
-            return run_once(problem, iteration, (), history, gentle=True)
-    caps = sorted({max(min(fluid.flow_l_max for fluid in problem.fluids) - 2, 3), 2}, reverse=True)
-    for cap in [None] * failure.cramped + caps:
-        if failure.final:
-            break
-        layout = layout._replace(roomy=True, flow_l_max=cap or layout.flow_l_max)
-        walk = _walk(binary, layout) if cap else _Walk(None, None)
-        if not walk.blocked_at or walk.disrupted_star() is None:
-            problem = Problem(binary, resolution, layout)
-            try:
-                return run_once(problem, iteration, _origins(walk.last), history)
-            except Failure as later:
-                failure = later
-        if (star := walk.disrupted_star()) is not None:
-            raise _shedding(binary, star, len(problem.bodies) == 1)
-    raise _verdict(problem, iteration, failure) from None
+    if result := search.in_small_steps() or search.with_more_room() or search.with_smoother_flow():
+        return result
+    raise search.error()

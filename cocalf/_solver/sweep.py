@@ -6,14 +6,14 @@ import numpy as np
 
 from .._kernels import Array
 from .._request.settings import Iteration
-from . import integrals
 from .controls import Controls
-from .fluid import UNBOUNDED, Matter, Motion
+from .fluid import Matter, Motion
 from .gravity import Metric
-from .iterate import Outcome, Step
+from .iterate import Opening, Outcome, Step
 from .patch import CHI
 from .problem import Problem
 from .state import State
+from .surface import Outline, outline
 
 _WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
 # Gravity at two thirds of the radius is at least two thirds of that at the surface, as in a uniform star. Much less
@@ -35,6 +35,10 @@ class Converged(NamedTuple):
     history: list[Step]
 
 
+def outlines(problem: Problem, found: Found) -> list[Outline]:
+    return list(map(outline, problem.fluids, found.matter, (body.spin_rate for body in problem.bodies)))
+
+
 class Sweep:
     def __init__(self, problem: Problem, iteration: Iteration) -> None:
         self.problem, self.iteration = problem, iteration
@@ -50,10 +54,10 @@ class Sweep:
         gravity, new = self.problem.gravity, old.without_sources()
         metric = gravity.solve(old.sources)
         of_matter, matters = [], []
-        expansion = self._controls.expansion(old)
+        omega, expansion = self.problem.omega(old), self.problem.expansion(old)
         for index, fields in enumerate(gravity.field_sources(metric, old.sources, new.sources)):
             fluid = self.problem.fluids[index]
-            motion = Motion(old.orbit.omega, expansion, old.axis(index), old.spin_rates[index])
+            motion = Motion(omega, expansion, old.axis(index), old.spin_rates[index])
             frame = fluid.frame(fields, old.scale, motion)
             for _ in range(self.iteration.fluid_iterations):
                 blend = (self.iteration.relax_matter, new.heats[index]) if new.heats else None
@@ -69,7 +73,7 @@ class Sweep:
             residual=residual,
             change=float(np.linalg.norm(residual)),
             miss=max(map(abs, misses), default=0.0),
-            omega=old.orbit.omega / old.scale,
+            omega=omega / old.scale,
             adm_mass=gravity.masses(metric, old.sources)[0] * old.scale,
             closed=not any(matter.surface.endings.any() for matter in matters),
             found=Found(metric, matters),
@@ -79,16 +83,14 @@ class Sweep:
         weight = caution * self.iteration.relax
         return new if weight == 1 else new.blend(old, weight)
 
-    def open_star(self, found: Found) -> tuple[int | None, bool]:
-        star, cramped = None, False
-        for index, (fluid, matter) in enumerate(zip(self.problem.fluids, found.matter, strict=True)):
-            interior = fluid.interior
-            axes = integrals.axes(interior, matter)  # no node lies on the axis, where the surface opens first
-            endings = [*matter.surface.endings.tolist(), *(surface.ending for surface in axes)]
-            if any(endings) or integrals.surface_gravity(interior, matter)[1] < _SHELF:
-                star = index
-                cramped |= UNBOUNDED in endings and interior.grid.fluid_intervals < interior.grid.inner_intervals
-        return star, cramped and not self.problem.layout.roomy
+    def opening(self, found: Found) -> Opening:
+        shapes = dict(enumerate(outlines(self.problem, found)))
+        open_stars = [index for index, shape in shapes.items() if not shape.shedding > 0 or shape.shelf < _SHELF]
+        if not open_stars:
+            return Opening()
+        star = max(open_stars, key=lambda index: shapes[index].leak)
+        cramped = any(shapes[index].at_edge for index in open_stars) and not self.problem.layout.roomy
+        return Opening(star, shapes[star].leak, cramped)
 
     def _advance_fluid(self, index: int, matter: Matter, state: State) -> Array:
         """Keep C and h, step the flow, and give h u_i after that step: the shift must answer it in this sweep."""
@@ -111,7 +113,7 @@ class Sweep:
         body, interior = self.problem.bodies[index], self.problem.fluids[index].interior
         inside = interior.radii[:, 0] < interior.grid.radius
         shells = interior.volume.reshape(interior.shape).sum(axis=1)[inside]
-        scales = body.mass * np.array([1, 1, *[body.omega] * 3])
+        scales = body.mass * np.array([1, 1, *[body.pace] * 3])
         return np.sqrt(shells / (4 * np.pi * shells.sum()))[:, None, None, None] / scales[:, None, None, None]
 
     def _changes(self, old: State, new: State) -> list[Array]:
@@ -121,10 +123,10 @@ class Sweep:
         """
         parts = []
         for index, (patch, fluid) in enumerate(zip(self.problem.gravity.patches, self.problem.fluids, strict=True)):
-            weights, omega = self._weights[index], self.problem.bodies[index].omega
+            weights, pace = self._weights[index], self.problem.bodies[index].pace
             change = patch.volume_integral(new.sources.stars[index][_WATCHED] - old.sources.stars[index][_WATCHED])
             parts.append((change.value[: len(weights)] * weights).ravel())
             if fluid.flow:
                 step = (new.potentials[index] - old.potentials[index]) / self.iteration.relax_potential
-                parts.append(fluid.flow.norm @ step / (self.iteration.fluid_iterations * omega / 2))
+                parts.append(fluid.flow.norm @ step / (self.iteration.fluid_iterations * pace / 2))
         return parts

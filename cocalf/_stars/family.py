@@ -1,156 +1,177 @@
 """The isolated, non-rotating stars of one equation of state, and how to find one among them."""
 
+import bisect
 import math
 import warnings
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
-import numpy as np
-
-from .._eos.barotrope import Barotrope, EquationOfState
+from .._eos.barotrope import EquationOfState
+from .._eos.table import in_cgs
 from .._errors import CocalfWarning, InputError, NoEquilibrium
-from .._kernels import Array, kernels
 from .._request.binary import Star
-from .._roots import find_maximum, find_root
-from .sphere import IsolatedStar, Sphere, tidal_deformability
+from .mass_curve import Branch, MassCurve
+from .scan import COLDEST, HOTTEST, compact_rows, dwarf_rows
+from .sphere import Sphere
+from .tov import Tov
 
-_FINE, _COARSE = 1e-11, 1e-6  # tolerances of a step: for results, and for finding one's way in the family
-_MOST_STEPS = 4000
-_COLDEST, _HOTTEST = 1e-10, 1e3  # the range of h - 1 at a centre
 BARYONIC = ("rest_mass", "central_density", "isolated_central_density")
+_MARGIN = 0.5  # in ln(h - 1); a star's branch must be known this far below it
+_OVERSHOOT = 0.03  # the most by which a peak of ln M stands above the rows next to it
 
 
 class Family:
-    """The stars of one equation of state, ordered by ln(h - 1) at the centre."""
+    """The stars of one equation of state. Each is named by h - 1 at its centre."""
 
     def __init__(self, eos: EquationOfState) -> None:
-        self.eos = eos
-        self.matter = Barotrope(eos)
-
-    def _profile(self, log_heat: float, tolerance: float) -> Array:
-        profile, steps = kernels.integrate_star(
-            self.matter.table, math.exp(log_heat), tolerance, _MOST_STEPS + len(self.matter.table)
-        )
-        if steps == 0:
-            raise NoEquilibrium(f"{self.eos} is too soft: a star of this density has no surface.")
-        return np.array(profile[:steps])
-
-    def _measure(self, quantity: str, log_heat: float, tolerance: float = _FINE) -> float:
-        _, radius, mass, rest_mass = self._profile(log_heat, tolerance)[-1, :4]
-        return math.log({"mass": mass, "rest_mass": rest_mass, "compactness": mass / radius}[quantity])
-
-    def sphere(self, log_heat: float) -> Sphere:
-        profile = self._profile(log_heat, _FINE)
-        _, radius, mass, rest_mass, proper_mass, _, y = profile[-1].tolist()
-        surface_psi = 2 / (1 + math.sqrt(1 - 2 * mass / radius))
-        psi = surface_psi * np.exp(profile[:, 5] - profile[-1, 5])
-        density, pressure, energy = map(float, self.matter.state(profile[0, 0]))
-        star = IsolatedStar(
-            mass=mass,
-            rest_mass=rest_mass,
-            proper_mass=proper_mass,
-            radius=radius,
-            isotropic_radius=radius / surface_psi**2,
-            compactness=mass / radius,
-            central_density=density,
-            central_pressure=pressure,
-            central_energy_density=energy,
-            tidal_deformability=tidal_deformability(mass / radius, y),
-            eos=self.eos,
-        )
-        return Sphere(star, profile[:, 1] / psi**2, profile[:, 0], psi)
+        self.eos, self._tov = eos, Tov(eos)
+        self.matter, self.sphere = self._tov.matter, self._tov.sphere
 
     @cached_property
-    def _scan(self) -> tuple[Array, int]:
-        """Centres, densest first, and which of them gives the heaviest star.
+    def compact(self) -> MassCurve:
+        return MassCurve(self._tov, compact_rows(self._tov))
 
-        A crust has a branch of dwarf stars with a maximum of its own, so the scan of a chain stops above them. A single
-        polytrope has one maximum, at any low density as Gamma nears 4/3.
-        """
-        single = len(self.matter.pieces) == 1
-        if single and self.matter.pieces[0].gamma <= 4 / 3:
+    @cached_property
+    def _whole(self) -> MassCurve:
+        """With the dwarfs, which take several times as long and are seldom asked for."""
+        return MassCurve(self._tov, dwarf_rows(self._tov, self.compact.log_heats[0]) + self.compact.rows)
+
+    def _curve_at(self, heat: float) -> MassCurve:
+        return self.compact if math.log(heat) > self.compact.log_heats[0] + _MARGIN else self._whole
+
+    def _place(self, heat: float) -> tuple[MassCurve, Branch]:
+        curve = self._curve_at(heat)
+        return curve, curve.branch_at(math.log(heat))
+
+    @cached_property
+    def _stable(self) -> tuple[MassCurve, list[Branch]]:
+        """The stable branches of the compact stars; of the dwarfs, if there are no others."""
+        if len(self.matter.pieces) == 1 and self.matter.pieces[0].gamma <= 4 / 3:
             raise NoEquilibrium(f"{self.eos} has no stable stars: they need Gamma above 4/3.")
-        log_heats = np.arange(2.0, -16.0, -0.75) if single else np.arange(2.0, -4.0, -0.2)
-        best = int(np.argmax([self._measure("mass", log_heat, _COARSE) for log_heat in log_heats]))
-        return log_heats, min(max(best, 1), len(log_heats) - 2)
+        curve = self.compact if any(branch.stable for branch in self.compact.branches) else self._whole
+        if not (stable := [branch for branch in curve.branches if branch.stable]):
+            raise NoEquilibrium(
+                f"{self.eos} has no stable stars. Take matter that is stiffer, or goes on to be denser."
+            )
+        return curve, stable
 
     @cached_property
     def _heaviest(self) -> float:
-        log_heats, best = self._scan
-        return find_maximum(lambda x: self._measure("mass", x), log_heats[best + 1], log_heats[best - 1], 1e-6)
+        curve, stable = self._stable
+        highest = max(curve.rows[branch.last]["mass"] for branch in stable)
+        peaks = [curve.turn(branch.last) for branch in stable if curve.rows[branch.last]["mass"] > highest - _OVERSHOOT]
+        return max(peaks, key=lambda log_heat: self._tov.logarithms(log_heat)["mass"])
 
     @cached_property
     def maximum(self) -> Sphere:
         return self.sphere(self._heaviest)
 
-    def find(self, quantity: str, value: float) -> Sphere:
-        """The star with this central density, or the densest stable one with this mass, rest mass or compactness."""
-        if quantity == "central_density":
-            heat = self.matter.heat(value)
-            if not _COLDEST < heat < _HOTTEST:
-                raise InputError(
-                    f"The central density {value:g} gives h - 1 = {heat:.3g}, outside {_COLDEST:g} to {_HOTTEST:g}. "
-                    "A density in cgs needs its suffix, as in 1e15g/cm3."
-                )
-            return self.sphere(math.log(heat))
-        target = math.log(value)
-        low, high = self._bracket(quantity, target)
-        return self.sphere(find_root(lambda x: self._measure(quantity, x) - target, low, high, 1e-11))
-
-    def _bracket(self, quantity: str, target: float) -> tuple[float, float]:
-        log_heats, best = self._scan
-        high, step = log_heats[best + 1], log_heats[0] - log_heats[1]
-        if self._measure(quantity, high) >= target:
-            return self._bracket_below(quantity, target, high, step)
-        # Both masses have their one peak at the maximum, so the root is stable even if this end lies past it.
-        if quantity != "compactness" and self._measure(quantity, log_heats[best]) > target:
-            return high, log_heats[best]
-        if math.log(getattr(self.maximum.star, quantity)) < target:  # only now is the maximum worth its cost
-            raise self._too_heavy(quantity, target)
-        return high, self._heaviest
-
-    def _bracket_below(self, quantity: str, target: float, high: float, step: float) -> tuple[float, float]:
-        while self._measure(quantity, high - step) > target:
-            high -= step
-            if high < math.log(_COLDEST):
-                raise InputError(f"A {self._describe(quantity, target)} is too small for a star of {self.eos}.")
-        return high - step, high
-
-    def _describe(self, quantity: str, target: float) -> str:
-        return f"{quantity.replace('_', ' ')} of {math.exp(target) * _own_ratio(self.eos, quantity):.6g}"
-
-    def _too_heavy(self, quantity: str, target: float) -> NoEquilibrium:
-        limit = self._describe(quantity, math.log(getattr(self.maximum.star, quantity)))
-        return NoEquilibrium(
-            f"A star with a {self._describe(quantity, target)} is above the maximum mass of {self.eos}, "
-            f"{self.maximum.star.mass:.6g}{f', which has a {limit}' * (quantity != 'mass')}. "
-            "Choose a lighter star or a stiffer equation of state."
-        )
-
     @property
     def reaches_maximum(self) -> bool:
         """False if a table ends while the mass still rises. `maximum` is then only the heaviest star within it."""
-        return True
+        return self._heaviest < self.compact.log_heats[-1]
+
+    def find(self, quantity: str, value: float) -> Sphere:
+        """The star with this central density, or the stable one with this mass, rest mass or compactness.
+
+        Of twins that is the thinner, and it is a dwarf only if no compact star is so light.
+        """
+        if quantity == "central_density":
+            heat = self.matter.heat(value)
+            if not COLDEST < heat < HOTTEST:
+                raise InputError(
+                    f"The central density {value:g} gives h - 1 = {heat:.3g}, outside {COLDEST:g} to {HOTTEST:g}. "
+                    "A density in cgs needs its suffix, as in 1e15g/cm3."
+                )
+            return self.sphere(math.log(heat))
+        log_heat = next(self._compact_stars(quantity, value), None)
+        return self.sphere(self._light_star(quantity, value) if log_heat is None else log_heat)
+
+    def _compact_stars(self, quantity: str, value: float) -> Iterator[float]:
+        curve, stable = self._stable
+        found = (curve.find(branch, quantity, value) for branch in stable)
+        return (log_heat for log_heat in found if log_heat is not None)
+
+    def _light_star(self, quantity: str, value: float) -> float:
+        curve, stable = self._stable
+        if all(math.log(value) > curve.rows[branch.first][quantity] for branch in stable):
+            raise self._too_heavy(quantity, value)
+        for branch in reversed(self._whole.branches):
+            if branch.stable and (log_heat := self._whole.find(branch, quantity, value)) is not None:
+                return log_heat
+        if math.log(value) < self._whole.rows[0][quantity]:
+            raise InputError(f"A {self._describe(quantity, value)} is too small for a star of {self.eos}.")
+        raise NoEquilibrium(
+            f"No stable star of {self.eos} has a {self._describe(quantity, value)}. "
+            "For an unstable one, give its central density."
+        )
+
+    def _describe(self, quantity: str, value: float) -> str:
+        return f"{quantity.replace('_', ' ')} of {value * _own_ratio(self.eos, quantity):.6g}"
+
+    def _too_heavy(self, quantity: str, value: float) -> NoEquilibrium:
+        limit = self._describe(quantity, getattr(self.maximum.star, quantity))
+        return NoEquilibrium(
+            f"A star with a {self._describe(quantity, value)} is above the maximum mass of {self.eos}, "
+            f"{self.maximum.star.mass:.6g}{f', which has a {limit}' * (quantity != 'mass')}. "
+            "Choose a lighter star or a stiffer equation of state."
+        )
 
     def require_within(self, central_density: float) -> None:
         """Refuse a density beyond the end of a table."""
 
     def twin(self, quantity: str, value: float) -> str | None:
         """A warning, if a second stable star has this size."""
-        return None
+        if quantity == "central_density" or len(self._stable[1]) == 1:
+            return None
+        if len(twins := list(self._compact_stars(quantity, value))) < 2:
+            return None
+        density = float(self.matter.state(math.exp(twins[1]))[0]) * self.eos._density_ratio
+        return (
+            f"{self.eos} has twin stars with a {self._describe(quantity, value)}, and this is the thinner. "
+            f"For the other, give a central density of {in_cgs(density)}."
+        )
 
-    def is_stable(self, sphere: Sphere) -> bool:
-        """Whether the mass rises with the central density here, below the maximum."""
+    def is_stable(self, heat: float) -> bool:
         if len(self.matter.pieces) == 1 and self.matter.pieces[0].gamma <= 4 / 3:
             return False
-        log_heat, (log_heats, best) = math.log(sphere.heat[0]), self._scan
-        rising = self._measure("mass", log_heat - 1e-4) < math.log(sphere.star.mass)
-        return rising and log_heat < log_heats[best - 1]
+        return self._place(heat)[1].stable
 
-    def is_heavier_than(self, share: float, mass: float) -> bool:
-        """Than this share of the maximum mass. The scan's bound on that mass spares most stars the search for it."""
-        log_heats, best = self._scan
-        bound = math.exp(self._measure("mass", log_heats[best], _COARSE))
-        return mass > 0.999 * share * bound and mass > share * self.maximum.star.mass
+    def on_one_branch(self, heat: float, other: float) -> bool:
+        curve = self._curve_at(min(heat, other))
+        return curve.branch_at(math.log(heat)) == curve.branch_at(math.log(other))
+
+    def counterpart(self, heat: float, rest_mass: float) -> Sphere | None:
+        """The star of this rest mass on the branch that has this central heat, if the branch reaches so far."""
+        curve, branch = self._place(heat)
+        log_heat = curve.find(branch, "rest_mass", rest_mass)
+        return None if log_heat is None else self.sphere(log_heat)
+
+    def nearest_on_branch(self, heat: float, rest_mass: float) -> Sphere:
+        """The counterpart, or else the star at that end of the branch which comes nearest to it."""
+        if found := self.counterpart(heat, rest_mass):
+            return found
+        curve, branch = self._place(heat)
+        row = min(branch.first, branch.last, key=lambda row: abs(curve.rows[row]["rest_mass"] - math.log(rest_mass)))
+        return self.sphere(curve.turn(row))
+
+    def ends_with_table(self, heat: float) -> bool:
+        """Whether the branch that has this central heat is cut off by the end of a table."""
+        curve, branch = self._place(heat)
+        return bool(self.matter.nodes) and curve.is_end(branch.last)
+
+    def maximum_within(self, share: float, heat: float, mass: float) -> float | None:
+        """The maximum mass of the stable branch that has this central heat, if the mass is above this share of it."""
+        curve, branch = self._place(heat)
+        # The row's bound on that maximum spares most stars the search for it.
+        if (
+            not branch.stable
+            or curve.is_end(branch.last)
+            or mass < 0.999 * share * math.exp(curve.rows[branch.last]["mass"])
+        ):
+            return None
+        maximum = self.sphere(curve.turn(branch.last)).star.mass
+        return maximum if mass > share * maximum else None
 
     def acausal(self, speed: float) -> str:
         return f"{self.eos} is acausal in this star: its speed of sound reaches {speed:.2f} c."
@@ -160,14 +181,49 @@ class Family:
             warnings.warn(self.acausal(speed), CocalfWarning, stacklevel=3)
 
 
+class TableFamily(Family):
+    """A table ends somewhere, perhaps before its heaviest star, and its density may jump."""
+
+    def __init__(self, eos: EquationOfState) -> None:
+        super().__init__(eos)
+        assert eos._table
+        self.nodes = eos._table
+
+    def _beyond(self, what: str) -> NoEquilibrium:
+        return NoEquilibrium(
+            f"{what} is beyond the table {self.eos}, which ends at "
+            f"{in_cgs(self.nodes.density[-1] * self.nodes.density_ratio)} and is never extrapolated. "
+            "Choose a lighter star, or a table that reaches higher densities."
+        )
+
+    def _too_heavy(self, quantity: str, value: float) -> NoEquilibrium:
+        if self.reaches_maximum:
+            return super()._too_heavy(quantity, value)
+        return self._beyond(f"A star with a {self._describe(quantity, value)}")
+
+    def require_within(self, central_density: float) -> None:
+        if central_density > self.nodes.density[-1] * (1 + 1e-9):
+            raise self._beyond(f"A central density of {in_cgs(central_density * self.nodes.density_ratio)}")
+
+    def _refuse_gap(self, central_density: float) -> None:
+        densities, heats = [0.0, *self.nodes.density.tolist(), math.inf], [0.0, *self.nodes.heat.tolist(), math.inf]
+        above = bisect.bisect_left(densities, central_density)
+        low, high = densities[above - 1 : above + 1]
+        if heats[above - 1] == heats[above] and low * (1 + 1e-9) < central_density < high * (1 - 1e-9):
+            ends = (in_cgs(end * self.nodes.density_ratio) for end in (low, high))
+            raise InputError(f"The density of {self.eos} jumps from {' to '.join(ends)}. Choose one outside that gap.")
+
+    def find(self, quantity: str, value: float) -> Sphere:
+        if quantity == "central_density":
+            self.require_within(value)
+            self._refuse_gap(value)
+        return super().find(quantity, value)
+
+
 @lru_cache(maxsize=64)
 def family(eos: EquationOfState) -> Family:
     """The family of an equation of state. It is remembered, since sequences ask for it again and again."""
-    if eos._table:
-        from .table_family import TableFamily
-
-        return TableFamily(eos)
-    return Family(eos)
+    return TableFamily(eos) if eos._table else Family(eos)
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._eos.barotrope import EquationOfState
-from .._errors import CocalfWarning, NoEquilibrium
+from .._errors import CocalfWarning, InputError, NoEquilibrium
 from .._request.binary import Star, require_eos
 from .family import BARYONIC, family, find_sphere, solver_size
 from .sphere import IsolatedStar, Sphere
@@ -23,13 +23,17 @@ def reported(sphere: Sphere) -> IsolatedStar:
 
 def isolated_star(eos: EquationOfState, star: Star | None = None) -> IsolatedStar:
     """The spherical star of the given mass, rest mass, compactness or central density; its spin is left aside."""
+    if star is not None and not isinstance(star, Star):
+        raise InputError(f"The star must be a cocalf.Star, such as Star(mass=1.4), not {star!r}.")
     size = solver_size(require_eos(eos), star or Star())
     sphere = find_sphere(eos, *size)
     if twin := family(eos).twin(*size):
         warnings.warn(twin, CocalfWarning, stacklevel=2)
     family(eos).warn_if_acausal(sphere.heat[0])
-    if star and star.central_density and not family(eos).is_stable(sphere):
-        warnings.warn("This star is unstable: a denser one weighs less.", CocalfWarning, stacklevel=2)
+    if size[0] == "central_density" and not family(eos).is_stable(sphere.heat[0]):
+        warnings.warn(
+            "This star is unstable: it would collapse, or swell to a thinner one.", CocalfWarning, stacklevel=2
+        )
     return reported(sphere)
 
 

@@ -81,5 +81,5 @@ def mass_radius_curve(eos: EquationOfState, points: int = 150) -> list[tuple[Iso
         sphere = stars.sphere(log_heat)
         if sphere.star.mass < heaviest.star.mass / 10 or sphere.star.radius > 3 * heaviest.star.radius:
             break
-        curve.append((reported(sphere), log_heat <= peak and (log_heat == peak or stars.is_stable(sphere))))
+        curve.append((reported(sphere), stars.is_stable(sphere.heat[0])))
     return curve

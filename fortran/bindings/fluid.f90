@@ -39,15 +39,15 @@ contains
       call kernel(pieces, joints, edges, heat, matter, surface, ending)
    end subroutine project_matter
 
-   subroutine find_surface(edges, heat, surface, slope, ending, ni)
+   subroutine find_surface(edges, heat, surface, slope, ending, level, nr, ni)
       use cocalf_surface_fit, only: kernel => find_surface
       !f2py threadsafe
-      !f2py intent(hide) :: ni
-      integer, intent(in) :: ni
-      real(dp), intent(in) :: heat(8, ni), edges(ni + 1)
-      real(dp), intent(out) :: surface, slope
-      integer, intent(out) :: ending
-      call kernel(edges, heat, surface, slope, ending)
+      !f2py intent(hide) :: nr, ni
+      integer, intent(in) :: nr, ni
+      real(dp), intent(in) :: heat(8, nr, ni), edges(ni + 1)
+      real(dp), intent(out) :: surface(nr), slope(nr), level(nr)
+      integer, intent(out) :: ending(nr)
+      call kernel(edges, heat, surface, slope, ending, level)
    end subroutine find_surface
 
    subroutine fluid_frame(fields, x, omega, expansion, axis, w, exponent, psi, lapse, helical, spin, n)

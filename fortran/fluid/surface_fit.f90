@@ -79,21 +79,25 @@ contains
       end do
    end subroutine add_jump
 
-   !> Where one ray leaves the star, and dh/dr there.
-   pure subroutine find_surface(edges, heat, surface, slope, ending)
-      real(dp), intent(in) :: edges(0:), heat(:, :)  !! (lanes, interval)
-      real(dp), intent(out) :: surface, slope
-      integer, intent(out) :: ending
-      real(dp) :: c(0:degree, size(heat, 2)), x
-      integer :: last
+   !> Where each ray leaves the star, and dh/dr and h - 1 there.
+   pure subroutine find_surface(edges, heat, surface, slope, ending, level)
+      real(dp), intent(in) :: edges(0:), heat(:, :, :)  !! (lanes, ray, interval)
+      real(dp), intent(out) :: surface(:), slope(:), level(:)
+      integer, intent(out) :: ending(:)
+      real(dp) :: monomials(lanes, 0:degree), c(0:degree, size(heat, 3)), x
+      integer :: ray, last
 
-      call trace(lagrange_monomials(), edges, heat, c, last, x, surface, ending)
-      ! Beyond the surface h can be wild. An interval with no node in the star knows less of it than the one below.
-      if (last > 1 .and. x < node(1)) then
-         last = last - 1
-         x = (2*surface - edges(last - 1) - edges(last))/(edges(last) - edges(last - 1))
-      end if
-      slope = horner(derivative(c(:, last)), x)*2/(edges(last) - edges(last - 1))
+      monomials = lagrange_monomials()
+      do ray = 1, size(heat, 2)
+         call trace(monomials, edges, heat(:, ray, :), c, last, x, surface(ray), ending(ray))
+         level(ray) = horner(c(:, last), x)
+         ! Beyond the surface h can be wild. An interval with no node in the star knows less of it than the one below.
+         if (last > 1 .and. x < node(1)) then
+            last = last - 1
+            x = (2*surface(ray) - edges(last - 1) - edges(last))/(edges(last) - edges(last - 1))
+         end if
+         slope(ray) = horner(derivative(c(:, last)), x)*2/(edges(last) - edges(last - 1))
+      end do
    end subroutine find_surface
 
    !> Follow a ray to the first root of h = 1. Without one, stop where h turns upward again, which is where the root

@@ -124,9 +124,9 @@ class Fluid:
         lorentz = kernels.lorentz_factor(frame.psi, heat, current)
         matter = Matter(frame, constants.euler, np.zeros(3), heat, density, pressure, current, lorentz, surface)
         axes, spin_rate = self._axes(state.heat, peak.place, unit), np.array([0, 0, self.held.spin_rate * unit])
-        return Figure(
-            fitted.points(peak.place, unit), matter, peak.heat, axes, np.array([0.5, 0, 0]), spin_rate
-        ), fitted
+        shedding = max(surface.slope for surface in axes) / axes[2].slope
+        points, axis = fitted.points(peak.place, unit), np.array([0.5, 0, 0])
+        return Figure(points, matter, peak.heat, axes, shedding, axis, spin_rate), fitted
 
     def _axes(self, heat: Array, centre: float, unit: float) -> list[Surface]:
         """The surface from the density maximum: toward the companion, away from it, along z and along y."""

@@ -13,8 +13,8 @@ from ..._request.settings import Iteration, Settings
 from .. import integrals
 from ..iterate import TARGETS, Failure, Step, iterate
 from ..measure import Finding, finding_of, measure
-from ..strategy import not_converged
 from ..sweep import Converged
+from ..verdict import not_converged
 from .state import Held, PaperState
 from .sweep import PaperSweep
 from .targets import OuterLoop, misses

@@ -9,7 +9,7 @@ from ..._request.binary import Binary
 from ..._request.paper_grid import PaperGrid
 from ..._request.settings import Iteration
 from ..._stars.family import family
-from ..iterate import Outcome
+from ..iterate import Opening, Outcome
 from ..measure import Finding
 from ..state import Shapes
 from .fluid import Fluid
@@ -96,9 +96,9 @@ class PaperSweep:
     def refresh(self) -> None:
         """Nothing is kept from one sweep to the next."""
 
-    def open_star(self, found: Finding) -> tuple[int | None, bool]:
+    def opening(self, found: Finding) -> Opening:
         """The three points pin the surface, so a star beyond its cusp shows as one that ends before r_s."""
         (figure,), ratio = found.figures, self.fluid.held.ratio
         toward, away = (surface.radius for surface in figure.axes[:2])
         pinned = abs((1 - toward + away) / ((toward + away) / 2) / ratio - 1) < 1e-2
-        return None if pinned and not figure.matter.surface.endings.any() else 0, False
+        return Opening(None if pinned and not figure.matter.surface.endings.any() else 0)

@@ -36,6 +36,10 @@ class NotConverged(CocalfError):
     exit_code = 4
 
 
+class AtTheCusp(NotConverged):
+    """The binary is nearer to mass shedding than the error with which that limit is known."""
+
+
 class CocalfWarning(UserWarning):
     """The result stands, but there is something about it that its user should know."""
 

@@ -12,6 +12,7 @@ from ._errors import CocalfWarning, MassShedding, NotConverged
 from ._request.binary import DISTANCES, Binary
 from ._request.options import requested, varied_option
 from ._request.settings import Settings
+from ._solution.cautions import VIOLATED
 from ._solution.solution import Solution
 from ._solution.solve import solve, solve_from
 from ._solver.guess import models_of, roche_separation
@@ -98,8 +99,11 @@ def walk(binaries: Sequence[Binary], settings: Settings, start: Solution | None 
         yield solutions[-1]
 
 
-def _curve(solutions: list[Solution]) -> dict[str, Any] | None:
-    """Interpolants in ln Omega, if the solutions are the same two stars on different circular orbits."""
+def _curve(solutions: list[Solution], *, rough: bool = False) -> dict[str, Any] | None:
+    """Interpolants in ln Omega, if the solutions are the same two stars on different circular orbits.
+
+    A rough one is of a lower degree, and shows the error of the other.
+    """
     from scipy.interpolate import make_interp_spline
 
     stars = {(one.binary.eos, *one.binary._stars) for one in solutions}
@@ -120,23 +124,45 @@ def _curve(solutions: list[Solution]) -> dict[str, Any] | None:
         "binding_energy": (2 / 3, [row["binding_energy"] for row in rows]),
     }
     curve: dict[str, Any] = {"rows": rows, "ends": x[[0, -1]]}
+    degree = min(len(rows) - 1, 3 if len(rows) < 8 else 5)
+    if rough:
+        degree = 3 if degree == 5 else degree - 1
     for name, (power, column) in values.items():
-        spline = make_interp_spline(x, column * np.exp(-power * x), k=min(len(rows) - 1, 3 if len(rows) < 8 else 5))
+        spline = make_interp_spline(x, column * np.exp(-power * x), k=degree)
         curve[name] = lambda at, spline=spline, power=power: spline(at) * np.exp(power * at)
     return curve
 
 
-def first_law_error(solutions: list[Solution]) -> float | None:
-    """|Delta M/(int Omega dJ) - 1|, where the law holds: without spin, at constant rest masses."""
-    curve = _curve(solutions)
-    if curve is None or any(star._spins for star in solutions[0].binary._stars):
-        return None
+def _work(curve: dict[str, Any]) -> float:
+    """int Omega dJ"""
     from scipy.integrate import fixed_quad
 
     first, last = curve["rows"][0], curve["rows"][-1]
     by_parts = fixed_quad(lambda x: curve["angular_momentum"](x) * np.exp(x), *curve["ends"], n=200)[0]
-    work = last["omega"] * last["angular_momentum"] - first["omega"] * first["angular_momentum"] - by_parts
-    return float(abs((last["adm_mass"] - first["adm_mass"]) / work - 1))
+    return last["omega"] * last["angular_momentum"] - first["omega"] * first["angular_momentum"] - by_parts
+
+
+def first_law_error(solutions: list[Solution]) -> float | None:
+    """|Delta M/(int Omega dJ) - 1|, where the law holds: without spin, at constant rest masses.
+
+    It warns if that is far more than the errors of the binaries and of the integral allow.
+    """
+    curve, rough = _curve(solutions), _curve(solutions, rough=True)
+    if curve is None or rough is None or any(star._spins for star in solutions[0].binary._stars):
+        return None
+    ends, work = (curve["rows"][0], curve["rows"][-1]), _work(curve)
+    violation = abs(ends[1]["adm_mass"] - ends[0]["adm_mass"] - work)
+    errors = [
+        end["error_estimate"]["adm_mass"] + end["omega"] * end["error_estimate"]["angular_momentum"] for end in ends
+    ]
+    if violation > VIOLATED * sum(errors) + 3 * abs(work - _work(rough)):
+        warnings.warn(
+            f"The first law, dM = Omega dJ, fails by {violation / abs(work):.1e}, which is far more than the error "
+            "estimates allow. Check the equation of state, and try a higher resolution.",
+            CocalfWarning,
+            stacklevel=2,
+        )
+    return float(violation / abs(work))
 
 
 def turning_point(solutions: list[Solution]) -> dict[str, float] | None:

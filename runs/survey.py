@@ -1,55 +1,46 @@
-"""Solve seeded random binaries with spins in any direction, and look for any that fail or are silently wrong.
+"""Solve seeded random binaries, and look for any that fail or are silently wrong.
 
-    python3 runs/env.py python runs/survey.py                                  # 500 with |chi| up to 0.4: 15 minutes
-    python3 runs/env.py python runs/survey.py --count 100 --chi 0.4 0.6 --refine 0
+    python3 runs/env.py python runs/survey.py --log survey.jsonl               # 500 with |chi| up to 0.4: 20 minutes
+    python3 runs/env.py python runs/survey.py --count 100 --chi 0.4 0.6 --refine 30
 
 Every solution must pass the constraint check. Every refusal for shedding must be confirmed from outside. The first few
 are solved again at high resolution, to test the error estimate. The exit code is 1 if any of that fails.
+A survey that was stopped goes on from its log.
 """
 
 import json
 import math
 import multiprocessing
 import sys
+import tempfile
 import warnings
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from typing import Any, TextIO
+from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
+from random_binaries import random_binary
 from tqdm import tqdm
 
 import cocalf
-from cocalf._eos.fits import FITS
+from cocalf._errors import AtTheCusp, MassShedding
 from cocalf._fields.constraints import REACH, check_constraints
 from cocalf._kernels import kernels, threads
 from cocalf._request.options import as_arguments
 from cocalf._solution.solve import package
 from cocalf._solver.grid import RESOLUTIONS
-from cocalf._solver.guess import models_of, roche_separation
 from cocalf._solver.iterate import Failure
 from cocalf._solver.problem import Layout, Problem
 from cocalf._solver.run import run_once
+from cocalf._solver.walk import eased
 
 HAMILTONIAN, MOMENTUM = 4e-3, 1e-3  # the largest rms violations, over 16 pi rho_c
 SAMPLES = 1500  # for each star
 CUSP = 0.6  # the weakest surface gravity over the strongest, below which a star is coming apart
 UNDERESTIMATE = 3
-
-
-def request(seed: int, number: int, chi: tuple[float, float]) -> cocalf.Binary:
-    rng = np.random.default_rng([seed, number])
-    eos = cocalf.load_eos(str(rng.choice(list(FITS))), crust=str(rng.choice(["single", "sly"])))
-    stars = []
-    for mass in rng.uniform(1.0, 0.97 * cocalf.maximum_mass_star(eos).mass, 2):
-        direction = rng.normal(size=3)
-        spin = rng.uniform(*chi) * direction / np.linalg.norm(direction)
-        stars.append(cocalf.Star(mass=round(mass, 4), chi=spin.round(4).tolist()))
-    binary = cocalf.Binary(eos, *stars)
-    closest = roche_separation(models_of(binary))  # where stars without spin shed, so some of these must be refused
-    return replace(binary, separation=round(math.exp(rng.uniform(math.log(closest), math.log(200 * cocalf.KM))), 3))
 
 
 def sampled_violation(solution: cocalf.Solution) -> dict[str, float]:
@@ -101,45 +92,58 @@ def weakest_gravity(solution: cocalf.Solution, star: dict[str, Any]) -> float:
 
 def last_shedding_measure(binary: cocalf.Binary) -> float:
     """Bisect from outside, with wider and slower binaries, for the last one that exists."""
-
-    def eased(ease: float) -> cocalf.Binary:
-        first, second = (replace(star, chi=(np.array(star.chi) / ease).tolist()) for star in binary._stars)
-        return replace(binary, star1=first, star2=second, separation=(binary.separation or 0) * ease)
-
     settings = cocalf.Settings(resolution="low", tolerance=3e-4, max_iterations=45, threads=1)
-    exists, refused, last = 1.4, 1.0, cocalf.solve(eased(1.4), settings)
-    for _ in range(5):
+    exists, refused, last = 2.0, 0.0, cocalf.solve(eased(binary, 2.0), settings)
+    for _ in range(6):
         middle = (exists + refused) / 2
-        problem = Problem(eased(middle), RESOLUTIONS["low"], Layout(roomy=True))
         try:  # one run each, without the solver's own fallbacks, whose verdict is in question
+            problem = Problem(eased(binary, middle), RESOLUTIONS["low"], Layout(roomy=True))
             with threads(1):
                 last = package(run_once(problem, settings._iteration, [last._origin()]), settings)
             exists = middle
-        except Failure:
+        except (Failure, cocalf.NoEquilibrium):
             refused = middle
     return min(weakest_gravity(last, star) for star in last.summary()["stars"])
 
 
-def trial(seed: int, chi: tuple[float, float], refine: int, number: int) -> dict[str, Any]:
-    warnings.simplefilter("ignore", cocalf.CocalfWarning)
-    binary, settings = request(seed, number, chi), cocalf.Settings(threads=1)
-    row: dict[str, Any] = {"number": number, "arguments": " ".join(as_arguments(binary, settings))}
+def refined(solution: cocalf.Solution) -> dict[str, Any]:
+    """The largest change at high resolution, over its estimate; or why there is none."""
     try:
-        solution = cocalf.solve(binary, settings)
+        fine = cocalf.solve(solution.binary, replace(solution.settings, resolution="high"), start=solution).summary()
+    except MassShedding:
+        return {"status": "wrong", "at_high": "sheds"}
     except cocalf.NotConverged:
-        return row | {"status": "not converged"}
-    except cocalf.NoEquilibrium:
-        measure = last_shedding_measure(binary)
-        return row | {"status": "sheds" if measure < CUSP else "refusal unconfirmed", "shedding": measure}
+        return {"at_high": "not converged"}
     results = solution.summary()
-    row |= violation(solution)
+    return {
+        "change": max(
+            abs(fine[key] - results[key]) / error for key, error in results["error_estimate"].items() if error
+        )
+    }
+
+
+def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
+    try:
+        solution = cocalf.solve(binary, cocalf.Settings(threads=1))
+    except cocalf.NotConverged as error:
+        return {"status": "at the cusp" if isinstance(error, AtTheCusp) else "not converged"}
+    except MassShedding:
+        measure = last_shedding_measure(binary)
+        return {"status": "sheds" if measure < CUSP else "refusal unconfirmed", "shedding": measure}
+    except cocalf.NoEquilibrium:  # spin has made a star of this central density too heavy for chi to have a meaning
+        return {"status": "too heavy"}
+    results, row = solution.summary(), dict[str, Any](violation(solution))
     row |= {"iterations": results["iterations"], "shedding": min(star["shedding"] for star in results["stars"])}
     row["momentum"] = math.hypot(*results["linear_momentum"][:2]) / results["adm_mass"]
-    row["status"] = "solved" if passes(row) else "wrong"
-    if number < refine:
-        fine = cocalf.solve(binary, replace(settings, resolution="high"), start=solution).summary()
-        row["change"] = max(abs(fine[key] - results[key]) / error for key, error in results["error_estimate"].items())
-    return row
+    row["status"] = "solved" if passes(row) and 0 < row["shedding"] <= 1 else "wrong"
+    return row | (refined(solution) if refine else {})
+
+
+def trial(seed: int, chi: tuple[float, float], refine: int, tables: Path, number: int) -> dict[str, Any]:
+    warnings.simplefilter("ignore", cocalf.CocalfWarning)
+    binary = random_binary(seed, number, chi, tables)
+    arguments = " ".join(as_arguments(binary, cocalf.Settings()))
+    return {"number": number, "arguments": arguments} | outcome(binary, number < refine)
 
 
 def report(rows: list[dict[str, Any]]) -> bool:
@@ -151,7 +155,7 @@ def report(rows: list[dict[str, Any]]) -> bool:
         if values := [row[key] for row in rows if key in row]:
             print(f"{names.get(key, key)}: median {np.median(values):.2g}, largest {max(values):.2g}, of {len(values)}")
     for row in rows:
-        if row["status"] not in ("solved", "sheds") or row.get("change", 0) > UNDERESTIMATE:
+        if row["status"] not in ("solved", "sheds") or row.get("change", 0) > UNDERESTIMATE or "at_high" in row:
             print(row)
     return not (
         counts["wrong"] or counts["refusal unconfirmed"] or any(row.get("change", 0) > UNDERESTIMATE for row in rows)
@@ -162,15 +166,18 @@ def report(rows: list[dict[str, Any]]) -> bool:
 @click.option("--count", default=500, show_default=True)
 @click.option("--seed", default=2015, show_default=True)
 @click.option("--chi", type=(float, float), default=(0.0, 0.4), show_default=True, help="The range of |chi|.")
-@click.option("--refine", default=55, show_default=True, help="How many to solve again at high resolution.")
-@click.option("--log", type=click.File("w"), help="Write each case here as a line of JSON.")
-def main(count: int, seed: int, chi: tuple[float, float], refine: int, log: TextIO | None) -> None:
-    rows = []
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        for row in tqdm(pool.imap_unordered(partial(trial, seed, chi, refine), range(count)), total=count):
-            rows.append(row)
-            if log:
-                print(json.dumps(row), file=log, flush=True)
+@click.option("--refine", default=150, show_default=True, help="How many to solve again at high resolution.")
+@click.option("--log", type=Path, help="Keep each case here as a line of JSON, and the tables in a folder beside it.")
+def main(count: int, seed: int, chi: tuple[float, float], refine: int, log: Path | None) -> None:
+    with tempfile.TemporaryDirectory() as scratch, multiprocessing.get_context("spawn").Pool() as pool:
+        log = log or Path(scratch) / "survey.jsonl"
+        (tables := log.with_suffix(".tables")).mkdir(exist_ok=True)
+        rows = list(map(json.loads, log.read_text().splitlines())) if log.exists() else []
+        left = sorted(set(range(count)) - {row["number"] for row in rows})
+        with log.open("a") as file:
+            for row in tqdm(pool.imap_unordered(partial(trial, seed, chi, refine, tables), left), total=len(left)):
+                rows.append(row)
+                print(json.dumps(row), file=file, flush=True)
     sys.exit(0 if report(sorted(rows, key=lambda row: row["number"])) else 1)
 
 

@@ -57,6 +57,14 @@ def solved(line, **settings):
         return cocalf.solve(request(line), cocalf.Settings(**settings))
 
 
+def with_warnings(line, start=None, **settings):
+    """A solution's summary, and the text of all its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", cocalf.CocalfWarning)
+        solution = cocalf.solve(request(line), cocalf.Settings(**settings), start=start)
+    return solution.summary(), " ".join(str(warning.message) for warning in caught)
+
+
 def converged(line, grid=RESOLUTIONS["medium"], tolerance=1e-7, **layout):
     """A solve with the inner choices laid open."""
     with threads(None):

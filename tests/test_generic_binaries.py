@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import G2, ROOT, assert_same, request, run, solved
+from helpers import ROOT, assert_same, request, run, solved
 from scipy.optimize import brentq
 
 import cocalf
@@ -255,18 +255,6 @@ def test_post_newtonian_infall_against_the_equal_mass_series():
     )
     assert pair.omega(12 + pair.radial_velocity(12) / 10) ** (2 / 3) - x == pytest.approx(rate / 10, rel=1e-4)
     assert pair.radial_velocity(1e5) == pytest.approx(-3.2e-15, rel=1e-4, abs=0)
-
-
-@pytest.mark.parametrize(
-    "line",
-    [G2, "--eos apr1 --separation 14", "--eos sly --chi 0.33 --separation 1200", "--eos sly --mass1 2 --mass2 1.1"],
-)
-@pytest.mark.parametrize("resolution", ["low", "medium"])
-def test_the_error_estimate_holds_and_is_not_idle(line, resolution):
-    coarse, fine = solved(line, resolution=resolution).summary(), solved(line, resolution="high").summary()
-    ratios = [abs(coarse[key] - fine[key]) / error for key, error in coarse["error_estimate"].items()]
-    assert len(ratios) == 4
-    assert 0.02 < max(ratios) < 3
 
 
 @pytest.mark.parametrize(

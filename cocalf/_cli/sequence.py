@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from .._errors import CocalfError, CocalfWarning, InputError, MassShedding
+from .._errors import AtTheCusp, CocalfError, CocalfWarning, InputError, MassShedding
 from .._request.options import NUMERIC, Options, binary_from, flag, read_value
 from . import options as shared
 from .eos import eos_options
@@ -96,8 +96,10 @@ def _reason(stop: BaseException | None, span: Span, last: "Solution") -> str:
 
     if isinstance(stop, KeyboardInterrupt):
         return "The sequence was interrupted."
+    if isinstance(stop, MassShedding | AtTheCusp):
+        return f"The next binary is {'at' if isinstance(stop, AtTheCusp) else 'beyond'} mass shedding. {stop}"
     if stop is not None:
-        return f"The next binary {'is beyond mass shedding' if isinstance(stop, MassShedding) else 'failed'}. {stop}"
+        return f"The next binary failed. {stop}"
     if span.at is None and span.last is None:
         return f"The stars are near mass shedding, at {least_shedding(last):.2f} between a sphere's 1 and a cusp's 0."
     return "The last value was reached."
@@ -156,5 +158,7 @@ def sequence(
     show(summary, as_json, lambda: sequence_table(summary, solutions, span.vary))
     if isinstance(stop, MassShedding):
         click.echo(f"Warning: only {len(solutions)} of the binaries exist. {stop}", err=True)
+    elif isinstance(stop, AtTheCusp):
+        click.echo(f"Warning: only {len(solutions)} of the binaries are sure to exist. {stop}", err=True)
     elif stop is not None:
         raise stop

@@ -127,7 +127,8 @@ def draw_sequences(sequences: list[list[Solution]]) -> Figure:
     options = {varied_option([one.binary for one in solutions]) for solutions in sequences}
     if len(options) == 1 and (option := options.pop()) and option not in DISTANCES:
         return _along_an_option(sequences, option)
-    if all(one._results["m_omega"] for solutions in sequences for one in solutions):
+    together = [one for solutions in sequences for one in solutions]
+    if all(one._results["m_omega"] and not isinstance(one.binary.impose_omega, float) for one in together):
         return _along_the_orbit(sequences)
     return _along_an_option(sequences, "separation")
 
@@ -160,6 +161,7 @@ def draw_differences(sequences: list[list[Solution]], reference: list[Solution])
     )
     for solutions in sequences:
         omega = _column(solutions, "omega")
+        omega[omega == 0] = np.nan  # head-on
         energy = _column(solutions, "binding_energy") - _at_frequencies(reference, "binding_energy", 2 / 3, omega)
         ratio = _column(solutions, "angular_momentum") / _at_frequencies(reference, "angular_momentum", -1 / 3, omega)
         known = _column(reference, "omega")

@@ -66,8 +66,8 @@ def _history(axes: Any, history: dict[str, Array]) -> None:
     sweeps = np.arange(1, len(history["residual"]) + 1)
     axes.semilogy(sweeps, history["residual"], "o-", markersize=3, label="residual")
     for name, label in (("omega", "$\\Omega$"), ("adm_mass", "ADM mass")):
-        change = abs(history[name][:-1] / history[name][-1] - 1)
-        if change.max(initial=0) > 1e-14:  # an imposed Omega does not move
+        change = abs(history[name][:-1] - history[name][-1]) / (history[name][-1] or 1)
+        if change.max(initial=0) > 1e-14:  # an imposed Omega does not move, and may be 0
             axes.semilogy(sweeps[:-1], np.where(change > 0, change, np.nan), label=f"{label} against its last value")
     axes.set(xlabel="sweep", ylabel="relative size")
     axes.xaxis.get_major_locator().set_params(integer=True)

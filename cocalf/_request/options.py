@@ -46,7 +46,7 @@ ORBIT = {
     "m_omega": Option("number", "(mass1 + mass2) Omega, instead of a separation."),
     "gw_frequency": Option("frequency", "Omega/pi, such as 600Hz, instead of a separation."),
     "radial_velocity": Option("speed", "d(separation)/dt over c, negative inward; pn is post-Newtonian.  [default: 0]"),
-    "impose_omega": Option("rate", "An Omega that replaces force balance at the given separation; plain or in rad/s."),
+    "impose_omega": Option("rate", "An Omega in place of force balance, plain or in rad/s; 0 is head-on."),
 }
 VECTORS, POST_NEWTONIAN = ("chi", "spin_rate"), ("radial_velocity", "impose_omega")
 NUMERIC = {name + ending: option for name, option in PER_STAR.items() for ending in ("", "1", "2")} | PAIR | ORBIT

@@ -18,7 +18,7 @@ from .problem import Problem
 from .state import State
 from .surface import axes
 
-_HARDLY_MOVES = 0.02  # a star's distance from the axis, over the separation
+_HARDLY_MOVES = 5e-3  # a star's distance from the axis, over the separation
 _AT_REST = 0.02  # of the speed on a circular orbit
 
 
@@ -47,18 +47,23 @@ class Controls:
 
         Solving for Omega on frozen fields would fail: frame dragging inside a spinning star cancels the derivative.
         """
-        residuals = []
-        for index, (body, fluid, matter) in enumerate(
-            zip(self.problem.bodies, self.problem.fluids, matters, strict=True)
-        ):
-            force = matter.tilt[0]
-            if self.binary.balance == "mean" and old.spin_rates[index].any():
-                force -= fluid.balancing_tilt(matter)
-            residuals.append(force / (3 * (1 + fluid.target.central_heat) * body.acceleration))
-            new.accelerations[index] += _limited(residuals[-1] / self._softening, 0.5) * body.acceleration
-            # A star that hardly moves feels a force that is lost in round-off, and whose error moves nothing else.
-            residuals[-1] *= min(body.axis_distance / _HARDLY_MOVES, 1)
+        residuals = [self._imbalance(index, old, matters) for index in range(len(matters))]
+        for index, body in enumerate(self.problem.bodies):
+            new.accelerations[index] += _limited(residuals[index] / self._softening, 0.5) * body.acceleration
         return residuals
+
+    def _imbalance(self, index: int, old: State, matters: list[Matter]) -> float:
+        """The relative change of a star's Omega^2 a that is called for, damped.
+
+        The force on a star that hardly moves is lost in round-off. That the momentum vanishes is the same condition.
+        """
+        body, fluid, matter = self.problem.bodies[index], self.problem.fluids[index], matters[index]
+        if body.axis_distance < _HARDLY_MOVES:
+            return (-1) ** index * self._axis_miss(old, matters).real / (2 * body.axis_distance)
+        force = matter.tilt[0]
+        if self.binary.balance == "mean" and old.spin_rates[index].any():
+            force -= fluid.balancing_tilt(matter)
+        return force / (3 * (1 + fluid.target.central_heat) * body.acceleration)
 
     def _axis_miss(self, old: State, matters: list[Matter]) -> complex:
         """x + i y of the move of the axis that makes the momentum vanish: P/(M (expansion + i Omega)).

@@ -5,9 +5,10 @@ by a walk from an easier binary. Only a smooth flow can show that a surface is o
 """
 
 import contextlib
+import warnings
 from collections.abc import Sequence
 
-from .._errors import CocalfError
+from .._errors import CocalfError, CocalfWarning
 from .._request.binary import Binary
 from .._request.settings import Iteration
 from . import verdict
@@ -21,6 +22,10 @@ from .sweep import Converged
 from .walk import Walk, walk_toward
 
 _TORN = "its equilibria end before that, where the tide outgrows its own gravity"
+_RESONANT = (
+    "A star spins so fast that its bar mode is in resonance with the tide. The flow of that mode is left out, and the "
+    "star may oscillate when evolved."
+)
 _AFTER_OPENING = 1.8  # on the margin to the cusp; a smooth flow must close a surface by more than it can mistake
 
 
@@ -57,7 +62,9 @@ class _Search:
             self.failure, self.strayed = Failure(self.history, final=False), True
             return None
         smoothed = self.problem.layout.flow_l_max < self.layout.flow_l_max
-        caution = _AFTER_OPENING if smoothed and self.opened is not None else 1.0
+        # While the separation is sought, a surface may open for no better reason than a close first guess.
+        doubted = smoothed and self.opened is not None and not self.binary.separation_ratio
+        caution = _AFTER_OPENING if doubted else 1.0
         if (star := verdict.star_at_cusp(result, caution)) is not None:
             raise verdict.at_the_cusp(self.problem, star)
         return result
@@ -129,7 +136,9 @@ class _Search:
         if max(body.tide for body in self.problem.bodies) > verdict.WEAK_TIDE:
             return None
         self.lay_out(1)
-        return self.run(walk.last)
+        if result := self.run(walk.last):
+            warnings.warn(_RESONANT, CocalfWarning, stacklevel=1)
+        return result
 
     def error(self) -> CocalfError:
         if self.opened is not None:

@@ -2,7 +2,7 @@
 
 import math
 
-from .._errors import MassShedding, NotConverged
+from .._errors import AtTheCusp, MassShedding, NotConverged
 from .._request.binary import Binary
 from .._request.settings import Iteration
 from .._stars.family import family
@@ -17,10 +17,6 @@ WEAK_TIDE = 2e-3  # (m_companion/m)(R/d)^3, which is about 0.04 where the tide a
 _SAME_STAR = 0.005  # in ln(h - 1) at the centre: the error of a solve, next to a turn of the mass
 
 
-class AtTheCusp(NotConverged):
-    """The binary is nearer to mass shedding than the error with which that limit is known."""
-
-
 def _cusp_margin(problem: Problem, index: int) -> float:
     """The shedding measure below which a finer grid might find the surface open.
 
@@ -33,7 +29,7 @@ def _cusp_margin(problem: Problem, index: int) -> float:
     degree = min(fluid.interior.grid.degree, fluid.flow_l_max + 5)
     margin = 2.25 / degree * math.sqrt(min(tide / 0.03, 1))
     if problem.binary.separation_ratio:  # a finer grid moves such a binary apart as it moves the cusp, and so spares it
-        margin /= 2
+        margin /= 3
     return max(margin, 0.05)
 
 

@@ -36,7 +36,7 @@ def _slower(star: Star, factor: float) -> Star:
     return replace(star, **changes)
 
 
-def _eased(binary: Binary, ease: float) -> Binary:
+def eased(binary: Binary, ease: float) -> Binary:
     (name, value), models = binary._distance(), models_of(binary)
     wider = _WIDER**ease if first_separation(binary, models) < _WIDE * roche_separation(models) else 1.0
     changes: dict[str, Any] = {name: value * (wider if name.startswith("separation") else wider**-1.5)}
@@ -76,7 +76,7 @@ class Walk:
 def _reach(walk: Walk, binary: Binary, layout: Layout, ease: float) -> bool:
     """Try the next binary, and note in the walk what came of it."""
     try:
-        result = run_once(Problem(_eased(binary, ease), RESOLUTIONS["low"], layout), _ITERATION, origins_of(walk.last))
+        result = run_once(Problem(eased(binary, ease), RESOLUTIONS["low"], layout), _ITERATION, origins_of(walk.last))
     except InputError:  # about a binary that nobody asked for
         return False
     except Failure as failure:

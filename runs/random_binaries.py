@@ -1,0 +1,85 @@
+"""Seeded random requests for the survey: any matter, any way to name a star, any way to name the orbit."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import cocalf
+from cocalf._eos.fits import FITS
+from cocalf._solver.guess import models_of, roche_separation
+from cocalf._stars.family import family
+
+WIDEST = 200 * cocalf.KM
+CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
+
+
+def _choose(rng: np.random.Generator, **shares: float) -> str:
+    return str(rng.choice(list(shares), p=list(shares.values())))
+
+
+def _table(rng: np.random.Generator, fit: cocalf.EquationOfState, path: Path) -> cocalf.EquationOfState:
+    """The fit in 60 to 1,000 rows. Half of the tables go over into a core of constant sound speed."""
+    matter = family(fit).matter
+    densities = np.geomspace(1e5, 6e15, int(math.exp(rng.uniform(math.log(60), math.log(1000))))) * cocalf.G_PER_CM3
+    _, pressure, energy = np.array([matter.state(matter.heat(density)) for density in densities]).T
+    if rng.random() < 0.5:
+        first, sound = np.searchsorted(densities, rng.uniform(5e14, 8e14) * cocalf.G_PER_CM3), rng.uniform(0.6, 1)
+        enthalpy_density = (energy + pressure)[first] * (densities[first:] / densities[first]) ** (1 + sound)
+        gain = (enthalpy_density - enthalpy_density[0]) / (1 + sound)
+        energy[first:], pressure[first:] = energy[first] + gain, pressure[first] + sound * gain
+    np.savetxt(path, np.c_[densities, energy, pressure] / cocalf.G_PER_CM3)
+    return cocalf.load_eos(path, columns="rho:g/cm3,e:g/cm3,p:g/cm3")
+
+
+def _matter(rng: np.random.Generator, path: Path) -> cocalf.EquationOfState:
+    name, kind = str(rng.choice(list(FITS))), _choose(rng, single=0.35, sly=0.35, table=0.3)
+    return (
+        _table(rng, cocalf.load_eos(name, crust="sly"), path) if kind == "table" else cocalf.load_eos(name, crust=kind)
+    )
+
+
+def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[float, float] | None) -> cocalf.Star:
+    star = cocalf.Star(mass=round(rng.uniform(1.0, 0.97 * family(eos).maximum.star.mass), 4))
+    if rng.random() < 0.2:  # spin makes such a star heavier, so it starts lighter
+        lighter = cocalf.isolated_star(eos, cocalf.Star(mass=1 + 0.7 * ((star.mass or 0) - 1)))
+        star = cocalf.Star(central_density=float(f"{lighter.central_density:.4g}"))
+    if chi is None:
+        return star
+    direction = rng.normal(size=3)
+    return replace(star, chi=(rng.uniform(*chi) * direction / np.linalg.norm(direction)).round(4).tolist())
+
+
+def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
+    models = models_of(binary)
+    closest = roche_separation(models)  # where stars without spin shed, so some of these must be refused
+    widest = CLOSE * closest if rng.random() < 0.4 else WIDEST
+    separation = closest * (widest / closest) ** rng.random()
+    mass, radius = models[0].mass + models[1].mass, (models[0].radius + models[1].radius) / 2
+    omega = math.sqrt(mass / separation**3) / (1 + 1.35 * mass / separation)
+    ratio = separation / radius * (1 + mass / (4 * separation)) ** 2
+    orbits: dict[str, dict[str, Any]] = {
+        "separation": {"separation": separation},
+        "ratio": {"separation_ratio": ratio / (1 + 1.5 / ratio**3)},
+        "omega": {"omega": omega},
+        "m_omega": {"m_omega": mass * omega},
+        "frequency": {"gw_frequency": omega / math.pi},
+        "inspiral": {"separation": separation, "impose_omega": "pn", "radial_velocity": "pn"},
+        "imposed": {"separation": separation, "impose_omega": omega * rng.uniform(0, 1.1)},
+    }
+    way = _choose(rng, separation=0.3, ratio=0.3, omega=0.06, m_omega=0.07, frequency=0.07, inspiral=0.1, imposed=0.1)
+    return {name: value if value == "pn" else float(f"{value:.5g}") for name, value in orbits[way].items()}
+
+
+def random_binary(seed: int, number: int, chi: tuple[float, float], folder: Path) -> cocalf.Binary:
+    """A table is written into the folder. If the range of |chi| starts at 0, some binaries have no spin or corotate."""
+    rng = np.random.default_rng([seed, number])
+    eos = _matter(rng, folder / f"table-{seed}-{number}.txt")
+    flow = "spinning" if chi[0] else _choose(rng, spinning=0.6, irrotational=0.3, corotating=0.1)
+    first, second = (_star(rng, eos, chi if flow == "spinning" else None) for _ in range(2))
+    if flow != "spinning" and rng.random() < 0.4:
+        second = first
+    binary = cocalf.Binary(eos, first, second, flow="corotating" if flow == "corotating" else "irrotational")
+    return replace(binary, **_orbit(rng, binary))

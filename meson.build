@@ -52,7 +52,7 @@ bindings = files(
 
 # The kernels are built once for each instruction set, and cocalf/_kernels.py picks one at run time.
 variants = {'_core': []}
-if host_machine.cpu_family() == 'x86_64'
+if get_option('avx2') and host_machine.cpu_family() == 'x86_64'
   variants += {'_core_avx2': ['-mavx2', '-mfma']}
 endif
 foreach name, instructions : variants

@@ -1,4 +1,5 @@
-!> What Python calls in common/. Bindings only give shapes, which f2py checks; 8 is the constant lanes.
+!> What Python calls in common/. Bindings only give shapes, which f2py checks. It reads no other file, so they have
+!> numbers where the kernels have named constants: here and in the other bindings, a leading 8 is lanes.
 !> In all bindings, intent(cache) spares a result that its kernel fills entirely from being zeroed first.
 module common_calls
    use cocalf_kinds, only: dp, sp

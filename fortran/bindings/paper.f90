@@ -105,16 +105,16 @@ contains
       call kernel(r, source, potential)
    end subroutine midpoint_integral
 
-   subroutine series_about(r, nt_out, np_out, centre, radius, parities, coefficients, values, nr, nl, nf)
+   subroutine series_about(r, n_theta, n_phi, centre, radius, parities, coefficients, values, nr, nl, nf)
       use cocalf_multipoles, only: kernel => series_about
       !f2py threadsafe
       !f2py intent(cache) :: values
       !f2py intent(hide) :: nr, nl, nf
       integer, intent(in) :: nr, nl, nf
-      integer, intent(in) :: nt_out, np_out
+      integer, intent(in) :: n_theta, n_phi
       integer, intent(in) :: parities(nf)
       real(dp), intent(in) :: r(nr), centre, radius, coefficients(nl, nl, nf)
-      real(dp), intent(out) :: values(nr, nt_out, np_out, nf)
+      real(dp), intent(out) :: values(nr, n_theta, n_phi, nf)
       call kernel(r, centre, radius, parities, coefficients, values)
    end subroutine series_about
 end module paper_calls

@@ -1,4 +1,5 @@
 !> What Python calls in reader/, which knows no threads of its own, and the check of what comes out of it.
+!> Extents: ni integers and nr reals of reader/layout.f90, n points. 23 is its n_values.
 module reader_calls
    use cocalf_kinds, only: dp
    implicit none(type, external)
@@ -20,6 +21,7 @@ contains
       plan = read_layout(ni, integers, nr)
       sound = plan%sound
       if (.not. sound) return
+      ! A point's cost depends on its patches and its matter, so threads take short runs of points as they come free.
       !$omp parallel do schedule(dynamic, 256) if(n > 256)
       do i = 1, n
          call evaluate_point(plan, integers, reals, points(:, i), values(:, i))
@@ -44,14 +46,17 @@ contains
       end do
    end subroutine electron_fractions
 
+   !> The stencils reach two points to each side, so the results lack two layers on each face. Of the nv fields, any
+   !> beyond the evaluation's own, such as Y_e, are passed over.
    subroutine constraints(step, fields, hamiltonian, momentum, region, nv, nx, ny, nz)
       use cocalf_constraints, only: kernel => constraints
+      use cocalf_layout, only: n_values
       !f2py threadsafe
       !f2py intent(hide) :: nv, nx, ny, nz
       integer, intent(in) :: nv, nx, ny, nz
       real(dp), intent(in) :: step, fields(nv, nz, ny, nx)
       real(dp), intent(out) :: hamiltonian(nz - 4, ny - 4, nx - 4), momentum(nz - 4, ny - 4, nx - 4)
       integer, intent(out) :: region(nz - 4, ny - 4, nx - 4)
-      call kernel(step, fields(:23, :, :, :), hamiltonian, momentum, region)
+      call kernel(step, fields(:n_values, :, :, :), hamiltonian, momentum, region)
    end subroutine constraints
 end module reader_calls

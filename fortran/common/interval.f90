@@ -5,6 +5,7 @@ module cocalf_interval
    private
    public :: gauss_legendre, radii, locate, lagrange, hermite, lagrange_monomials
 
+   !> The Gauss-Legendre rule of order lanes, which is symmetric about 0.
    real(dp), parameter :: half_nodes(4) = &
       [0.18343464249564980_dp, 0.52553240991632899_dp, 0.79666647741362674_dp, 0.96028985649753623_dp]
    real(dp), parameter :: half_weights(4) = &
@@ -95,7 +96,7 @@ contains
    !> The coefficient of x^k in the Lagrange polynomial of node i, as element (i, k).
    pure function lagrange_monomials() result(monomials)
       real(dp) :: monomials(lanes, 0:lanes - 1)
-      real(dp), parameter :: legendre(0:lanes) = [35, 0, -1260, 0, 6930, 0, -12012, 0, 6435]
+      real(dp), parameter :: legendre(0:lanes) = [35, 0, -1260, 0, 6930, 0, -12012, 0, 6435]  ! 128 P_8
       real(dp) :: at_own_node(lanes)
       integer :: k
 

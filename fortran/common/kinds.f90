@@ -21,7 +21,15 @@ module cocalf_kinds
    integer, parameter, public :: n_fields = 16
    integer, parameter, public :: at_shift = 3, at_grad_psi = 6, at_grad_lapse_psi = 9, at_shear = 12
 
+   !> A symmetric tensor's components, counted from its first. One without a trace leaves out zz.
+   integer, parameter, public :: plus_xx = 0, plus_xy = 1, plus_xz = 2, plus_yy = 3, plus_yz = 4, plus_zz = 5
+   integer, parameter, public :: plus_ij(3, 3) = reshape([plus_xx, plus_xy, plus_xz, &
+                                                          plus_xy, plus_yy, plus_yz, &
+                                                          plus_xz, plus_yz, plus_zz], [3, 3])
+
    !> Parities, from 0 to 3: bit 0 is set for odd in y, bit 1 for odd in z. A factor x_i, or d_i, flips these bits.
-   integer, parameter, public :: flip(3) = [0, 1, 2]
+   !> The mirror in y goes with a reversal of time, so W and chi have the parities of grad f and f, for an f odd in y.
+   integer, parameter, public :: odd_in_y = 1, odd_in_z = 2
+   integer, parameter, public :: flip(3) = [0, odd_in_y, odd_in_z]
    integer, parameter, public :: potential_parity(n_potentials) = [0, 0, 1, 0, 3, 1]
 end module cocalf_kinds

@@ -9,10 +9,10 @@ contains
    !> Keep result - last as one column of the differences, and give result - sum_j weight_j difference_j.
    subroutine mix(result, last, place, weights, differences, mixed)
       real(dp), contiguous, intent(in) :: result(:), last(:), weights(:)
-      integer, intent(in) :: place
-      real(sp), contiguous, intent(inout) :: differences(:, :)
+      integer, intent(in) :: place                              !! the column to replace
+      real(sp), contiguous, intent(inout) :: differences(:, :)  !! (element, earlier step)
       real(dp), contiguous, intent(out) :: mixed(:)
-      integer, parameter :: batch = 2048
+      integer, parameter :: batch = 2048  ! 16 kB of mixed, which stay in the first cache while every column passes
       integer :: from, to, j
 
       !$omp parallel do private(to, j)

@@ -8,24 +8,27 @@
 module cocalf_surface_fit
    use cocalf_kinds, only: dp, lanes
    use cocalf_interval, only: node, node_weight, gauss_legendre, lagrange_monomials
-   use cocalf_eos, only: thermodynamics, is_table
+   use cocalf_eos, only: thermodynamics, is_table, of_density, of_pressure, of_response, n_matter
    implicit none(type, external)
    private
    public :: project_matter, find_surface
 
    !> How a ray ends: at h = 1; at a minimum of h above 1; or at the last edge, with h still falling.
    integer, parameter :: closed = 0, leaking = 1, unbounded = 2
-   integer, parameter :: degree = lanes - 1, n_sub = 16
+   !> Of the polynomial through an interval's nodes. Its coefficients c(0:degree) are those of x^k, on -1 <= x <= 1.
+   integer, parameter :: degree = lanes - 1
+   !> Sub-nodes between two joints. Their sums are taken as two whole vectors.
+   integer, parameter :: n_sub = 2*lanes
 contains
-   subroutine project_matter(pieces, joints, edges, heat, matter, surface, ending)
+   subroutine project_matter(pieces, joints, edges, enthalpy_excess, matter, surface, ending)
       real(dp), contiguous, intent(in) :: pieces(:, :)
-      real(dp), intent(in) :: joints(:)                         !! values of h - 1 to split at, falling
+      real(dp), intent(in) :: joints(:)                             !! values of h - 1 to split at, falling
       real(dp), intent(in) :: edges(0:)
-      real(dp), contiguous, intent(in) :: heat(:, :, :)         !! h - 1, (lanes, ray, interval)
-      real(dp), contiguous, intent(out) :: matter(:, :, :, :)   !! the same, for rho, p and d rho/dh
-      real(dp), intent(out) :: surface(:)                       !! (ray)
-      integer, intent(out) :: ending(:)                         !! (ray)
-      real(dp) :: monomials(lanes, 0:degree), c(0:degree, size(heat, 3)), moments(0:degree, 3)
+      real(dp), contiguous, intent(in) :: enthalpy_excess(:, :, :)  !! (lanes, ray, interval)
+      real(dp), contiguous, intent(out) :: matter(:, :, :, :)       !! the same, for rho, p and d rho/dh
+      real(dp), intent(out) :: surface(:)                           !! (ray)
+      integer, intent(out) :: ending(:)                             !! (ray)
+      real(dp) :: monomials(lanes, 0:degree), c(0:degree, size(enthalpy_excess, 3)), moments(0:degree, n_matter)
       real(dp) :: depth(n_sub), weight(n_sub), jumps(size(joints)), x
       integer :: ray, i, last, quantity
 
@@ -36,13 +39,15 @@ contains
       depth = ((1 + depth)/2)**2
       jumps = density_jumps(pieces, joints)
       !$omp parallel do private(c, moments, x, i, last, quantity)
-      do ray = 1, size(heat, 2)
-         call trace(monomials, edges, heat(:, ray, :), c, last, x, surface(ray), ending(ray))
+      do ray = 1, size(enthalpy_excess, 2)
+         call trace(monomials, edges, enthalpy_excess(:, ray, :), c, last, x, surface(ray), ending(ray))
          matter(:, ray, last + 1:, :) = 0
          do i = 1, last
             call integrate_interval(pieces, joints, jumps, depth, weight, c(:, i), merge(x, 1.0_dp, i == last), moments)
-            if (i == last .and. ending(ray) == closed) call add_jump(sum(jumps, joints <= 0), c(:, i), x, moments(:, 3))
-            do quantity = 1, 3
+            if (i == last .and. ending(ray) == closed) then
+               call add_jump(sum(jumps, joints <= 0), c(:, i), x, moments(:, of_response))
+            end if
+            do quantity = 1, n_matter
                matter(:lanes, ray, i, quantity) = matmul(monomials, moments(:, quantity))/node_weight
             end do
          end do
@@ -54,12 +59,16 @@ contains
       real(dp), contiguous, intent(in) :: pieces(:, :)
       real(dp), intent(in) :: joints(:)
       real(dp), dimension(size(joints)) :: jumps, below, pressure, response
+      ! Each side is sampled some 50 roundings away. The absolute nudge serves the joint at the surface, which is 0.
+      real(dp), parameter :: nudge = 1e-14_dp, nudge_at_surface = 1e-100_dp
+      ! A continuous rho rises across the nudges too, but by less than this.
+      real(dp), parameter :: least_share = 1e-9_dp, least_jump = 1e-50_dp
 
       jumps = 0
       if (.not. is_table(pieces)) return
-      call thermodynamics(pieces, joints*(1 + 1e-14_dp) + 1e-100_dp, jumps, pressure, response)
-      call thermodynamics(pieces, joints*(1 - 1e-14_dp), below, pressure, response)
-      jumps = merge(jumps - below, 0.0_dp, jumps - below > 1e-9_dp*jumps + 1e-50_dp)
+      call thermodynamics(pieces, joints*(1 + nudge) + nudge_at_surface, jumps, pressure, response)
+      call thermodynamics(pieces, joints*(1 - nudge), below, pressure, response)
+      jumps = merge(jumps - below, 0.0_dp, jumps - below > least_share*jumps + least_jump)
    end function density_jumps
 
    !> A jump of rho at x is a delta function in d rho/dh.
@@ -71,7 +80,7 @@ contains
 
       if (.not. jump > 0) return
       term = -horner(derivative(c), x)
-      if (.not. term > 1e-9_dp*abs(c(0))) return
+      if (.not. term > 1e-9_dp*abs(c(0))) return  ! where h is flat, as at a cusp, the delta function has no bound
       term = jump/term
       do k = 0, degree
          moments(k) = moments(k) + term
@@ -80,16 +89,16 @@ contains
    end subroutine add_jump
 
    !> Where each ray leaves the star, and dh/dr and h - 1 there.
-   pure subroutine find_surface(edges, heat, surface, slope, ending, level)
-      real(dp), intent(in) :: edges(0:), heat(:, :, :)  !! (lanes, ray, interval)
+   pure subroutine find_surface(edges, enthalpy_excess, surface, slope, ending, level)
+      real(dp), intent(in) :: edges(0:), enthalpy_excess(:, :, :)  !! (lanes, ray, interval)
       real(dp), intent(out) :: surface(:), slope(:), level(:)
       integer, intent(out) :: ending(:)
-      real(dp) :: monomials(lanes, 0:degree), c(0:degree, size(heat, 3)), x
+      real(dp) :: monomials(lanes, 0:degree), c(0:degree, size(enthalpy_excess, 3)), x
       integer :: ray, last
 
       monomials = lagrange_monomials()
-      do ray = 1, size(heat, 2)
-         call trace(monomials, edges, heat(:, ray, :), c, last, x, surface(ray), ending(ray))
+      do ray = 1, size(enthalpy_excess, 2)
+         call trace(monomials, edges, enthalpy_excess(:, ray, :), c, last, x, surface(ray), ending(ray))
          level(ray) = horner(c(:, last), x)
          ! Beyond the surface h can be wild. An interval with no node in the star knows less of it than the one below.
          if (last > 1 .and. x < node(1)) then
@@ -102,28 +111,28 @@ contains
 
    !> Follow a ray to the first root of h = 1. Without one, stop where h turns upward again, which is where the root
    !> vanished: the matter then stays continuous through mass shedding, and the iteration can settle and report it.
-   pure subroutine trace(monomials, edges, heat, c, last, x, surface, ending)
-      real(dp), intent(in) :: monomials(lanes, 0:degree), edges(0:), heat(:, :)
-      real(dp), intent(out) :: c(0:degree, size(heat, 2))  !! the polynomials, up to interval last
+   pure subroutine trace(monomials, edges, enthalpy_excess, c, last, x, surface, ending)
+      real(dp), intent(in) :: monomials(lanes, 0:degree), edges(0:), enthalpy_excess(:, :)
+      real(dp), intent(out) :: c(0:degree, size(enthalpy_excess, 2))  !! the polynomials, up to interval last
       integer, intent(out) :: last, ending
       real(dp), intent(out) :: x, surface
       real(dp) :: turn, outskirts
 
       ending = unbounded
-      outskirts = heat(1, 1)/4  ! a ripple further in is not the saddle
-      do last = 1, size(heat, 2)
-         c(:, last) = matmul(heat(:lanes, last), monomials)
+      outskirts = enthalpy_excess(1, 1)/4  ! a ripple further in is not the saddle
+      do last = 1, size(enthalpy_excess, 2)
+         c(:, last) = matmul(enthalpy_excess(:lanes, last), monomials)
          x = descent(c(:, last), 0.0_dp, -1.0_dp, 1.0_dp)
          if (x < 1) then
             ending = closed
-         else if (minval(heat(:, last)) < outskirts) then
+         else if (minval(enthalpy_excess(:, last)) < outskirts) then
             turn = descent(-derivative(c(:, last)), 0.0_dp, descent(c(:, last), outskirts, -1.0_dp, 1.0_dp), 1.0_dp)
             if (turn < 1) then
                x = descent(c(:, last), 0.0_dp, -1.0_dp, turn)
                ending = merge(closed, leaking, x < turn)
             end if
          end if
-         if (ending /= unbounded .or. last == size(heat, 2)) exit
+         if (ending /= unbounded .or. last == size(enthalpy_excess, 2)) exit
       end do
       surface = edges(last - 1) + (edges(last) - edges(last - 1))*(x + 1)/2
    end subroutine trace
@@ -132,8 +141,9 @@ contains
    pure subroutine integrate_interval(pieces, joints, jumps, depth, weight, c, last, moments)
       real(dp), contiguous, intent(in) :: pieces(:, :)
       real(dp), intent(in) :: joints(:), jumps(:), depth(n_sub), weight(n_sub), c(0:degree), last
-      real(dp), intent(out) :: moments(0:degree, 3)
-      real(dp) :: x(n_sub), heat(n_sub), terms(n_sub, 3), power(n_sub), sums(lanes, 0:degree, 3), from, to, lowest
+      real(dp), intent(out) :: moments(0:degree, n_matter)
+      real(dp) :: x(n_sub), enthalpy_excess(n_sub), terms(n_sub, n_matter), power(n_sub)
+      real(dp) :: sums(lanes, 0:degree, n_matter), from, to, lowest
       integer :: joint, k, quantity
 
       sums = 0
@@ -146,21 +156,22 @@ contains
             if (joints(joint) > lowest) to = descent(c, joints(joint), from, last)
          end if
          x = to - (to - from)*depth
-         heat = c(degree)
+         enthalpy_excess = c(degree)
          do k = degree - 1, 0, -1
-            heat = heat*x + c(k)
+            enthalpy_excess = enthalpy_excess*x + c(k)
          end do
-         call thermodynamics(pieces, heat, terms(:, 1), terms(:, 2), terms(:, 3))
+         call thermodynamics(pieces, enthalpy_excess, &
+                             terms(:, of_density), terms(:, of_pressure), terms(:, of_response))
          power = (to - from)*weight
          do k = 0, degree
-            do quantity = 1, 3
+            do quantity = 1, n_matter
                sums(:, k, quantity) = sums(:, k, quantity) + power(:lanes)*terms(:lanes, quantity) &
                                       + power(lanes + 1:)*terms(lanes + 1:, quantity)
             end do
             power = power*x
          end do
          if (to >= last) exit
-         if (joints(joint) > 0) call add_jump(jumps(joint), c, to, moments(:, 3))
+         if (joints(joint) > 0) call add_jump(jumps(joint), c, to, moments(:, of_response))
          from = to
       end do
       moments = moments + sum(sums, 1)
@@ -174,6 +185,7 @@ contains
 
       x = from
       if (horner(c, from) <= level) return
+      ! The bracket is sought midway between the Gauss nodes and at the end, which makes one vector of samples.
       samples = from + (to - from)*[(node(:degree) + node(2:) + 2)/4, 1.0_dp]
       excess = c(degree)
       do i = degree - 1, 0, -1
@@ -186,7 +198,7 @@ contains
       high = samples(i)
       slope = derivative(c)
       x = (low + high)/2
-      do step = 1, 60  ! Newton's method, kept inside the bracket
+      do step = 1, 60  ! Newton's method, kept inside the bracket; 60 halvings alone would reach round-off
          residual = horner(c, x) - level
          if (residual > 0) then
             low = x

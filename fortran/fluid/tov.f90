@@ -18,14 +18,20 @@ module cocalf_tov
    integer, parameter, public :: n_unknowns = 6
    !> At a tolerance above this, the kinks between the many pieces of a table do not show, and steps stride over them.
    real(dp), parameter :: rough = 1e-8_dp
-   integer, parameter :: any_piece = 0
+   integer, parameter :: any_piece = 0  !! in place of a piece's number: look it up at each point
+   !> The equations are singular at the centre, so a series covers this share of s. Its error is of order the square.
+   real(dp), parameter :: series_share = 1e-5_dp
+   !> A centre on a joint, or within this share above it, starts in the piece below, since the series may cross it.
+   real(dp), parameter :: joint_margin = 1e-9_dp
+   !> The usual control of a fifth-order step: aim a little below the tolerance, and limit the growth.
+   real(dp), parameter :: safety = 0.9_dp, most_growth = 4
 contains
-   !> Integrate from the centre to the surface. Each accepted step leaves a column (heat, unknowns) in the profile, with
-   !> ln psi counted from the centre. n_steps is 0 if the profile filled up before the surface: the star has none.
-   pure subroutine integrate_star(pieces, central_heat, tolerance, profile, n_steps)
+   !> Integrate from the centre to the surface. Each accepted step leaves a column (h - 1, unknowns) in the profile,
+   !> with ln psi counted from the centre. n_steps is 0 if the profile filled up before the surface: the star has none.
+   pure subroutine integrate_star(pieces, central_enthalpy_excess, tolerance, profile, n_steps)
       real(dp), contiguous, intent(in) :: pieces(:, :)
-      real(dp), intent(in) :: central_heat, tolerance
-      real(dp), intent(out) :: profile(0:, :)
+      real(dp), intent(in) :: central_enthalpy_excess, tolerance
+      real(dp), intent(out) :: profile(0:, :)  !! (0:n_unknowns, step)
       integer, intent(out) :: n_steps
       real(dp) :: y(n_unknowns), next(n_unknowns), s, last, step, taken, error
       integer :: piece, outermost, attempt
@@ -33,26 +39,27 @@ contains
 
       striding = is_table(pieces) .and. tolerance > rough
       outermost = piece_of(pieces, 0.0_dp)
-      piece = piece_of(pieces, central_heat*(1 - 1e-9_dp))
-      s = 1e-5_dp*sqrt(central_heat)
-      y = near_centre(pieces, piece, central_heat, s)
+      piece = piece_of(pieces, central_enthalpy_excess*(1 - joint_margin))
+      s = series_share*sqrt(central_enthalpy_excess)
+      y = near_centre(pieces, piece, central_enthalpy_excess, s)
       if (striding) piece = outermost
       step = s
-      profile(:, 1) = [central_heat, y]
+      profile(:, 1) = [central_enthalpy_excess, y]
       n_steps = 1
-      do attempt = 1, 4*size(profile, 2)
-         last = sqrt(central_heat - pieces(at_start, piece))
+      do attempt = 1, 4*size(profile, 2)  ! rejected steps fill no column, so they need a bound of their own
+         last = sqrt(central_enthalpy_excess - pieces(at_start, piece))
          taken = min(step, last - s)
-         call dormand_prince(pieces, merge(any_piece, piece, striding), central_heat, s, taken, y, next, error)
+         call dormand_prince(pieces, merge(any_piece, piece, striding), central_enthalpy_excess, &
+                             s, taken, y, next, error)
          if (error <= tolerance) then
             y = next
             s = merge(last, s + taken, taken < step)
             n_steps = n_steps + 1
-            profile(:, n_steps) = [max(central_heat - s**2, 0.0_dp), y]
+            profile(:, n_steps) = [max(central_enthalpy_excess - s**2, 0.0_dp), y]
             if (s >= last) piece = piece - 1
             if (piece < outermost) return
             if (n_steps == size(profile, 2)) exit
-            if (taken >= step) step = step*min(4.0_dp, 0.9_dp*(tolerance/max(error, tiny(error)))**0.2_dp)
+            if (taken >= step) step = step*min(most_growth, safety*(tolerance/max(error, tiny(error)))**0.2_dp)
          else
             step = taken/2  ! also where the error is NaN
          end if
@@ -60,42 +67,42 @@ contains
       n_steps = 0
    end subroutine integrate_star
 
-   pure subroutine look_up(pieces, piece, heat, density, pressure)
+   pure subroutine look_up(pieces, piece, enthalpy_excess, density, pressure)
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
-      real(dp), intent(in) :: heat
+      real(dp), intent(in) :: enthalpy_excess
       real(dp), intent(out) :: density, pressure
       if (piece == any_piece) then
-         call state_in_piece(pieces, piece_of(pieces, max(heat, 0.0_dp)), heat, density, pressure)
+         call state_in_piece(pieces, piece_of(pieces, max(enthalpy_excess, 0.0_dp)), enthalpy_excess, density, pressure)
       else
-         call state_in_piece(pieces, piece, heat, density, pressure)
+         call state_in_piece(pieces, piece, enthalpy_excess, density, pressure)
       end if
    end subroutine look_up
 
    !> The leading terms of the series about the centre.
-   pure function near_centre(pieces, piece, central_heat, s) result(y)
+   pure function near_centre(pieces, piece, central_enthalpy_excess, s) result(y)
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
-      real(dp), intent(in) :: central_heat, s
+      real(dp), intent(in) :: central_enthalpy_excess, s
       real(dp) :: y(n_unknowns), density, pressure, energy, r, volume
 
-      call look_up(pieces, piece, central_heat, density, pressure)
-      energy = density*(1 + central_heat) - pressure
-      r = s*sqrt(3/(2*pi*(1 + central_heat)*(energy + 3*pressure)))
+      call look_up(pieces, piece, central_enthalpy_excess, density, pressure)
+      energy = density*(1 + central_enthalpy_excess) - pressure
+      r = s*sqrt(3/(2*pi*(1 + central_enthalpy_excess)*(energy + 3*pressure)))
       volume = 4*pi/3*r**3
       y = [r, energy*volume, density*volume, energy*volume, 0.0_dp, 2 - 3*energy/(energy + 3*pressure)]
    end function near_centre
 
    !> d(unknowns)/ds.
-   pure function slopes(pieces, piece, central_heat, s, y) result(dy)
+   pure function slopes(pieces, piece, central_enthalpy_excess, s, y) result(dy)
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
-      real(dp), intent(in) :: central_heat, s, y(n_unknowns)
+      real(dp), intent(in) :: central_enthalpy_excess, s, y(n_unknowns)
       real(dp) :: dy(n_unknowns), density, pressure
       real(dp) :: h, r, e, p, area, radial, pull, gravity, ratio, tide
 
-      h = 1 + (central_heat - s**2)
-      call look_up(pieces, piece, central_heat - s**2, density, pressure)
+      h = 1 + (central_enthalpy_excess - s**2)
+      call look_up(pieces, piece, central_enthalpy_excess - s**2, density, pressure)
       p = pressure
       e = density*h - p
       r = y(at_radius)
@@ -116,11 +123,12 @@ contains
    end function slopes
 
    !> One step of the Dormand-Prince 5(4) pair, and its error: relative in r and the masses, absolute in the rest.
-   pure subroutine dormand_prince(pieces, piece, central_heat, s, step, y, next, error)
+   pure subroutine dormand_prince(pieces, piece, central_enthalpy_excess, s, step, y, next, error)
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
-      real(dp), intent(in) :: central_heat, s, step, y(n_unknowns)
+      real(dp), intent(in) :: central_enthalpy_excess, s, step, y(n_unknowns)
       real(dp), intent(out) :: next(n_unknowns), error
+      ! Column i holds the weights of the slopes for stage i + 1, and the last is the fifth-order result.
       real(dp), parameter :: stage(6, 6) = reshape([ &
          [1, 0, 0, 0, 0, 0]/5.0_dp, &
          [3, 9, 0, 0, 0, 0]/40.0_dp, &
@@ -128,20 +136,21 @@ contains
          [19372, -76080, 64448, -1908, 0, 0]/6561.0_dp, &
          [477901, -1806240, 1495424, 46746, -45927, 0]/167904.0_dp, &
          [12985, 0, 64000, 92750, -45927, 18656]/142464.0_dp], [6, 6])
+      ! The weights of the fifth order less those of the fourth.
       real(dp), parameter :: difference(7) = &
          [71/57600.0_dp, 0.0_dp, -71/16695.0_dp, 71/1920.0_dp, -17253/339200.0_dp, 22/525.0_dp, -1/40.0_dp]
       real(dp) :: k(n_unknowns, 7), change(n_unknowns)
       integer :: i
 
       k = 0
-      k(:, 1) = slopes(pieces, piece, central_heat, s, y)
+      k(:, 1) = slopes(pieces, piece, central_enthalpy_excess, s, y)
       do i = 1, 6
          next = y + step*matmul(k(:, :6), stage(:, i))
-         k(:, i + 1) = slopes(pieces, piece, central_heat, s + step*sum(stage(:, i)), next)
+         k(:, i + 1) = slopes(pieces, piece, central_enthalpy_excess, s + step*sum(stage(:, i)), next)
       end do
       change = step*matmul(k, difference)
       change(:at_proper_mass) = change(:at_proper_mass)/next(:at_proper_mass)
       ! Errors made near the centre die out as 1/s or faster.
-      error = sum(abs(change))*(s + step)/sqrt(central_heat)
+      error = sum(abs(change))*(s + step)/sqrt(central_enthalpy_excess)
    end subroutine dormand_prince
 end module cocalf_tov

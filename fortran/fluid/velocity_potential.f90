@@ -15,13 +15,17 @@ contains
    !>
    !> A current drives a shift that opposes it, with a gain near G, the mean inertia, for a uniform change, and less for
    !> any other. A full step would oscillate and grow, so the mismatch's mean counts 1/G, and the rest 1/sqrt(G).
-   subroutine current_step(volume, survives, psi, lapse, helical, density, heat, lorentz, current, weight, step)
-      real(dp), contiguous, intent(in) :: volume(:), psi(:), lapse(:), helical(:, :), density(:), heat(:), lorentz(:)
+   subroutine current_step(volume, survives, psi, lapse, helical, density, enthalpy_excess, lorentz, current, &
+                           weight, step)
+      real(dp), contiguous, intent(in) :: volume(:), psi(:), lapse(:), helical(:, :), density(:)
+      real(dp), contiguous, intent(in) :: enthalpy_excess(:), lorentz(:)
       real(dp), intent(in) :: survives(3)  !! 0 for a component whose mean a mirror cancels, else 1
       real(dp), contiguous, intent(in) :: current(:, :)
       real(dp), contiguous, intent(out) :: weight(:), step(:, :)
       integer, parameter :: batch = 512  ! sums by batch do not depend on the number of threads
-      real(dp) :: sums(-1:3, 0:(size(psi) - 1)/batch), inertia(batch), measure(batch), mean(3), share, h
+      ! The rows of sums: the integrals of the weight, of weight inertia, and from 1 to 3 of weight mismatch.
+      integer, parameter :: of_weight = -1, of_inertia = 0
+      real(dp) :: sums(of_weight:3, 0:(size(psi) - 1)/batch), inertia(batch), measure(batch), mean(3), share, h
       integer :: b, from, to, n, axis
 
       !$omp parallel private(from, to, n, axis, h, inertia, measure, mean, share)
@@ -31,20 +35,20 @@ contains
          to = min(from + batch - 1, size(psi))
          !$omp simd private(h)
          do n = from, to
-            h = max(1 + heat(n), sqrt(floor))
+            h = max(1 + enthalpy_excess(n), sqrt(floor))
             weight(n) = lapse(n)*density(n)*psi(n)**2/h
             measure(n - from + 1) = weight(n)*volume(n)
             inertia(n - from + 1) = psi(n)**4*h*lorentz(n)/lapse(n)
          end do
          n = to - from + 1
-         sums(-1:0, b) = [dot(weight(from:to), volume(from:to)), dot(measure(:n), inertia(:n))]
+         sums(of_weight:of_inertia, b) = [dot(weight(from:to), volume(from:to)), dot(measure(:n), inertia(:n))]
          do axis = 1, 3
             step(from:to, axis) = inertia(:n)*helical(from:to, axis) - current(from:to, axis)
             sums(axis, b) = dot(measure(:n), step(from:to, axis))
          end do
       end do
-      share = 1/sqrt(max(sum(sums(0, :))/sum(sums(-1, :)), 1.0_dp))
-      mean = survives*sum(sums(1:, :), 2)/sum(sums(-1, :))
+      share = 1/sqrt(max(sum(sums(of_inertia, :))/sum(sums(of_weight, :)), 1.0_dp))
+      mean = survives*sum(sums(1:, :), 2)/sum(sums(of_weight, :))
       do axis = 1, 3
          !$omp do simd
          do n = 1, size(psi)

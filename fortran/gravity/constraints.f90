@@ -4,15 +4,15 @@
 !>     H   = -8 psi^-5 Lap psi + K^2 - K_ij K^ij - 16 pi (rho h W^2 - p)
 !>     M_i = psi^-6 d_j (psi^2 K_ij) - 2 K d_i ln psi - d_i K - 8 pi rho h W^2 v_i
 module cocalf_constraints
-   use cocalf_kinds, only: dp, pi
+   use cocalf_kinds, only: dp, pi, plus_ij
+   use cocalf_layout, only: value_metric, value_curvature, value_density, value_energy, value_pressure, value_velocity
    implicit none(type, external)
    private
    public :: constraints
 
-   integer, parameter :: at_metric = 5, at_curvature = 11, at_density = 17, at_energy = 18, at_pressure = 19
-   integer, parameter :: at_velocity = 20
-   integer, parameter :: component(3, 3) = reshape([0, 1, 2, 1, 3, 4, 2, 4, 5], [3, 3]) + at_curvature
-   integer, parameter :: outside = 0, near_surface = 1, inside = 2
+   integer, parameter :: component(3, 3) = value_curvature + plus_ij  !! the place of K_ij among the fields
+   integer, parameter :: outside = 0, near_surface = 1, inside = 2    !! the regions
+   !> The centred differences for the first and the second derivative.
    real(dp), parameter :: first(-2:2) = [1, -8, 0, 8, -1]/12.0_dp, second(-2:2) = [-1, 16, -30, 16, -1]/12.0_dp
 contains
    !> At every point at least two steps from the faces. A point is near the surface if its stencil crosses it.
@@ -31,8 +31,8 @@ contains
                lines(:, :, 2) = fields(:, k, j - 2:j + 2, i)
                lines(:, :, 3) = fields(:, k - 2:k + 2, j, i)
                call at_point(step, lines, hamiltonian(k, j, i), momentum(k, j, i))
-               region(k, j, i) = merge(inside, merge(near_surface, outside, any(lines(at_density, :, :) > 0)), &
-                                       all(lines(at_density, :, :) > 0))
+               region(k, j, i) = merge(inside, merge(near_surface, outside, any(lines(value_density, :, :) > 0)), &
+                                       all(lines(value_density, :, :) > 0))
             end do
          end do
       end do
@@ -44,14 +44,14 @@ contains
       real(dp) :: psi(-2:2, 3), trace(-2:2, 3), v(3), vector(3), conformal, inertia, square
       integer :: i, j
 
-      psi = sqrt(sqrt(lines(at_metric, :, :)))
+      psi = sqrt(sqrt(lines(value_metric, :, :)))
       trace = (lines(component(1, 1), :, :) + lines(component(2, 2), :, :) + lines(component(3, 3), :, :)) &
-              /lines(at_metric, :, :)
-      conformal = lines(at_metric, 0, 1)
-      v = lines(at_velocity:at_velocity + 2, 0, 1)
-      inertia = (lines(at_density, 0, 1)*(1 + lines(at_energy, 0, 1)) + lines(at_pressure, 0, 1)) &
+              /lines(value_metric, :, :)
+      conformal = lines(value_metric, 0, 1)
+      v = lines(value_velocity:value_velocity + 2, 0, 1)
+      inertia = (lines(value_density, 0, 1)*(1 + lines(value_energy, 0, 1)) + lines(value_pressure, 0, 1)) &
                 /(1 - conformal*sum(v**2))
-      hamiltonian = trace(0, 1)**2 - 16*pi*(inertia - lines(at_pressure, 0, 1))
+      hamiltonian = trace(0, 1)**2 - 16*pi*(inertia - lines(value_pressure, 0, 1))
       square = 0
       do i = 1, 3
          hamiltonian = hamiltonian - 8*sum(second*psi(:, i))/(step**2*conformal*psi(0, 1))

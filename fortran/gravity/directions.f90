@@ -28,6 +28,7 @@ contains
       allocate (self%partner(2, size(orders, 1), 3, 0:3), source=0)
       allocate (self%from_below(0:l_max, 2, size(orders, 1), 3, 0:3), source=0.0_dp)
       allocate (self%from_above, source=self%from_below)
+      ! An overlap is 0 or at least 1/2 in size, so any threshold between those tells the partners.
       do parity = 0, 3
          do axis = 1, 3
             do k = 1, size(orders, 1)

@@ -4,9 +4,9 @@
 !>     sum_lm (A_lm + B_lm (r'/r_e)^2) (r_e/r')^(l+1) Y_lm,
 !>
 !> which holds the shift and all derivatives too. A source that jumped to zero on S_e would need a long series in l, so
-!> the hole is filled with the companion's gravitational source, faded out toward its centre.
+!> the sphere is filled with the companion's gravitational source, faded out toward its centre.
 module cocalf_excision
-   use cocalf_kinds, only: dp, lanes, at_shift, n_potentials, n_sources
+   use cocalf_kinds, only: dp, lanes, at_shift, at_grad_psi, n_potentials, n_sources
    use cocalf_products, only: multiply
    use cocalf_interval, only: locate, lagrange
    use cocalf_harmonics, only: recurrence, new_recurrence, solid_legendre
@@ -14,22 +14,22 @@ module cocalf_excision
    use cocalf_fields, only: complete_interval
    implicit none(type, external)
    private
-   public :: exterior_series, new_exterior_series, add_series, outside_hole, fill_hole, own_multipoles
+   public :: exterior_series, new_exterior_series, add_series, outside_excision, fill_excision, own_multipoles
 
-   !> The non-zero A and B, gathered by |m| so that each m is one matrix product. A hole of radius 0 has none.
+   !> The non-zero A and B, gathered by |m| so that each m is one matrix product. A sphere of radius 0 has none.
    type :: exterior_series
-      real(dp) :: hole
+      real(dp) :: excision_radius
       real(dp), allocatable :: cosine(:)                !! the polar nodes of the patch
-      type(recurrence) :: steps
+      type(recurrence) :: steps                         !! of the Legendre functions
       integer, allocatable :: first(:), shift(:)        !! the columns of m start at first(m); the shift's come last
       integer, allocatable :: k(:), field(:), power(:)  !! (column); power is 1 for A and 2 for B
       real(dp), allocatable :: coefficients(:, :)       !! (l, column)
    end type exterior_series
 contains
-   elemental logical function in_hole(r, cosine, hole)
-      real(dp), intent(in) :: r, cosine, hole
-      in_hole = r**2 - 2*r*cosine + 1 < hole**2
-   end function in_hole
+   elemental logical function is_excised(r, cosine, excision_radius)
+      real(dp), intent(in) :: r, cosine, excision_radius
+      is_excised = r**2 - 2*r*cosine + 1 < excision_radius**2
+   end function is_excised
 
    !> I_t(5, 3), the regularised incomplete beta function, of t = (r'/r_e)^2: it rises from 0 to 1, flat at both ends.
    !> A lower power of t lets in more of the star, which the other patch cannot resolve; a higher one is too steep.
@@ -38,14 +38,14 @@ contains
       fade = t**5*(21 - 35*t + 15*t**2)
    end function fade
 
-   pure function new_exterior_series(orders, m_max, coefficients, hole, cosine) result(self)
+   pure function new_exterior_series(orders, m_max, coefficients, excision_radius, cosine) result(self)
       integer, intent(in) :: orders(:, :), m_max          !! (k, field)
       real(dp), intent(in) :: coefficients(0:, :, :, :)   !! (l, k, field, power)
-      real(dp), intent(in) :: hole, cosine(:)
+      real(dp), intent(in) :: excision_radius, cosine(:)
       type(exterior_series) :: self
       integer :: m, k, field, power, n, place
 
-      self%hole = hole
+      self%excision_radius = excision_radius
       allocate (self%cosine, source=cosine)
       self%steps = new_recurrence(ubound(coefficients, 1), m_max)
       n = 2*size(orders)
@@ -54,7 +54,7 @@ contains
       n = 0
       do m = 0, m_max
          self%first(m) = n + 1
-         do place = at_shift + 2, at_shift + 1 + size(orders, 2)
+         do place = at_grad_psi - 1, at_grad_psi - 2 + size(orders, 2)  ! round all fields, ending with the shift
             field = 1 + mod(place, size(orders, 2))
             if (field == at_shift) self%shift(m) = n + 1
             do k = 1, size(orders, 1)
@@ -73,17 +73,17 @@ contains
       self%first(m_max + 1) = n + 1
    end function new_exterior_series
 
-   !> 0 in the hole and 1 elsewhere, at one interval's nodes on a pair of rays.
-   pure function outside_hole(self, r, pair) result(outside)
+   !> 0 in the excised sphere and 1 elsewhere, at one interval's nodes on a pair of rays.
+   pure function outside_excision(self, r, pair) result(outside)
       type(exterior_series), intent(in) :: self
       real(dp), intent(in) :: r(lanes)
       integer, intent(in) :: pair
       real(dp) :: outside(2*lanes)
-      outside(:lanes) = merge(0.0_dp, 1.0_dp, in_hole(r, self%cosine(pair), self%hole))
-      outside(lanes + 1:) = merge(0.0_dp, 1.0_dp, in_hole(r, -self%cosine(pair), self%hole))
-   end function outside_hole
+      outside(:lanes) = merge(0.0_dp, 1.0_dp, is_excised(r, self%cosine(pair), self%excision_radius))
+      outside(lanes + 1:) = merge(0.0_dp, 1.0_dp, is_excised(r, -self%cosine(pair), self%excision_radius))
+   end function outside_excision
 
-   !> Add the series to one ring of each field, outside the hole.
+   !> Add the series to one ring of each field, outside the excised sphere.
    pure subroutine add_series(self, r, pair, with_shift, rings)
       type(exterior_series), intent(in) :: self
       real(dp), intent(in) :: r(lanes)
@@ -94,12 +94,12 @@ contains
       real(dp) :: axial(lanes), across(lanes), inverse_square(lanes), factor(lanes, 2), outside(2*lanes)
       integer :: ray, m, from, to, column, i, k, field, power
 
-      if (.not. self%hole > 0) return
-      outside = outside_hole(self, r, pair)
-      across = r*sqrt(1 - self%cosine(pair)**2)/self%hole
+      if (.not. self%excision_radius > 0) return
+      outside = outside_excision(self, r, pair)
+      across = r*sqrt(1 - self%cosine(pair)**2)/self%excision_radius
       factor(:, 1) = 1
       do ray = 0, 1
-         axial = (r*self%cosine(pair)*(1 - 2*ray) - 1)/self%hole
+         axial = (r*self%cosine(pair)*(1 - 2*ray) - 1)/self%excision_radius
          factor(:, 2) = axial**2 + across**2
          inverse_square = outside(ray*lanes + 1:(ray + 1)*lanes)/factor(:, 2)
          call solid_legendre(self%steps, axial*inverse_square, across*inverse_square, sqrt(inverse_square), p)
@@ -121,10 +121,10 @@ contains
    end subroutine add_series
 
    !> The multipoles on a star's own S_e of what the filling leaves out: its matter, and the unfaded rest of its source.
-   subroutine own_multipoles(table, r, hole, weights, source, matter, c)
+   subroutine own_multipoles(table, r, excision_radius, weights, source, matter, c)
       type(couplings), intent(in) :: table
       real(dp), contiguous, intent(in) :: r(:, :), weights(:, :, :)  !! (lanes, interval) and (lanes, l, interval)
-      real(dp), intent(in) :: hole
+      real(dp), intent(in) :: excision_radius
       real(dp), contiguous, intent(in) :: source(:, :, :, :, :), matter(:, :, :, :, :)  !! modes
       real(dp), intent(out) :: c(:, :, :)                                                !! (l, k, potential)
       real(dp) :: rest(lanes, size(c, 1), size(c, 2), n_potentials), unfaded(lanes)
@@ -133,7 +133,7 @@ contains
 
       !$omp parallel do private(rest, unfaded)
       do i = 1, size(r, 2)
-         unfaded = 1 - fade((r(:, i)/hole)**2)
+         unfaded = 1 - fade((r(:, i)/excision_radius)**2)
          do concurrent(field=1:n_sources, k=1:size(c, 2), l=1:size(c, 1))
             rest(:, l, k, field) = unfaded*source(:lanes, l, k, field, i)
          end do
@@ -146,8 +146,8 @@ contains
       c = sum(parts, 4)
    end subroutine own_multipoles
 
-   !> Add the filling to the modes of a source that is zero in the hole.
-   subroutine fill_hole(orders, r, cosine, projector, companion_edges, companion, source)
+   !> Add the filling to the modes of a source that is zero in the excised sphere.
+   subroutine fill_excision(orders, r, cosine, projector, companion_edges, companion, source)
       integer, intent(in) :: orders(:)                           !! of the first columns; the rest are left
       real(dp), contiguous, intent(in) :: r(:, :), cosine(:)     !! the nodes of the patch
       real(dp), contiguous, intent(in) :: projector(:, 0:, 0:)   !! weight times P_lm, (theta, l, m)
@@ -155,15 +155,15 @@ contains
       real(dp), contiguous, intent(in) :: companion(:, 0:, :, :) !! its source on this patch's axes; modes by column
       real(dp), contiguous, intent(inout) :: source(:, 0:, :, :) !! (lanes, l, column, interval)
       type(recurrence) :: steps
-      real(dp) :: filling(lanes, size(orders)), hole
+      real(dp) :: filling(lanes, size(orders)), excision_radius
       integer :: i, j, column, l, m
 
-      hole = companion_edges(ubound(companion_edges, 1))
+      excision_radius = companion_edges(ubound(companion_edges, 1))
       steps = new_recurrence(ubound(companion, 2), ubound(projector, 3))
       !$omp parallel do schedule(dynamic) private(filling, j, column, l, m)
       do i = 1, size(r, 2)
          do j = 1, size(cosine)
-            if (.not. any(in_hole(r(:, i), cosine(j), hole))) cycle
+            if (.not. any(is_excised(r(:, i), cosine(j), excision_radius))) cycle
             call sample_filling(steps, orders, r(:, i), cosine(j), companion_edges, companion, filling)
             do column = 1, size(orders)
                m = abs(orders(column))
@@ -174,9 +174,9 @@ contains
             end do
          end do
       end do
-   end subroutine fill_hole
+   end subroutine fill_excision
 
-   !> The companion's faded source at one interval's nodes on one ray; zero outside the hole.
+   !> The companion's faded source at one interval's nodes on one ray; zero outside the excised sphere.
    pure subroutine sample_filling(steps, orders, r, cosine, edges, companion, filling)
       type(recurrence), intent(in) :: steps
       integer, intent(in) :: orders(:)
@@ -184,15 +184,16 @@ contains
       real(dp), contiguous, intent(in) :: companion(:, 0:, :, :)
       real(dp), intent(out) :: filling(lanes, size(orders))
       real(dp) :: p(lanes, 0:ubound(steps%rise, 1), 0:ubound(steps%rise, 2))
-      real(dp) :: distance(lanes), hole, x, weights(lanes), radial(lanes, 1)
+      real(dp) :: distance(lanes), excision_radius, x, weights(lanes), radial(lanes, 1)
       integer :: i, interval, column, m
 
-      hole = edges(ubound(edges, 1))
+      excision_radius = edges(ubound(edges, 1))
       distance = sqrt(r**2 - 2*r*cosine + 1)
-      call solid_legendre(steps, (r*cosine - 1)/distance, r*sqrt(1 - cosine**2)/distance, fade((distance/hole)**2), p)
+      call solid_legendre(steps, (r*cosine - 1)/distance, r*sqrt(1 - cosine**2)/distance, &
+                          fade((distance/excision_radius)**2), p)
       filling = 0
       do i = 1, lanes
-         if (.not. in_hole(r(i), cosine, hole)) cycle
+         if (.not. is_excised(r(i), cosine, excision_radius)) cycle
          call locate(edges, distance(i), interval, x)
          weights = lagrange(x)
          do column = 1, size(orders)

@@ -2,11 +2,11 @@
 !> at the nodes with the companion's exterior series, the source, and its modes. No field is kept at all nodes, so an
 !> interval stays in its thread's cache from start to end.
 module cocalf_field_source
-   use cocalf_kinds, only: dp, lanes, n_fields, n_sources, at_shift
+   use cocalf_kinds, only: dp, lanes, n_fields, n_sources, at_psi, at_shift, at_grad_psi
    use cocalf_directions, only: couplings
    use cocalf_fields, only: derive_interval
    use cocalf_transforms, only: to_rings, from_rings, turn, put_pair
-   use cocalf_excision, only: exterior_series, add_series, outside_hole
+   use cocalf_excision, only: exterior_series, add_series, outside_excision
    use cocalf_sources, only: gravity_source
    implicit none(type, external)
    private
@@ -28,7 +28,7 @@ contains
       real(dp), contiguous, intent(in) :: u(:, 0:, :, :, :), slope(:, 0:, :, :, :)  !! modes of the potentials
       real(dp), contiguous, intent(inout) :: source(:, 0:, :, :, :)                 !! modes; that of chi is left
       real(dp), contiguous, intent(out) :: kept(:, :, :, :, :)                      !! at the nodes
-      real(dp), allocatable :: modes(:, :, :, :), rings(:, :, :, :)
+      real(dp), allocatable :: modes(:, :, :, :), rings(:, :, :, :)  ! (lanes, l, k, field); rings as in transforms.f90
       integer :: i, field, first
 
       !$omp parallel private(modes, rings, field, first)
@@ -36,7 +36,7 @@ contains
       allocate (rings(2*lanes, size(u, 3), n_fields, size(basis%polar, 2)/2))
       !$omp do schedule(dynamic)
       do i = 1, size(r, 2)
-         first = merge(1, at_shift + 3, i <= size(kept, 4))  ! the source needs only the shift's derivatives
+         first = merge(at_psi, at_grad_psi, i <= size(kept, 4))  ! the source needs only the shift's derivatives
          call derive_interval(table, r(:, i), u(:, :, :, :, i), slope(:, :, :, :, i), modes)
          do field = 1, n_fields
             if (field >= at_shift .and. field < first) cycle
@@ -66,13 +66,13 @@ contains
       do pair = 1, size(rings, 4)
          call add_series(series, r, pair, keeping, rings(:, :, :, pair))
          do field = 1, n_fields
-            if (field >= at_shift .and. field < at_shift + 3 .and. .not. keeping) cycle
+            if (field >= at_shift .and. field < at_grad_psi .and. .not. keeping) cycle
             call turn(rings(:, :, field, pair), basis%synthesis(:, :, field), fields(:, :, field))
             if (keeping .and. field <= size(kept, 5)) then
                call put_pair(pair, fields(:, :, field), kept(:, :, :, interval, field))
             end if
          end do
-         outside(:, 1) = outside_hole(series, r, pair)
+         outside(:, 1) = outside_excision(series, r, pair)
          do phi = 2, size(outside, 2)
             outside(:, phi) = outside(:, 1)
          end do

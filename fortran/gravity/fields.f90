@@ -5,7 +5,7 @@
 !> solves the shift equation Lap beta_i + d_i div(beta)/3 = F_i. No source is needed for Q'', since Lap Q = 2 div W.
 module cocalf_fields
    use cocalf_kinds, only: dp, lanes, flip, potential_parity, at_psi, at_lapse_psi, at_vector, at_chi, &
-                           at_shift, at_grad_psi, at_grad_lapse_psi, at_shear
+                           at_shift, at_grad_psi, at_grad_lapse_psi, at_shear, plus_xx, plus_yy, plus_zz, plus_ij
    use cocalf_directions, only: couplings, add_direction, split_gradient
    implicit none(type, external)
    private
@@ -37,7 +37,7 @@ contains
       allocate (shift_slope, source=slope(:, :, :, at_vector:at_vector + 2))
       allocate (divergence, mold=u(:, :, :, 1))
       fields(:, :, :, :at_shift + 2) = u(:, :, :, :at_vector + 2)
-      fields(:, :, :, at_shift + 3:) = 0
+      fields(:, :, :, at_grad_psi:) = 0
       call add_gradient(table, r, u(:, :, :, at_psi), slope(:, :, :, at_psi), &
                         fields(:, :, :, at_grad_psi:at_grad_psi + 2))
       call add_gradient(table, r, u(:, :, :, at_lapse_psi), slope(:, :, :, at_lapse_psi), &
@@ -111,8 +111,7 @@ contains
       real(dp), intent(in) :: r(lanes)
       real(dp), contiguous, intent(in) :: shift(:, :, :, :), shift_slope(:, :, :, :)
       real(dp), contiguous, intent(out) :: divergence(:, :, :)
-      real(dp), contiguous, intent(inout) :: shear(:, :, :, :)
-      integer, parameter :: place(3, 3) = reshape([1, 2, 3, 2, 4, 5, 3, 5, 0], [3, 3])
+      real(dp), contiguous, intent(inout) :: shear(:, :, :, plus_xx:)
       real(dp), dimension(lanes, size(shift, 2), size(shift, 3)) :: raising, lowering
       integer :: i, j
 
@@ -120,17 +119,17 @@ contains
       do j = 1, 3
          call split_gradient(r, shift(:, :, :, j), shift_slope(:, :, :, j), raising, lowering)
          do i = 1, 3
-            if (place(i, j) == 0) then
+            if (plus_ij(i, j) == plus_zz) then
                call add_direction(table, i, chi_parity, 2.0_dp, raising, lowering, divergence)
             else
                call add_direction(table, i, ieor(vector_parity(j), flip(i)), merge(2.0_dp, 1.0_dp, i == j), &
-                                  raising, lowering, shear(:, :, :, place(i, j)))
+                                  raising, lowering, shear(:, :, :, plus_ij(i, j)))
             end if
          end do
       end do
-      divergence = (divergence + shear(:, :, :, 1) + shear(:, :, :, 4))*(1.0_dp/3)
-      shear(:, :, :, 1) = shear(:, :, :, 1) - divergence
-      shear(:, :, :, 4) = shear(:, :, :, 4) - divergence
+      divergence = (divergence + shear(:, :, :, plus_xx) + shear(:, :, :, plus_yy))*(1.0_dp/3)
+      shear(:, :, :, plus_xx) = shear(:, :, :, plus_xx) - divergence
+      shear(:, :, :, plus_yy) = shear(:, :, :, plus_yy) - divergence
    end subroutine add_shear
 
    !> Set the source of chi to -x.F, from the modes of F.

@@ -5,12 +5,12 @@
 !>     F_i             = d_j ln(alpha/psi^6) (L beta)_ij   + 16 pi alpha j_i
 module cocalf_sources
    use cocalf_kinds, only: dp, pi, n_fields, n_sources, at_psi, at_lapse_psi, at_vector, at_grad_psi, &
-                           at_grad_lapse_psi, at_shear
+                           at_grad_lapse_psi, at_shear, plus_xx, plus_xy, plus_xz, plus_yy, plus_yz
    implicit none(type, external)
    private
    public :: gravity_source, matter_source
 contains
-   !> The first terms, times a weight: 0 in the companion's hole, where the fields mean nothing, and 1 elsewhere.
+   !> The first terms, times a weight: 0 in the excised sphere, where the fields mean nothing, and 1 elsewhere.
    pure subroutine gravity_source(count, weight, fields, source)
       integer, intent(in) :: count
       real(dp), intent(in) :: weight(count), fields(count, n_fields)
@@ -26,11 +26,11 @@ contains
          dx = over_lapse_psi*fields(n, at_grad_lapse_psi) - over_psi*fields(n, at_grad_psi)
          dy = over_lapse_psi*fields(n, at_grad_lapse_psi + 1) - over_psi*fields(n, at_grad_psi + 1)
          dz = over_lapse_psi*fields(n, at_grad_lapse_psi + 2) - over_psi*fields(n, at_grad_psi + 2)
-         xx = fields(n, at_shear)
-         xy = fields(n, at_shear + 1)
-         xz = fields(n, at_shear + 2)
-         yy = fields(n, at_shear + 3)
-         yz = fields(n, at_shear + 4)
+         xx = fields(n, at_shear + plus_xx)
+         xy = fields(n, at_shear + plus_xy)
+         xz = fields(n, at_shear + plus_xz)
+         yy = fields(n, at_shear + plus_yy)
+         yz = fields(n, at_shear + plus_yz)
          zz = -xx - yy
          square = (xx**2 + yy**2 + zz**2 + 2*(xy**2 + xz**2 + yz**2))*psi**6*over_lapse_psi/32
          source(n, at_psi) = -square*psi*over_lapse_psi
@@ -43,16 +43,17 @@ contains
 
    !> The second terms, for a perfect fluid with Lorentz factor W and current h u_i:
    !>     E = rho h W^2 - p,    E + 2 S = rho h (3 W^2 - 2) + 5 p,    j_i = rho W h u_i.
-   subroutine matter_source(scale, psi, lapse, density, pressure, heat, lorentz, current, source)
+   subroutine matter_source(scale, psi, lapse, density, pressure, enthalpy_excess, lorentz, current, source)
       real(dp), intent(in) :: scale  !! the grid's unit of length
-      real(dp), contiguous, intent(in) :: psi(:), lapse(:), density(:), pressure(:), heat(:), lorentz(:), current(:, :)
+      real(dp), contiguous, intent(in) :: psi(:), lapse(:), density(:), pressure(:), enthalpy_excess(:)
+      real(dp), contiguous, intent(in) :: lorentz(:), current(:, :)
       real(dp), contiguous, intent(out) :: source(:, :)  !! (point, source)
       real(dp) :: inertia, factor
       integer :: n
 
       !$omp parallel do simd private(inertia, factor)
       do n = 1, size(psi)
-         inertia = density(n)*(1 + heat(n))
+         inertia = density(n)*(1 + enthalpy_excess(n))
          factor = 2*pi*scale**2*psi(n)**5
          source(n, at_psi) = -factor*(inertia*lorentz(n)**2 - pressure(n))
          source(n, at_lapse_psi) = factor*lapse(n)*(inertia*(3*lorentz(n)**2 - 2) + 5*pressure(n))

@@ -10,9 +10,10 @@ module cocalf_volume_integral
    public :: green_tables, volume_integral
 
    !> In a table, column j <= lanes holds the weights of the source at node j, and the last column those of the
-   !> value that enters the interval. Part 1 is a, which moves outward; part 2 is b, which moves inward.
+   !> value that enters the interval. Of the two parts, a is carried outward and b inward.
    integer, parameter, public :: entering = lanes + 1
-   integer, parameter :: n_gauss = 16
+   integer, parameter :: part_a = 1, part_b = 2
+   integer, parameter :: n_gauss = 16  !! in each gap: exact to degree 31, for the source's 7 and the kernel's power
 contains
    !> Weights that give a and b at the nodes, and at the edge where each leaves the interval.
    subroutine green_tables(edges, at_nodes, at_exit)
@@ -28,13 +29,13 @@ contains
          r = radii(edges(i - 1), edges(i))
          call march([edges(i - 1), r, edges(i)], x, w, weights)
          do l = 0, ubound(at_exit, 4)
-            at_nodes(:, :, i, 1, l) = transpose(weights(:, :lanes, l))
-            at_exit(:, i, 1, l) = weights(:, lanes + 1, l)
+            at_nodes(:, :, i, part_a, l) = transpose(weights(:, :lanes, l))
+            at_exit(:, i, part_a, l) = weights(:, lanes + 1, l)
          end do
          call march([edges(i), r(lanes:1:-1), edges(i - 1)], x, w, weights)
          do l = 0, ubound(at_exit, 4)
-            at_nodes(:, :, i, 2, l) = transpose(weights(:, lanes:1:-1, l))
-            at_exit(:, i, 2, l) = weights(:, lanes + 1, l)
+            at_nodes(:, :, i, part_b, l) = transpose(weights(:, lanes:1:-1, l))
+            at_exit(:, i, part_b, l) = weights(:, lanes + 1, l)
          end do
       end do
    end subroutine green_tables
@@ -89,8 +90,8 @@ contains
       !$omp parallel private(i)
       !$omp do
       do i = 1, size(source, 4)
-         call gain(at_exit(:, i, 1, :), source(:, :, :, i), at_edges(:, :, 1, i))
-         call gain(at_exit(:, i, 2, :), source(:, :, :, i), at_edges(:, :, 2, i - 1))
+         call gain(at_exit(:, i, part_a, :), source(:, :, :, i), at_edges(:, :, part_a, i))
+         call gain(at_exit(:, i, part_b, :), source(:, :, :, i), at_edges(:, :, part_b, i - 1))
       end do
       !$omp do
       do column = 1, size(source, 3)
@@ -99,7 +100,7 @@ contains
       !$omp do
       do i = 1, size(source, 4)
          call fill(radii(edges(i - 1), edges(i)), at_nodes(:, :, i, :, :), source(:, :, :, i), &
-                   at_edges(:, :, 1, i - 1), at_edges(:, :, 2, i), u(:, :, :, i), slope(:, :, :, i))
+                   at_edges(:, :, part_a, i - 1), at_edges(:, :, part_b, i), u(:, :, :, i), slope(:, :, :, i))
       end do
       !$omp end parallel
    end subroutine volume_integral
@@ -129,11 +130,12 @@ contains
       integer :: i, last
 
       last = size(decay, 1)
-      at_edges(:, 1, 0) = 0
-      at_edges(:, 2, last) = 0
+      at_edges(:, part_a, 0) = 0
+      at_edges(:, part_b, last) = 0
       do i = 1, last
-         at_edges(:, 1, i) = at_edges(:, 1, i) + decay(i, 1, :)*at_edges(:, 1, i - 1)
-         at_edges(:, 2, last - i) = at_edges(:, 2, last - i) + decay(last - i + 1, 2, :)*at_edges(:, 2, last - i + 1)
+         at_edges(:, part_a, i) = at_edges(:, part_a, i) + decay(i, part_a, :)*at_edges(:, part_a, i - 1)
+         at_edges(:, part_b, last - i) = at_edges(:, part_b, last - i) &
+                                         + decay(last - i + 1, part_b, :)*at_edges(:, part_b, last - i + 1)
       end do
    end subroutine carry
 
@@ -150,13 +152,13 @@ contains
       do l = 0, ubound(source, 2)
          weights = at_nodes(:lanes, :entering, :2, l)
          do column = 1, size(source, 3)
-            a = weights(:, entering, 1)*from_below(l, column)
-            b = weights(:, entering, 2)*from_above(l, column)
+            a = weights(:, entering, part_a)*from_below(l, column)
+            b = weights(:, entering, part_b)*from_above(l, column)
             do j = 1, lanes
                !$omp simd
                do n = 1, lanes
-                  a(n) = a(n) + weights(n, j, 1)*source(j, l, column)
-                  b(n) = b(n) + weights(n, j, 2)*source(j, l, column)
+                  a(n) = a(n) + weights(n, j, part_a)*source(j, l, column)
+                  b(n) = b(n) + weights(n, j, part_b)*source(j, l, column)
                end do
             end do
             u(:, l, column) = a + b

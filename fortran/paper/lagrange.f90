@@ -1,7 +1,7 @@
 !> Fourth-order Lagrange interpolation on the paper's grids. Their arrays are (r, theta, phi, field), with the polar
 !> axis along z, and cover the quarter y >= 0, z >= 0. Near an end the four nodes lie to one side of the point.
 module cocalf_lagrange
-   use cocalf_kinds, only: dp
+   use cocalf_kinds, only: dp, odd_in_y, odd_in_z
    implicit none(type, external)
    private
    public :: stencil, slope_weights, at_points, across_rays, along_rays, first_roots
@@ -34,6 +34,7 @@ contains
    pure function denominators(x) result(d)
       real(dp), intent(in) :: x(4)
       real(dp) :: d(4)
+      ! Element a of the three lists of indices names the three other nodes, here and in the weights below.
       d = (x - x([2, 1, 1, 1]))*(x - x([3, 3, 2, 2]))*(x - x([4, 4, 4, 3]))
    end function denominators
 
@@ -82,7 +83,7 @@ contains
          x = points(n, 1)
          y = abs(points(n, 2))
          z = abs(points(n, 3))
-         mirrored = merge(1, 0, points(n, 2) < 0) + merge(2, 0, points(n, 3) < 0)
+         mirrored = merge(odd_in_y, 0, points(n, 2) < 0) + merge(odd_in_z, 0, points(n, 3) < 0)
          in_r = value_weights(r, sqrt(x**2 + y**2 + z**2))
          in_theta = value_weights(theta, atan2(sqrt(x**2 + y**2), z + tiny(z)))
          in_phi = value_weights(phi, atan2(y + tiny(y), x))
@@ -154,7 +155,7 @@ contains
          i = findloc(values(:, ray) <= 0, .true., dim=1)
          if (i < 2) cycle
          roots(ray) = x(i) - values(i, ray)*(x(i) - x(i - 1))/(values(i, ray) - values(i - 1, ray))
-         do step = 1, 4
+         do step = 1, 4  ! Newton's method from the secant's root, which is already of second order
             slopes(ray) = min(apply(slope_weights(x, roots(ray)), values(:, ray)), -tiny(1.0_dp))
             roots(ray) = roots(ray) - apply(value_weights(x, roots(ray)), values(:, ray))/slopes(ray)
             roots(ray) = min(max(roots(ray), x(i - 1)), x(i))

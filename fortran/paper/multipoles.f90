@@ -3,6 +3,7 @@
 !>     1/|x - x'| = sum_lm 4 pi/(2l + 1) r_<^l/r_>^(l+1) Y_lm(x) Y_lm(x'),      Y_lm = P_lm(cos theta) f_m(phi).
 !>
 !> f_m is a sine for a field that is odd in y, else a cosine, and l + m is odd for one that is odd in z, else even.
+!> So mod(parity, 2) picks the sine, and parity/2 is the first l - m.
 !> Modes are (r, l, m, field). The tables are polar(theta, l, m) and azimuthal(phi, m, cosine or sine).
 module cocalf_multipoles
    use cocalf_kinds, only: dp, pi
@@ -132,6 +133,7 @@ contains
       real(dp) :: wave(size(x), 0:1), p(size(x), -2:ubound(coefficients, 1)), part(size(x)), square(size(x)), diagonal
       integer :: l, m, field
 
+      ! wave holds factor times the real (0) and the imaginary (1) part of (x + i y)^m.
       sums = 0
       square = x**2 + y**2 + z**2
       wave(:, 0) = factor

@@ -10,8 +10,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { VERSION = 2, HEAD = 32, KERNEL_VALUES = 23, BATCH = 64, FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
-#define LARGEST_FILE (1L << 30)
+/* The file is a head, the kernel's integers and reals, the scalars, the text, and a checksum of all those. The head is
+ * the magic word, then 32-bit words at these offsets in bytes, then one that is zero. docs/file-formats.md has more. */
+enum { AT_VERSION = 8, AT_N_INTEGERS = 12, AT_N_REALS = 16, AT_N_SCALARS = 20, AT_N_TEXT = 24 };
+enum { MAGIC_SIZE = 8, HEAD = 32, INTEGER_SIZE = 4, REAL_SIZE = 8, CHECKSUM_SIZE = 4 }; /* in bytes */
+enum {
+    VERSION = 2,                         /* the newest that this reader knows */
+    KERNEL_VALUES = COCALF_N_FIELDS + 1, /* n_values of layout.f90: the fields, and then psi */
+    BATCH = 64,                          /* points in one call of the kernel; their values lie on the stack */
+    FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW
+};
+#define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
 
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
 typedef void evaluation(int n_integers, const int *integers, int n_reals, const double *reals, int n, const double *x,
@@ -78,33 +87,36 @@ static const char *read_file(FILE *file, unsigned char **bytes, size_t *size) {
     if (ferror(file)) return "it cannot be read";
     if (found >= 4 && memcmp(head, "\211HDF", 4) == 0)
         return "it is an HDF5 file; convert a solution with `cocalf export --format reader`";
-    if (memcmp(head, "COCALFRD", found < 8 ? found : 8) != 0) return "it is not a cocalf reader file";
+    if (memcmp(head, "COCALFRD", found < MAGIC_SIZE ? found : MAGIC_SIZE) != 0) return "it is not a cocalf reader file";
     if (found < HEAD) return "it is cut short";
-    if (word(head + 8) > VERSION) return "its format is newer than this reader; take the reader from a newer cocalf";
-    uint64_t total = HEAD + 4 + 4ull * word(head + 12) + 8ull * word(head + 16) + 8ull * word(head + 20) + word(head + 24);
-    if (total > LARGEST_FILE || word(head + 8) == 0) return "its header is damaged";
+    if (word(head + AT_VERSION) > VERSION)
+        return "its format is newer than this reader; take the reader from a newer cocalf";
+    uint64_t n_integers = word(head + AT_N_INTEGERS), n_text = word(head + AT_N_TEXT);
+    uint64_t n_numbers = (uint64_t)word(head + AT_N_REALS) + word(head + AT_N_SCALARS);
+    uint64_t total = HEAD + INTEGER_SIZE * n_integers + REAL_SIZE * n_numbers + n_text + CHECKSUM_SIZE;
+    if (total > LARGEST_FILE || word(head + AT_VERSION) == 0) return "its header is damaged";
     *size = (size_t)total;
     if (!(*bytes = malloc(*size))) return "there is not enough memory";
     memcpy(*bytes, head, HEAD);
     if (fread(*bytes + HEAD, 1, *size - HEAD, file) < *size - HEAD) return "it is cut short";
-    if (fgetc(file) != EOF || checksum(*bytes, *size - 4) != word(*bytes + *size - 4))
+    if (fgetc(file) != EOF || checksum(*bytes, *size - CHECKSUM_SIZE) != word(*bytes + *size - CHECKSUM_SIZE))
         return "it was altered: its content does not match its checksum";
     return NULL;
 }
 
 static const char *decode(const unsigned char *bytes, cocalf_data *data) {
-    data->n_integers = word(bytes + 12);
-    data->n_reals = word(bytes + 16);
-    data->n_scalars = word(bytes + 20);
-    data->n_text = word(bytes + 24);
+    data->n_integers = word(bytes + AT_N_INTEGERS);
+    data->n_reals = word(bytes + AT_N_REALS);
+    data->n_scalars = word(bytes + AT_N_SCALARS);
+    data->n_text = word(bytes + AT_N_TEXT);
     size_t n_numbers = data->n_reals + data->n_scalars, n_names = 0;
     data->integers = calloc(data->n_integers + 1, sizeof(int));
     data->reals = calloc(n_numbers + 1, sizeof(double));
     data->text = calloc(data->n_text + 1, 1);
     if (!data->integers || !data->reals || !data->text) return "there is not enough memory";
     bytes += HEAD;
-    for (size_t i = 0; i < data->n_integers; i++, bytes += 4) data->integers[i] = (int32_t)word(bytes);
-    for (size_t i = 0; i < n_numbers; i++, bytes += 8) {
+    for (size_t i = 0; i < data->n_integers; i++, bytes += INTEGER_SIZE) data->integers[i] = (int32_t)word(bytes);
+    for (size_t i = 0; i < n_numbers; i++, bytes += REAL_SIZE) {
         uint64_t bits = (uint64_t)word(bytes + 4) << 32 | word(bytes);
         memcpy(data->reals + i, &bits, sizeof bits);
     }

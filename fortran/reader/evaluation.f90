@@ -4,20 +4,21 @@
 !> spheres. The asymptotic patch takes over in a shell outside S_a. Both blends have two continuous derivatives.
 module cocalf_evaluation
    use, intrinsic :: iso_c_binding, only: c_int, c_double
-   use cocalf_kinds, only: dp
+   use cocalf_kinds, only: dp, at_psi, at_lapse_psi, at_shift, plus_xx, plus_yy, plus_yz, plus_zz
    use cocalf_eos, only: piece_size, at_density, internal_energy
-   use cocalf_layout, only: layout, read_layout, n_tabulated, at_scale, at_axis, at_pieces, at_hole, at_reach
+   use cocalf_layout, only: layout, read_layout, n_tabulated, at_tabulated_shear, &
+                            at_scale, at_axis, at_pieces, at_excision_radius, at_reach, &
+                            n_values, value_lapse, value_shift, value_metric, value_curvature, value_density, &
+                            value_velocity, value_psi
    use cocalf_point_metric, only: star_metric, far_metric
    use cocalf_point_matter, only: point_matter, to_own_baryon_mass, electron_fraction
    implicit none(type, external)
    private
    public :: evaluate_point, kernel_accepts, kernel_evaluate, kernel_fractions, kernel_eos
 
-   !> alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p, v^i; and then psi.
-   integer, parameter, public :: n_values = 23
-
    real(dp), parameter :: blend_start = 2, blend_end = 3  !! of the asymptotic patch, in separations from the midpoint
    real(dp), parameter :: flat = 1e40_dp                  !! beyond this nothing differs from flat space but underflows
+   !> Star 2's patch is turned by pi about z. These are the signs that this gives a vector, and the tabulated fields.
    real(dp), parameter :: half_turn(3) = [-1, -1, 1]
    real(dp), parameter :: turned_fields(n_tabulated) = [1, 1, -1, -1, 1, 1, 1, -1, 1, -1]
 contains
@@ -35,54 +36,60 @@ contains
          x = point/reals(at_scale) + [reals(at_axis), reals(at_axis + 1), 0.0_dp]  ! from the centre of star 1
          middle = x - [0.5_dp, 0.0_dp, 0.0_dp]
          far_share = smooth_step(sqrt(sum(middle**2)), blend_start, blend_end)
-         if (far_share < 1) call near_stars(plan, integers, reals, x, point/reals(at_scale), f, values(17:22))
+         if (far_share < 1) then
+            call near_stars(plan, integers, reals, x, point/reals(at_scale), f, &
+                            values(value_density:value_velocity + 2))
+         end if
          if (far_share > 0) then
             call far_metric(plan, reals, middle, part)
             f = f + far_share*(part - f)
          end if
       end if
-      associate (psi => values(23), lapse => values(1))
-         psi = 1 + f(1)
-         lapse = (1 + f(2))/psi
-         values(2:4) = f(3:5)
-         values(5) = psi**4
-         values(8) = values(5)
-         values(10) = values(5)
-         values(11:15) = values(5)/(2*lapse*reals(at_scale))*f(6:10)
-         values(16) = -values(11) - values(14)
+      associate (psi => values(value_psi), lapse => values(value_lapse), psi4 => values(value_metric + plus_xx))
+         psi = 1 + f(at_psi)
+         lapse = (1 + f(at_lapse_psi))/psi
+         values(value_shift:value_shift + 2) = f(at_shift:at_shift + 2)
+         psi4 = psi**4
+         values(value_metric + plus_yy) = psi4
+         values(value_metric + plus_zz) = psi4
+         ! K_ij = psi^4 (L beta)_ij/(2 alpha), which has no trace.
+         values(value_curvature:value_curvature + plus_yz) = psi4/(2*lapse*reals(at_scale))*f(at_tabulated_shear:)
+         values(value_curvature + plus_zz) = -values(value_curvature + plus_xx) - values(value_curvature + plus_yy)
       end associate
    end subroutine evaluate_point
 
+   !> The tabulated fields and the matter from the two stars' patches. x is counted from star 1, the arm from the axis.
    pure recursive subroutine near_stars(plan, integers, reals, x, arm, f, matter)
       type(layout), intent(in) :: plan
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
       real(dp), intent(in) :: x(3), arm(3)
       real(dp), intent(out) :: f(n_tabulated)
-      real(dp), intent(inout) :: matter(6)
-      real(dp) :: holes(2), shares(2), own(3), turn(3), part(n_tabulated), bound, psi(1)
+      real(dp), intent(inout) :: matter(value_density:value_velocity + 2)
+      real(dp) :: excision_radii(2), shares(2), own(3), turn(3), part(n_tabulated), bound, psi(1)
       integer :: star
 
-      holes = [reals(plan%stars(1)%star + at_hole), reals(plan%stars(2)%star + at_hole)]
-      shares(2) = smooth_step(x(1), holes(1), 1 - holes(2))
+      excision_radii = [reals(plan%stars(1)%star + at_excision_radius), reals(plan%stars(2)%star + at_excision_radius)]
+      shares(2) = smooth_step(x(1), excision_radii(1), 1 - excision_radii(2))
       shares(1) = 1 - shares(2)
       f = 0
       do star = 1, 2
          if (.not. shares(star) > 0) cycle
          turn = merge(1.0_dp, half_turn, star == 1)
          own = (x - [star - 1, 0, 0])*turn
-         call star_metric(plan, plan%stars(star), reals, own, holes(3 - star), part, bound)
+         call star_metric(plan, plan%stars(star), reals, own, excision_radii(3 - star), part, bound)
          f = f + shares(star)*part*merge(1.0_dp, turned_fields, star == 1)
          ! Past the surface h can rise above 1 again, toward the companion, but no matter is there.
          if (sqrt(sum(own**2)) < min(bound, reals(plan%stars(star)%star + at_reach))) then
-            psi = 1 + part(1)
-            call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, (1 + part(2))/psi, &
-                              part(3:5), matter)
-            matter(4:) = matter(4:)*turn
+            psi = 1 + part(at_psi)
+            call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, &
+                              (1 + part(at_lapse_psi))/psi, part(at_shift:at_shift + 2), matter)
+            matter(value_velocity:) = matter(value_velocity:)*turn
          end if
       end do
    end subroutine near_stars
 
+   !> From 0 to 1, by the lowest polynomial whose first two derivatives vanish at both ends.
    pure real(dp) function smooth_step(x, from, to)
       real(dp), intent(in) :: x, from, to
       real(dp) :: t
@@ -140,8 +147,9 @@ contains
       real(c_double), intent(in) :: reals(n_reals), density(n)
       real(c_double), intent(out) :: pressure(n), energy(n)
       type(layout) :: plan
-      real(dp) :: inner
-      integer :: i
+      real(dp), parameter :: slack = 1e-6_dp  ! lets the largest density pass after a rounding to single precision
+      real(dp) :: inner                       ! the density in the baryon mass that has h = 1 at the surface
+      integer :: i, last_piece
 
       plan = read_layout(n_integers, integers, n_reals)
       kernel_eos = 0
@@ -149,7 +157,8 @@ contains
          inner = density(i)
          if (plan%density_ratio > 0) then
             inner = inner/reals(plan%density_ratio)
-            if (inner > (1 + 1e-6_dp)*reals(plan%recurrence - piece_size - 1 + at_density)) return
+            last_piece = plan%recurrence - piece_size  ! it starts at the table's end
+            if (inner > (1 + slack)*reals(last_piece + at_density - 1)) return
          end if
          call internal_energy(plan%n_pieces, reals(at_pieces:), inner, pressure(i), energy(i))
          call to_own_baryon_mass(plan, reals, inner, energy(i))

@@ -1,41 +1,94 @@
-!> Where everything lies in the two flat arrays that describe a solved binary; docs/file-formats.md lists their content.
+!> Where everything lies in the two flat arrays that describe a solved binary, and among the values at a point. The
+!> arrays are those of the reader's file, so no place here may move. In order:
+!>
+!>     integers:  the head; the terms of each star's velocity potential; for a table, the number of electron fractions
+!>     reals:     the orbit; the pieces of the equation of state; the Legendre recurrence; the asymptotic patch;
+!>                each star's patch and fluid; for a table, the density ratio and the electron fractions
+!>
 !> Nothing here or in the evaluation allocates, prints, stops or keeps a state, so any number of threads may call it.
 module cocalf_layout
    use, intrinsic :: iso_fortran_env, only: int64
+   use cocalf_kinds, only: at_shift
    use cocalf_eos, only: piece_size
    implicit none(type, external)
    private
    public :: layout, patch_layout, read_layout
 
+   !> The values at a point: alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p and v^i as in cocalf_reader.h, and then psi.
+   !> A vector takes three places, and a tensor the six from plus_xx to plus_zz.
+   integer, parameter, public :: value_lapse = 1, value_shift = 2, value_metric = 5, value_curvature = 11
+   integer, parameter, public :: value_density = 17, value_energy = 18, value_pressure = 19, value_velocity = 20
+   integer, parameter, public :: value_psi = 23, n_values = 23
+
+   !> The largest l, |m| and power in a term of Phi. They size the work arrays, which lie on the caller's stack.
    integer, parameter, public :: most_l = 63, most_m = 15, most_degree = 31
    integer, parameter, public :: most_modes = (2*most_m + 1)*(most_l + 1)
-   integer, parameter, public :: n_radial = 12  !! Chebyshev polynomials on each interval
+   !> Bounds on the other counts, which keep every place within a 32-bit integer. Electron fractions count as rows.
+   integer, parameter :: most_rows = 10000000, most_intervals = 99, most_terms = 9999
+   !> Chebyshev polynomials on each interval: enough for its eight nodes, and a value and a slope at each edge.
+   integer, parameter, public :: n_radial = 12
 
-   !> The tabulated fields, psi - 1, alpha psi - 1, beta_i and (L beta)_xx, xy, xz, yy, yz, by their parities.
-   integer, parameter, public :: n_tabulated = 10
+   !> The tabulated fields are the solver's without the gradients: psi - 1, alpha psi - 1 and beta_i, in the places that
+   !> they have there, and (L beta)_xx, xy, xz, yy, yz.
+   integer, parameter, public :: n_tabulated = 10, at_tabulated_shear = at_shift + 3
    integer, parameter, public :: tabulated_parity(n_tabulated) = [0, 0, 1, 0, 3, 1, 0, 3, 1, 2]
 
-   !> Places among the first reals. Lengths after the first are in units of it.
-   integer, parameter, public :: at_scale = 1, at_omega = 2, at_expansion = 3, at_axis = 4, at_pieces = 6
-   !> Places among a star's reals.
-   integer, parameter, public :: at_hole = 0, at_radius = 1, at_constant = 2, at_exponent = 3, at_reach = 4
-   integer, parameter, public :: at_tilt = 5, at_spin = 8
-   integer, parameter :: n_star_reals = 11, n_head = 12
+   !> Places in the head of the integers.
+   integer, parameter :: at_l_max = 1, at_m_max = 2, at_far_l_max = 3
+   integer, parameter :: at_mirrors = 4         !! the bits of a parity whose mirror is a symmetry of the binary
+   integer, parameter :: at_n_stars = 5         !! 1 if the stars are identical and share a patch, else 2
+   integer, parameter :: at_corotating = 6      !! 1 or 0
+   integer, parameter :: at_n_pieces = 7
+   integer, parameter :: at_far_intervals = 8
+   integer, parameter :: at_intervals(2) = [9, 10], at_n_terms(2) = [11, 12]  !! (star)
+   integer, parameter :: n_head = 12
+   !> The range of each of those.
+   integer, parameter :: least(n_head) = [1, 1, 1, 0, 1, 0, 1, 1, 1, 0, 0, 0]
+   integer, parameter :: most(n_head) = [most_l, most_m, most_l, 3, 2, 1, most_rows, &
+                                         most_intervals, most_intervals, most_intervals, most_terms, most_terms]
+   !> Places in a term (a, j, m) of the velocity potential, which stands for x^a (y^2 + z^2)^j Re (y + i z)^m.
+   integer, parameter, public :: term_axial = 1, term_ring = 2, term_order = 3, term_size = 3
 
+   !> Places among the first reals. Lengths after the first are in units of it.
+   integer, parameter, public :: at_scale = 1      !! the separation
+   integer, parameter, public :: at_omega = 2, at_expansion = 3  !! Omega, and d ln(separation)/dt
+   integer, parameter, public :: at_axis = 4       !! x and y of the orbit's axis, from the centre of star 1
+   integer, parameter, public :: at_pieces = 6     !! (piece_size, piece), as in eos.f90
+
+   !> Places among a star's reals, counted from their first.
+   integer, parameter, public :: at_excision_radius = 0  !! of the sphere about this star, in the other's patch
+   integer, parameter, public :: at_radius = 1           !! the unit of length in the terms of Phi
+   integer, parameter, public :: at_constant = 2         !! C of the first integral
+   integer, parameter, public :: at_exponent = 3         !! A in the spin law s_i = psi^(4 + A) w x x
+   integer, parameter, public :: at_reach = 4            !! the outer edge of the intervals that may hold matter
+   integer, parameter, public :: at_residual_force = 5   !! the vector g; g.x is taken from h
+   integer, parameter, public :: at_spin = 8             !! the vector w
+   integer, parameter :: n_star_reals = 11
+
+   !> The counts of one patch, and the place at which each of its parts starts. A field's modes run over l from |m| to
+   !> l_max for each of its orders m in turn, and a row holds those of all tabulated fields.
    type :: patch_layout
       integer :: l_max = 0, intervals = 0
       integer :: modes(0:3) = 0  !! how many a field of each parity has
       integer :: row = 0         !! how many the tabulated fields have together
-      integer :: edges = 0, table = 0, series = 0
-      integer :: star = 0, surface = 0, flow = 0, n_terms = 0
-      integer :: terms = 0       !! among the integers
+      integer :: edges = 0       !! (0:intervals)
+      integer :: table = 0       !! Chebyshev coefficients, (n_radial, row, interval)
+      integer :: series = 0      !! A and B of the exterior series, (row, 2)
+      integer :: star = 0        !! the star's reals. The asymptotic patch lacks this part and those below
+      integer :: surface = 0     !! the modes of a radius beyond which there is no matter, (modes(0))
+      integer :: flow = 0        !! the coefficients of Phi, (n_terms)
+      integer :: n_terms = 0
+      integer :: terms = 0       !! among the integers, (term_size, n_terms)
    end type patch_layout
 
    type :: layout
       logical :: sound = .false.
-      integer :: m_max = 0, mirrors = 0, n_stars = 0, n_pieces = 0, recurrence = 0
+      integer :: m_max = 0, mirrors = 0, n_stars = 0, n_pieces = 0
+      integer :: recurrence = 0     !! the place of the factors of harmonics.f90, (0:m_max, rise or fall, 0:l_max)
       logical :: corotating = .false.
-      integer :: density_ratio = 0, fractions = 0, n_fractions = 0  !! of a table; 0 for polytropes
+      integer :: density_ratio = 0  !! the place of the factor from our rho to a table's own; 0 for polytropes
+      integer :: fractions = 0      !! the place of rising densities and of Y_e at them, (n_fractions, 2)
+      integer :: n_fractions = 0
       integer :: n_orders(0:3) = 0, orders(2*most_m + 1, 0:3) = 0  !! the m that each parity holds, rising
       type(patch_layout) :: far, stars(2)
    end type layout
@@ -46,7 +99,7 @@ contains
 
       do parity = 0, 3
          do m = -self%m_max, self%m_max
-            own = merge(iand(m, 1), 3 - iand(-m, 1), m >= 0)
+            own = merge(iand(m, 1), 3 - iand(-m, 1), m >= 0)  ! the parity of cos(m phi), or of sin(|m| phi)
             if (iand(ieor(own, parity), self%mirrors) /= 0) cycle
             self%n_orders(parity) = self%n_orders(parity) + 1
             self%orders(self%n_orders(parity), parity) = m
@@ -58,37 +111,28 @@ contains
    pure function read_layout(n_integers, integers, n_reals) result(self)
       integer, intent(in) :: n_integers, integers(n_integers), n_reals
       type(layout) :: self
-      integer, parameter :: least(n_head) = [1, 1, 1, 0, 1, 0, 1, 1, 1, 0, 0, 0]
-      integer, parameter :: most(n_head) = [most_l, most_m, most_l, 3, 2, 1, 10000000, 99, 99, 99, 9999, 9999]
       integer :: next, next_integer, star
 
       if (n_integers < n_head) return
-      if (any(integers(:n_head) < least .or. integers(:n_head) > most)) return
-      if (integers(2) > integers(3) .or. integers(3) > integers(1) .or. integers(8 + integers(5)) < 1) return
-      if (mod(integers(2), 2) == 0) return
-      self%m_max = integers(2)
-      self%mirrors = integers(4)
-      self%n_stars = integers(5)
-      self%corotating = integers(6) == 1
-      self%n_pieces = integers(7)
+      if (.not. head_is_sound(integers(:n_head))) return
+      self%m_max = integers(at_m_max)
+      self%mirrors = integers(at_mirrors)
+      self%n_stars = integers(at_n_stars)
+      self%corotating = integers(at_corotating) == 1
+      self%n_pieces = integers(at_n_pieces)
       self%recurrence = at_pieces + piece_size*self%n_pieces
-      next = self%recurrence + 2*(integers(1) + 1)*(self%m_max + 1)
+      next = self%recurrence + 2*(integers(at_l_max) + 1)*(self%m_max + 1)
       next_integer = n_head + 1
       call list_orders(self)
-      call place_patch(self%n_orders, self%orders, integers(3), integers(8), next, self%far)
+      call place_patch(self%n_orders, self%orders, integers(at_far_l_max), integers(at_far_intervals), next, self%far)
       do star = 1, self%n_stars
-         call place_patch(self%n_orders, self%orders, integers(1), integers(8 + star), next, self%stars(star))
-         self%stars(star)%star = next
-         self%stars(star)%surface = next + n_star_reals
-         self%stars(star)%flow = self%stars(star)%surface + self%stars(star)%modes(0)
-         self%stars(star)%n_terms = integers(10 + star)
-         self%stars(star)%terms = next_integer
-         next = self%stars(star)%flow + integers(10 + star)
-         next_integer = next_integer + 3*integers(10 + star)
+         call place_patch(self%n_orders, self%orders, integers(at_l_max), integers(at_intervals(star)), next, &
+                          self%stars(star))
+         call place_fluid(integers(at_n_terms(star)), next, next_integer, self%stars(star))
       end do
       if (self%n_stars == 1) self%stars(2) = self%stars(1)
       if (next_integer == n_integers) then  ! a table's part follows all else
-         if (integers(n_integers) < 0 .or. integers(n_integers) > most(7)) return
+         if (integers(n_integers) < 0 .or. integers(n_integers) > most_rows) return
          self%n_fractions = integers(n_integers)
          self%density_ratio = next
          self%fractions = next + 1
@@ -98,9 +142,36 @@ contains
       end if
       if (next - 1 /= n_reals) return
       associate (terms => integers(n_head + 1:next_integer - 1))
-         self%sound = all(terms(1::3) >= 0) .and. all(terms(2::3) >= 0) .and. all(abs(int(terms, int64)) <= most_degree)
+         self%sound = all(terms(term_axial::term_size) >= 0) .and. all(terms(term_ring::term_size) >= 0) &
+                      .and. all(abs(int(terms, int64)) <= most_degree)
       end associate
    end function read_layout
+
+   pure logical function head_is_sound(head) result(sound)
+      integer, intent(in) :: head(n_head)
+
+      sound = .false.
+      if (any(head < least .or. head > most)) return
+      ! One recurrence, of the stars' l_max, serves every patch, and takes the orders in pairs.
+      if (head(at_m_max) > head(at_far_l_max) .or. head(at_far_l_max) > head(at_l_max)) return
+      if (mod(head(at_m_max), 2) == 0) return
+      sound = head(at_intervals(head(at_n_stars))) >= 1  ! a second patch may be empty only if it is not used
+   end function head_is_sound
+
+   !> A star's own parts, which follow those of its patch.
+   pure subroutine place_fluid(n_terms, next, next_integer, patch)
+      integer, intent(in) :: n_terms
+      integer, intent(inout) :: next, next_integer  !! the first free places among the reals and the integers
+      type(patch_layout), intent(inout) :: patch
+
+      patch%star = next
+      patch%surface = patch%star + n_star_reals
+      patch%flow = patch%surface + patch%modes(0)
+      patch%n_terms = n_terms
+      patch%terms = next_integer
+      next = patch%flow + n_terms
+      next_integer = next_integer + term_size*n_terms
+   end subroutine place_fluid
 
    pure subroutine place_patch(n_orders, orders, l_max, intervals, next, patch)
       integer, intent(in) :: n_orders(0:3), orders(:, 0:), l_max, intervals

@@ -2,9 +2,11 @@
 module cocalf_point_matter
    use cocalf_kinds, only: dp
    use cocalf_eos, only: thermodynamics, piece_size
-   use cocalf_first_integral, only: corotating_heat, flowing_heat, lorentz_factor
+   use cocalf_first_integral, only: corotating_enthalpy, flowing_enthalpy, lorentz_factor
    use cocalf_layout, only: layout, patch_layout, most_degree, at_omega, at_expansion, at_pieces, at_radius, &
-                            at_constant, at_exponent, at_tilt, at_spin
+                            at_constant, at_exponent, at_residual_force, at_spin, &
+                            term_size, term_axial, term_ring, term_order, &
+                            value_density, value_energy, value_pressure, value_velocity
    implicit none(type, external)
    private
    public :: point_matter, to_own_baryon_mass, electron_fraction
@@ -16,14 +18,14 @@ contains
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
       real(dp), intent(in) :: x(3), arm(3), psi(1), lapse(1), shift(3)
-      real(dp), intent(out) :: matter(6)
-      real(dp) :: helical(1, 3), spin(1, 3), current(1, 3), heat(1), slope(1), lorentz(1), w(3), constant
+      real(dp), intent(out) :: matter(value_density:value_velocity + 2)
+      real(dp) :: helical(1, 3), spin(1, 3), current(1, 3), enthalpy_excess(1), slope(1), lorentz(1), w(3), constant
 
       matter = 0
       constant = reals(patch%star + at_constant)
       helical(1, :) = shift + reals(at_omega)*[-arm(2), arm(1), 0.0_dp] + reals(at_expansion)*arm
       if (plan%corotating) then
-         call corotating_heat(constant, psi, lapse, helical, heat, slope)
+         call corotating_enthalpy(constant, psi, lapse, helical, enthalpy_excess, slope)
          current = psi(1)**4*constant*slope(1)**2*helical
       else
          w = reals(patch%star + at_spin:patch%star + at_spin + 2)
@@ -31,17 +33,19 @@ contains
                       *psi(1)**(4 + reals(patch%star + at_exponent))
          current(1, :) = potential_gradient(patch%n_terms, integers(patch%terms:), reals(patch%flow:), &
                                             x/reals(patch%star + at_radius))
-         call flowing_heat(constant, psi, lapse, helical, spin, current, heat, slope)
+         call flowing_enthalpy(constant, psi, lapse, helical, spin, current, enthalpy_excess, slope)
          current = current + spin
       end if
-      heat = heat - sum(reals(patch%star + at_tilt:patch%star + at_tilt + 2)*x)
-      if (.not. heat(1) > 0) return
-      call look_up(plan%n_pieces, reals(at_pieces:), heat, matter(1:1), matter(3:3))
-      if (.not. matter(1) > 0) return
-      matter(2) = heat(1) - matter(3)/matter(1)
-      call to_own_baryon_mass(plan, reals, matter(1), matter(2))
-      call lorentz_factor(psi, heat, current, lorentz)
-      matter(4:) = current(1, :)/(psi(1)**4*(1 + heat(1))*lorentz(1))
+      enthalpy_excess = enthalpy_excess &
+                        - sum(reals(patch%star + at_residual_force:patch%star + at_residual_force + 2)*x)
+      if (.not. enthalpy_excess(1) > 0) return
+      call look_up(plan%n_pieces, reals(at_pieces:), enthalpy_excess, &
+                   matter(value_density:value_density), matter(value_pressure:value_pressure))
+      if (.not. matter(value_density) > 0) return
+      matter(value_energy) = enthalpy_excess(1) - matter(value_pressure)/matter(value_density)
+      call to_own_baryon_mass(plan, reals, matter(value_density), matter(value_energy))
+      call lorentz_factor(psi, enthalpy_excess, current, lorentz)
+      matter(value_velocity:) = current(1, :)/(psi(1)**4*(1 + enthalpy_excess(1))*lorentz(1))
    end subroutine point_matter
 
    !> From the baryon mass that has h = 1 at the surface to a table's own. The energy density rho (1 + epsilon) stays.
@@ -80,17 +84,17 @@ contains
                                  *log(density/reals(low))/log(reals(high)/reals(low))
    end function electron_fraction
 
-   pure recursive subroutine look_up(n_pieces, pieces, heat, density, pressure)
+   pure recursive subroutine look_up(n_pieces, pieces, enthalpy_excess, density, pressure)
       integer, intent(in) :: n_pieces
-      real(dp), intent(in) :: pieces(piece_size, n_pieces), heat(1)
+      real(dp), intent(in) :: pieces(piece_size, n_pieces), enthalpy_excess(1)
       real(dp), intent(out) :: density(1), pressure(1)
       real(dp) :: response(1)
-      call thermodynamics(pieces, heat, density, pressure, response)
+      call thermodynamics(pieces, enthalpy_excess, density, pressure, response)
    end subroutine look_up
 
    !> The gradient of sum c x^a (y^2 + z^2)^j Re (y + i z)^m, with Im (y + i z)^|m| for m < 0.
    pure recursive function potential_gradient(n_terms, terms, c, x) result(gradient)
-      integer, intent(in) :: n_terms, terms(3, n_terms)
+      integer, intent(in) :: n_terms, terms(term_size, n_terms)
       real(dp), intent(in) :: c(n_terms), x(3)
       real(dp) :: gradient(3), axial(-1:most_degree), ring(-1:most_degree), value, outward
       complex(dp) :: waves(-1:most_degree), part, slope
@@ -106,10 +110,10 @@ contains
       end do
       gradient = 0
       do n = 1, n_terms
-         a = terms(1, n)
-         j = terms(2, n)
-         m = abs(terms(3, n))
-         part = merge((0.0_dp, -1.0_dp), (1.0_dp, 0.0_dp), terms(3, n) < 0)
+         a = terms(term_axial, n)
+         j = terms(term_ring, n)
+         m = abs(terms(term_order, n))
+         part = merge((0.0_dp, -1.0_dp), (1.0_dp, 0.0_dp), terms(term_order, n) < 0)
          value = real(part*waves(m), dp)
          slope = part*waves(m - 1)*(m*ring(j))
          outward = 2*j*ring(j - 1)*value

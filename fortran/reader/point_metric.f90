@@ -5,7 +5,7 @@
 !> with f_lm a Chebyshev series on each interval. In a star's patch the second sum is the companion's exterior series.
 !> In the asymptotic patch it is centred on the origin, and takes over from the first beyond the last edge.
 module cocalf_point_metric
-   use cocalf_kinds, only: dp, pi
+   use cocalf_kinds, only: dp, pi, at_shift
    use cocalf_layout, only: layout, patch_layout, most_l, most_m, most_modes, n_radial, n_tabulated, &
                             tabulated_parity
    implicit none(type, external)
@@ -13,22 +13,22 @@ module cocalf_point_metric
    public :: star_metric, far_metric
 contains
    !> Also the radius beyond which this ray holds no matter.
-   pure recursive subroutine star_metric(plan, patch, reals, x, companion_hole, fields, bound)
+   pure recursive subroutine star_metric(plan, patch, reals, x, companion_excision_radius, fields, bound)
       type(layout), intent(in) :: plan
       type(patch_layout), intent(in) :: patch
       real(dp), contiguous, intent(in) :: reals(:)
-      real(dp), intent(in) :: x(3), companion_hole
+      real(dp), intent(in) :: x(3), companion_excision_radius
       real(dp), intent(out) :: fields(n_tabulated), bound
       real(dp) :: y(most_modes, 0:3), r, direction(3)
 
       fields = 0
       r = sqrt(sum(x**2))
       direction = [1, 0, 0]
-      if (r > 1e-100_dp) direction = x/r
+      if (r > 1e-100_dp) direction = x/r  ! nearer the centre any direction serves, and x**2 may underflow
       call harmonics(plan, patch, reals, direction, 1.0_dp, y)
       call add_table(plan, patch, reals, r, y, fields)
       bound = dot(patch%modes(0), reals(patch%surface:), y(:, 0))
-      call add_series(plan, patch, reals, (x - [1, 0, 0])/companion_hole, y, fields)
+      call add_series(plan, patch, reals, (x - [1, 0, 0])/companion_excision_radius, y, fields)
    end subroutine star_metric
 
    pure recursive subroutine far_metric(plan, reals, x, fields)
@@ -85,20 +85,22 @@ contains
    !> |x|^l P_lm/(y^2 + z^2)^(m/2), a polynomial, by the recurrence of common/harmonics.f90.
    pure recursive subroutine polar_part(m_max, l_max, steps, axial, square, p)
       integer, intent(in) :: m_max, l_max
-      real(dp), intent(in) :: steps(0:m_max, 2, 0:l_max), axial, square
+      integer, parameter :: rise = 1, fall = 2
+      real(dp), intent(in) :: steps(0:m_max, rise:fall, 0:l_max), axial, square
       real(dp), intent(out) :: p(0:most_m, -1:most_l)
       real(dp) :: diagonal
       integer :: l, m
 
-      diagonal = steps(0, 1, 0)
+      diagonal = steps(0, rise, 0)
       p(:, -1:0) = 0
       p(0, 0) = diagonal
       do l = 1, l_max
          do m = 0, m_max, 2  ! m_max is odd
-            p(m:m + 1, l) = steps(m:m + 1, 1, l)*axial*p(m:m + 1, l - 1) - steps(m:m + 1, 2, l)*square*p(m:m + 1, l - 2)
+            p(m:m + 1, l) = steps(m:m + 1, rise, l)*axial*p(m:m + 1, l - 1) &
+                            - steps(m:m + 1, fall, l)*square*p(m:m + 1, l - 2)
          end do
          if (l <= m_max) then
-            diagonal = diagonal*steps(l, 1, l)
+            diagonal = diagonal*steps(l, rise, l)
             p(l, l) = diagonal
          end if
       end do
@@ -147,7 +149,9 @@ contains
          parity = iand(tabulated_parity(field), plan%mirrors)
          n = patch%modes(parity)
          fields(field) = fields(field) + dot(n, reals(place:), y(:, parity))
-         if (field > 2) fields(field) = fields(field) + square*dot(n, reals(place + patch%row:), y(:, parity))
+         if (field >= at_shift) then  ! the two scalars are harmonic there, and have no B
+            fields(field) = fields(field) + square*dot(n, reals(place + patch%row:), y(:, parity))
+         end if
          place = place + n
       end do
    end subroutine add_series
@@ -173,7 +177,7 @@ contains
    pure recursive real(dp) function dot(n, a, b) result(total)
       integer, intent(in) :: n
       real(dp), intent(in) :: a(n), b(n)
-      real(dp) :: sums(4)
+      real(dp) :: sums(4)  ! one AVX2 vector of partial sums
       integer :: i
 
       sums = 0

@@ -1,8 +1,8 @@
 """Initial data for binary neutron stars in general relativity. All numbers are in G = c = Msun = 1.
 
 >>> import cocalf
->>> binary = cocalf.Binary(cocalf.load_eos("apr1"), cocalf.Star(mass=1.35), cocalf.Star(mass=1.35))
->>> round(cocalf.solve(binary).summary()["omega"], 5)
+>>> binary = cocalf.Binary.from_options(eos="apr1", mass=1.35, separation="45km")
+>>> round(cocalf.solve(binary).omega, 5)
 0.0087
 
 The names listed here are the public interface. Modules that start with an underscore are private.
@@ -11,16 +11,26 @@ The names listed here are the public interface. Modules that start with an under
 import importlib
 from typing import TYPE_CHECKING
 
-from ._errors import CocalfError, CocalfWarning, InputError, NoEquilibrium, NotConverged
+from ._base.errors import (
+    AboveMaximumMass,
+    CocalfError,
+    CocalfWarning,
+    InputError,
+    MassShedding,
+    NoEquilibrium,
+    NotConverged,
+)
+from ._base.units import G_PER_CM3, HZ, KM, MS
+from ._base.version import RELEASE
 from ._request.settings import Settings
-from ._units import G_PER_CM3, HZ, KM, MS
 
-__version__ = "0.1.0"
+__version__ = RELEASE
 __all__ = [
     "G_PER_CM3",
     "HZ",
     "KM",
     "MS",
+    "AboveMaximumMass",
     "Binary",
     "CocalfError",
     "CocalfWarning",
@@ -28,6 +38,7 @@ __all__ = [
     "Fields",
     "InputError",
     "IsolatedStar",
+    "MassShedding",
     "NoEquilibrium",
     "NotConverged",
     "Settings",
@@ -37,34 +48,36 @@ __all__ = [
     "load",
     "load_eos",
     "maximum_mass_star",
+    "reduce_eccentricity",
+    "sequence",
     "solve",
     "sweep",
 ]
 
 if TYPE_CHECKING:
-    from ._eos.barotrope import EquationOfState
-    from ._eos.names import load_eos
-    from ._fields.values import Fields
-    from ._files.solution_file import load
     from ._request.binary import Binary, Star
+    from ._request.equation_of_state import EquationOfState, load_eos
+    from ._request.isolated_star import IsolatedStar, isolated_star, maximum_mass_star
     from ._solution.solution import Solution
     from ._solution.solve import solve
-    from ._stars.isolated import isolated_star, maximum_mass_star
-    from ._stars.sphere import IsolatedStar
-    from ._sweep.run import sweep
+    from ._spacetime.fields import Fields
+    from ._tasks.eccentricity.reduce import reduce_eccentricity
+    from ._tasks.load import load
+    from ._tasks.sequence.run import sequence
+    from ._tasks.sweep.run import sweep
 else:
     # These need numpy and the kernels. They are imported on first use, so that `cocalf --help` need not wait.
     _HOMES = {
-        "_eos.barotrope": ("EquationOfState",),
-        "_eos.names": ("load_eos",),
-        "_fields.values": ("Fields",),
-        "_files.solution_file": ("load",),
-        "_stars.isolated": ("isolated_star", "maximum_mass_star"),
-        "_stars.sphere": ("IsolatedStar",),
         "_request.binary": ("Binary", "Star"),
+        "_request.equation_of_state": ("EquationOfState", "load_eos"),
+        "_request.isolated_star": ("IsolatedStar", "isolated_star", "maximum_mass_star"),
         "_solution.solution": ("Solution",),
         "_solution.solve": ("solve",),
-        "_sweep.run": ("sweep",),
+        "_spacetime.fields": ("Fields",),
+        "_tasks.eccentricity.reduce": ("reduce_eccentricity",),
+        "_tasks.load": ("load",),
+        "_tasks.sequence.run": ("sequence",),
+        "_tasks.sweep.run": ("sweep",),
     }
 
     def __getattr__(name: str) -> object:

@@ -20,10 +20,10 @@ from paper_results import fields, polytropes, spinning
 from paper_results.study import Comparison, Item, Study
 
 import cocalf
-from cocalf._files.table import to_csv
-from cocalf._files.writing import check_writable, write_bytes, writing_to
+from cocalf._base.files.csv_table import to_csv
+from cocalf._base.files.writing import check_writable, write_bytes, writing_to
 from cocalf._pictures.saving import save_picture
-from cocalf._request.settings import RESOLUTIONS
+from cocalf._request.options import RESOLUTIONS
 
 ITEMS: dict[str, Callable[[Study], Item]] = {
     "figure-2": polytropes.corotating_sequences,

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from cocalf._solver.guess import models_of, roche_separation
 
 import cocalf
 from cocalf._eos.fits import FITS
-from cocalf._solver.guess import models_of, roche_separation
-from cocalf._stars.family import family
+from cocalf._isolated.family import family
 
 WIDEST = 200 * cocalf.KM
 CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
@@ -24,7 +24,7 @@ def _table(rng: np.random.Generator, fit: cocalf.EquationOfState, path: Path) ->
     """The fit in 60 to 1,000 rows. Half of the tables go over into a core of constant sound speed."""
     matter = family(fit).matter
     densities = np.geomspace(1e5, 6e15, int(math.exp(rng.uniform(math.log(60), math.log(1000))))) * cocalf.G_PER_CM3
-    _, pressure, energy = np.array([matter.state(matter.heat(density)) for density in densities]).T
+    _, pressure, energy = np.array([matter.state(matter.enthalpy_excess(density)) for density in densities]).T
     if rng.random() < 0.5:
         first, sound = np.searchsorted(densities, rng.uniform(5e14, 8e14) * cocalf.G_PER_CM3), rng.uniform(0.6, 1)
         enthalpy_density = (energy + pressure)[first] * (densities[first:] / densities[first]) ** (1 + sound)

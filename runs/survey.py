@@ -26,16 +26,17 @@ from random_binaries import random_binary
 from tqdm import tqdm
 
 import cocalf
-from cocalf._errors import AtTheCusp, MassShedding
-from cocalf._fields.constraints import REACH, check_constraints
-from cocalf._kernels import kernels, threads
-from cocalf._request.options import as_arguments
+from cocalf._base.errors import AtTheCusp, MassShedding
+from cocalf._base.kernels import kernels
+from cocalf._base.threads import kernel_threads
+from cocalf._request.variation import as_arguments
 from cocalf._solution.solve import package
-from cocalf._solver.grid import RESOLUTIONS
+from cocalf._solver.approach import eased
 from cocalf._solver.iterate import Failure
 from cocalf._solver.problem import Layout, Problem
 from cocalf._solver.run import run_once
-from cocalf._solver.walk import eased
+from cocalf._spacetime.constraints import REACH, check_constraints
+from cocalf._spectral.grid import RESOLUTIONS
 
 HAMILTONIAN, MOMENTUM = 4e-3, 1e-3  # the largest rms violations, over 16 pi rho_c
 SAMPLES = 1500  # for each star
@@ -50,7 +51,7 @@ def sampled_violation(solution: cocalf.Solution) -> dict[str, float]:
     step, offsets = min(radii) / 32, np.indices((5, 5, 5)).reshape(3, -1).T - 2
     used = np.count_nonzero(offsets, axis=1) <= 1
     violations = []
-    with threads(1):
+    with kernel_threads(1):
         for star in stars:
             centres = star["centre"] + REACH * max(radii) * rng.uniform(-1, 1, (SAMPLES, 1, 3))
             blocks = np.ones((SAMPLES, 125, 23))
@@ -72,7 +73,7 @@ def violation(solution: cocalf.Solution) -> dict[str, float]:
     """The sample leaves out the empty gap, and so errs on the high side. Where it fails, the whole check decides."""
     if passes(sampled := sampled_violation(solution)):
         return sampled
-    with threads(1):
+    with kernel_threads(1):
         whole = check_constraints(solution._tables.evaluate, solution._results)
     return {key: whole[key] for key in sampled}
 
@@ -84,21 +85,21 @@ def weakest_gravity(solution: cocalf.Solution, star: dict[str, Any]) -> float:
     radii = np.linspace(0.5, 2.2, 120) * star["radius_pole"]
     radii = radii[radii < 0.5 * solution.summary()["separation"]]
     at = solution.evaluate(star["centre"] + rays[:, None] * radii[:, None])
-    heat = at.specific_internal_energy + at.pressure / (at.density + 1e-300)
+    enthalpy_excess = at.specific_internal_energy + at.pressure / (at.density + 1e-300)
     last = np.sum(np.cumprod(at.density > 0, axis=1), axis=1) - 1
-    slopes = -np.diff(heat)[np.arange(len(rays)), last - 1]
+    slopes = -np.diff(enthalpy_excess)[np.arange(len(rays)), last - 1]
     return float(slopes.min() / slopes.max())
 
 
 def last_shedding_measure(binary: cocalf.Binary) -> float:
     """Bisect from outside, with wider and slower binaries, for the last one that exists."""
-    settings = cocalf.Settings(resolution="low", tolerance=3e-4, max_iterations=45, threads=1)
+    settings = cocalf.Settings(resolution="low", tolerance=3e-4, max_iterations=45, kernel_threads=1)
     exists, refused, last = 2.0, 0.0, cocalf.solve(eased(binary, 2.0), settings)
     for _ in range(6):
         middle = (exists + refused) / 2
         try:  # one run each, without the solver's own fallbacks, whose verdict is in question
-            problem = Problem(eased(binary, middle), RESOLUTIONS["low"], Layout(roomy=True))
-            with threads(1):
+            problem = Problem(eased(binary, middle), RESOLUTIONS["low"], Layout(extended_grid=True))
+            with kernel_threads(1):
                 last = package(run_once(problem, settings._iteration, [last._origin()]), settings)
             exists = middle
         except (Failure, cocalf.NoEquilibrium):
@@ -124,7 +125,7 @@ def refined(solution: cocalf.Solution) -> dict[str, Any]:
 
 def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
     try:
-        solution = cocalf.solve(binary, cocalf.Settings(threads=1))
+        solution = cocalf.solve(binary, cocalf.Settings(kernel_threads=1))
     except cocalf.NotConverged as error:
         return {"status": "at the cusp" if isinstance(error, AtTheCusp) else "not converged"}
     except MassShedding:

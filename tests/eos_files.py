@@ -17,7 +17,7 @@ def columns_of(name="sly", rows=400, last=4e15):
     """rho, e and p/c^2 of a fit in g/cm^3, with half of the rows in the core."""
     matter = Barotrope(cocalf.load_eos(name))
     densities = np.r_[np.geomspace(1e2, 1e14, rows // 2, endpoint=False), np.geomspace(1e14, last, rows // 2)]
-    density, pressure, energy = matter.state([matter.heat(value / DENSITY) for value in densities])
+    density, pressure, energy = matter.state([matter.enthalpy_excess(value / DENSITY) for value in densities])
     return density * DENSITY, energy * DENSITY, pressure * DENSITY
 
 

@@ -12,16 +12,16 @@ import numpy as np
 from click.testing import CliRunner
 
 import cocalf
+from cocalf._base.threads import kernel_threads
+from cocalf._bodies.protocol import Layout
 from cocalf._cli.main import cocalf as command
-from cocalf._eos.options import eos_from
-from cocalf._files.table import flatten
-from cocalf._kernels import threads
-from cocalf._request.options import binary_from
-from cocalf._solution.solve import package
-from cocalf._solver.grid import RESOLUTIONS
-from cocalf._solver.neighbours import Start
-from cocalf._solver.problem import Layout
+from cocalf._request.settings import iteration_of
+from cocalf._solution.solution import solution_of
+from cocalf._solver.scheme import measured
+from cocalf._solver.start import Start
 from cocalf._solver.strategy import converge
+from cocalf._spacetime.results import flatten
+from cocalf._spectral.grid import RESOLUTIONS
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -47,7 +47,7 @@ def run_json(line, *more):
 def request(line):
     words = shlex.split(line)
     options = {name[2:].replace("-", "_"): value for name, value in zip(words[::2], words[1::2], strict=True)}
-    return binary_from(options, eos_from(options))
+    return cocalf.Binary.from_options(**options)
 
 
 @cache
@@ -67,12 +67,14 @@ def with_warnings(line, start=None, **settings):
 
 def converged(line, grid=RESOLUTIONS["medium"], tolerance=1e-7, **layout):
     """A solve with the inner choices laid open."""
-    with threads(None):
-        return converge(request(line), grid, cocalf.Settings(tolerance=tolerance)._iteration, Start(), Layout(**layout))
+    with kernel_threads(None):
+        return converge(
+            request(line), grid, iteration_of(cocalf.Settings(tolerance=tolerance)), Start(), Layout(**layout)
+        )
 
 
 def summary_of(result):
-    return package(result, cocalf.Settings()).summary()
+    return solution_of(measured(result, cocalf.Settings())).summary()
 
 
 def numbers(summary):

@@ -1,19 +1,33 @@
 """The commands that check a solution's data, and find the library that reads them."""
 
 import shlex
+from typing import Any
 
 import click
 
-from .._errors import InputError
-from .._request.settings import Settings
+from .._base.errors import InputError
+from .._base.text_tables import align
+from .._request.options import DEFAULT_CHECK_STEPS, FEWEST_CHECK_STEPS, MOST_CHECK_STEPS
 from . import options as shared
-from .report import constraint_table, show
+from .output import note_written, show
+
+
+def _constraint_table(result: dict[str, Any]) -> str:
+    keys = ("hamiltonian_rms", "hamiltonian_max", "momentum_rms", "momentum_max")
+    parts = {"whole box": result} | {name.replace("_", " "): part for name, part in reversed(result["regions"].items())}
+    rows = [[name, *(f"{part[key]:.2e}" for key in keys), str(part["points"])] for name, part in parts.items()]
+    head = ["", *(key.replace("_", " ").capitalize() for key in keys), "Points"]
+    return f"Constraint violation over 16 pi rho_c, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"
 
 
 @click.command(short_help="Measure a solution's constraint violation.")
 @click.argument("file")
 @click.option(
-    "--steps", type=click.IntRange(4, 256), default=32, show_default=True, help="Grid steps in a star's radius."
+    "--steps",
+    type=click.IntRange(FEWEST_CHECK_STEPS, MOST_CHECK_STEPS),
+    default=DEFAULT_CHECK_STEPS,
+    show_default=True,
+    help="Grid steps in a star's radius.",
 )
 @shared.together(shared.threads_option, shared.json_option, shared.quiet_option)
 def check(file: str, steps: int, threads: int | None, as_json: bool, quiet: bool) -> None:
@@ -26,16 +40,8 @@ def check(file: str, steps: int, threads: int | None, as_json: bool, quiet: bool
     Example:
       cocalf check binary.h5
     """
-    import cocalf
-
-    from .. import _kernels
-    from .._fields.constraints import check_constraints
-
-    solution = cocalf.load(file)
-    tables = solution._tables
-    with _kernels.threads(Settings(threads=threads).threads):
-        result = check_constraints(tables.evaluate, solution._results, steps, shared.slab_progress(quiet))
-    show(result, as_json, lambda: constraint_table(result))
+    result = shared.read_solution(file).check(steps=steps, threads=threads, progress=not quiet)
+    show(result, as_json, lambda: _constraint_table(result))
 
 
 @click.command()
@@ -50,11 +56,11 @@ def reader(cflags: bool, libs: bool, sources: str | None, overwrite: bool, quiet
     Example:
       cc importer.c $(cocalf reader --cflags --libs) -o importer
     """
-    from .._files.reader_library import compiler_flags, linker_flags, write_sources
+    from .._formats.reader_library import compiler_flags, linker_flags, write_sources
 
     if not (cflags or libs or sources is not None):
         raise InputError("Say what you need of the reader: --cflags, --libs or --sources FOLDER.")
     if sources is not None:
-        shared.note_written(quiet, *write_sources(sources, overwrite))
+        note_written(quiet, *write_sources(sources, overwrite))
     if cflags or libs:
         click.echo(shlex.join(compiler_flags() * cflags + linker_flags() * libs))

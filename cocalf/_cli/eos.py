@@ -1,49 +1,24 @@
-"""The options that name an equation of state, and the commands for it and its isolated stars."""
+"""The commands for an equation of state and its isolated stars."""
 
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._errors import InputError
-from .._files.writing import check_writable
-from .._request.options import STAR_SIZES, flag, star_from
-from .._units import G_PER_CM3
+from .._base.errors import InputError
+from .._base.files.writing import check_writable
+from .._base.naming import flag
+from .._base.text_tables import align, as_text
+from .._base.units import G_PER_CM3
+from .._request.options import MATTER, STAR_SIZES
 from . import options as shared
-from .report import align, matter_and_units, show, star_table
+from .output import note_written, show
 
 if TYPE_CHECKING:
-    from .._eos.barotrope import EquationOfState
-
-_reading_options = shared.together(
-    shared.choice("--crust", ("single", "sly"), "Crust of a fit: one polytrope, or SLy's four.  [default: single]"),
-    click.option(
-        "--eos-columns",
-        metavar="NAME:UNIT,...",
-        help="Columns of a table in no known format, such as skip,n:fm^-3,e:MeV/fm3,p:MeV/fm3.",
-    ),
-    click.option(
-        "--surface-density",
-        metavar="X",
-        help="Rest-mass density at which a table's stars end, such as 1e8g/cm3.  [default: where the table does]",
-    ),
-    click.option(
-        "--baryon-mass",
-        metavar="X",
-        help="In MeV, to turn a table's n into rho.  [default: CompOSE's neutron mass; else 931.19, or 1.66e-24 g]",
-    ),
-)
-eos_options = shared.together(
-    click.option(
-        "--eos",
-        required=True,
-        help="One of 34 fits, such as apr1 or sly; polytrope:GAMMA[,K]; piecewise:LOGP1,G1,G2,G3; or a table's file.",
-    ),
-    _reading_options,
-)
+    from .._request.equation_of_state import EquationOfState
 
 
 @click.command(epilog="Numbers are in G = c = Msun = 1 unless they have a suffix.")
-@shared.together(eos_options, shared.size_options)
+@shared.together(shared.eos_options, shared.size_options)
 @click.option("--maximum", is_flag=True, help="The heaviest star of this equation of state.")
 @shared.together(shared.json_option, shared.quiet_option)
 def star(maximum: bool, as_json: bool, **options: Any) -> None:
@@ -53,13 +28,17 @@ def star(maximum: bool, as_json: bool, **options: Any) -> None:
     Example:
       cocalf star --eos sly --mass 1.4
     """
-    import cocalf
+    from .._request.arguments import star_arguments
+    from .._request.binary import Star
+    from .._request.equation_of_state import eos_from
+    from .._request.isolated_star import isolated_star, maximum_mass_star
+    from .._solution.report import star_report
 
-    eos = shared.read_eos(options)
-    if maximum and (size := next((name for name in STAR_SIZES if options[name] is not None), None)):
-        raise InputError(f"--maximum and {flag(size)} contradict each other. Give one of them.")
-    result = cocalf.maximum_mass_star(eos) if maximum else cocalf.isolated_star(eos, star_from(options, eos))
-    show(result.summary(), as_json, lambda: star_table(result))
+    eos, sizes = eos_from(shared.given(options, MATTER)), shared.given(options, STAR_SIZES)
+    if maximum and sizes:
+        raise InputError(f"--maximum and {flag(next(iter(sizes)))} contradict each other. Give one of them.")
+    result = maximum_mass_star(eos) if maximum else isolated_star(eos, Star(**star_arguments(sizes, eos.has_units)))
+    show(result.summary(), as_json, lambda: as_text(star_report(result)))
 
 
 def _list_names(as_json: bool) -> None:
@@ -76,7 +55,9 @@ def _list_names(as_json: bool) -> None:
     show({"names": list(FITS), "forms": forms, "formats": formats}, as_json, lambda: text)
 
 
-def _survey_table(found: dict[str, Any], eos: "EquationOfState") -> str:
+def _description_table(found: dict[str, Any], eos: "EquationOfState") -> str:
+    from .._solution.report import matter_and_units
+
     def density(value: float | None) -> str | None:
         return None if not value else f"{value / G_PER_CM3:.5g} g/cm3" if eos.has_units else f"{value:.5g}"
 
@@ -109,7 +90,7 @@ def _survey_table(found: dict[str, Any], eos: "EquationOfState") -> str:
     epilog="Numbers are in G = c = Msun = 1 unless they have a suffix.",
 )
 @click.argument("eos", metavar="[NAME_OR_FILE]", required=False)
-@_reading_options
+@shared.reading_options
 @click.option(
     "-o",
     "--output",
@@ -132,16 +113,17 @@ def describe(output: str | None, overwrite: bool, as_json: bool, quiet: bool, **
             raise InputError(f"{flag(given[0])} needs an equation of state. Name one, as in `cocalf eos sly`.")
         return _list_names(as_json)
     from .._pictures.saving import picture_format, save_picture
-    from .._stars.survey import survey
+    from .._request.equation_of_state import barotrope_of, eos_from
+    from .._tasks.describe import description
 
-    eos = shared.read_eos(options)
+    eos = eos_from(shared.given(options, MATTER))
     if output is not None:
         picture_format(output)
         check_writable(output, overwrite)
-    found = survey(eos)
-    show(found, as_json, lambda: _survey_table(found, eos))
+    found = description(eos)
+    show(found, as_json, lambda: _description_table(found, eos))
     if output is not None:
         from .._pictures.eos import draw_eos
 
-        save_picture(draw_eos(eos), output, overwrite)
-        shared.note_written(quiet, output)
+        save_picture(draw_eos(barotrope_of(eos)), output, overwrite)
+        note_written(quiet, output)

@@ -9,10 +9,11 @@ from typing import Any
 
 import click
 
-from .. import __version__
-from .._errors import CocalfError, CocalfWarning, InputError
-from .._files.inputs import note_stdout, one_request
-from .._request.settings import SERIAL_BLAS
+from .._base.environment import SERIAL_BLAS
+from .._base.errors import CocalfError, CocalfWarning, InputError
+from .._base.files.inputs import note_stdout, one_request
+from .._base.naming import as_flags
+from .._base.version import RELEASE
 from . import eos
 from .data import check, reader
 from .eccentricity import eccentricity
@@ -54,7 +55,7 @@ class _Commands(click.Group):
                 over_a_bar = "\r" * sys.stderr.isatty()
                 click.echo(f"{over_a_bar}Warning: {text}", err=True)
 
-        with warnings.catch_warnings(), one_request():
+        with warnings.catch_warnings(), one_request(), as_flags():
             note_stdout()
             warnings.simplefilter("always", CocalfWarning)
             warnings.showwarning = show
@@ -75,7 +76,7 @@ class _Commands(click.Group):
     commands=[eos.describe, eos.star, solve, sequence, sweep, info, check, plot, export, reader, eccentricity],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-@click.version_option(__version__, prog_name="cocalf")
+@click.version_option(RELEASE, prog_name="cocalf")
 def cocalf() -> None:
     """Initial data for binary neutron stars in general relativity.
 

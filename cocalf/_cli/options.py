@@ -1,21 +1,30 @@
 """The options that several commands share."""
 
-import sys
-from collections.abc import Callable, Iterable
-from dataclasses import fields
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._eos.options import eos_from
-from .._errors import InputError
-from .._files.inputs import note_input, note_matter
-from .._files.writing import PathName, as_path
-from .._request.options import ORBIT, PAIR, PER_STAR, POST_NEWTONIAN, STAR_SIZES, VECTORS, Option, Options, flag
-from .._request.settings import BALANCES, FIRST_GUESSES, FLOWS, MIXINGS, RESOLUTIONS, SCHEMES, Settings
+from .._base.files.inputs import note_input, note_matter
+from .._base.files.writing import PathName, as_path
+from .._base.naming import flag
+from .._request.options import (
+    CHOICE,
+    COUNT,
+    MATTER,
+    MOTION,
+    ORBIT,
+    PAIR,
+    PER_STAR,
+    SETTINGS,
+    STAR_SIZES,
+    SWITCH,
+    Option,
+    Options,
+)
+from .._request.settings import Settings
 
 if TYPE_CHECKING:
-    from .._eos.barotrope import EquationOfState
     from .._solution.solution import Solution
 
 Decorator = Callable[[Any], Any]
@@ -30,55 +39,31 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
-def choice(name: str, choices: tuple[str, ...], text: str, default: str | None = None) -> Decorator:
-    kind = click.Choice(choices, case_sensitive=False)
-    return click.option(name, type=kind, help=text, default=default, show_default=default is not None)
+def _flag(name: str, entry: Option, **more: Any) -> Decorator:
+    """One that is not given is None. A number that may have a unit stays text."""
+    if entry.kind == SWITCH:
+        return click.option(flag(name), is_flag=True, default=None, help=entry.help)
+    if entry.kind == CHOICE:
+        return click.option(flag(name), type=click.Choice(entry.choices, case_sensitive=False), help=entry.help)
+    kind = int if entry.kind == COUNT else float if name in SETTINGS and entry.kind == "number" else str
+    return click.option(flag(name), type=kind, metavar=entry.form, help=entry.help, **more)
 
 
-def _numeric(table: dict[str, Option]) -> list[Decorator]:
-    forms = dict.fromkeys(VECTORS, "Z|X,Y,Z") | dict.fromkeys(POST_NEWTONIAN, "X|pn")
-    return [click.option(flag(name), metavar=forms.get(name, "X"), help=option.help) for name, option in table.items()]
+def _flags(table: Mapping[str, Option]) -> Decorator:
+    return together(*(_flag(name, entry) for name, entry in table.items()))
 
 
-size_options = together(*_numeric(STAR_SIZES))
-
+reading_options = _flags({name: entry for name, entry in MATTER.items() if name != "eos"})
+eos_options = together(_flag("eos", MATTER["eos"], required=True), reading_options)
+size_options = _flags(STAR_SIZES)
 binary_options = together(
-    *_numeric(PER_STAR),
-    *(click.option(flag(name + number), metavar="X", hidden=True) for name in PER_STAR for number in "12"),
-    *_numeric(PAIR),
-    *_numeric(ORBIT),
-    click.option("--inspiral", is_flag=True, help="The same as --radial-velocity pn --impose-omega pn."),
-    choice("--flow", FLOWS, "Spins add to irrotational flow; corotating stars take none.", "irrotational"),
-    choice("--balance", BALANCES, "Balance the forces on a spinning star in the mean, or as the paper does.", "mean"),
+    _flags(PER_STAR),
+    *(_flag(name + number, entry, hidden=True) for name, entry in PER_STAR.items() for number in "12"),
+    _flags(PAIR | ORBIT | MOTION),
 )
-
-threads_option = click.option(
-    "--threads", type=int, help="Number of threads.  [default: up to 8; a solve takes only idle cores]"
-)
-
+threads_option = _flag("threads", SETTINGS["threads"])
 settings_options = together(
-    choice("--resolution", RESOLUTIONS, "Size of the grid.", "medium"),
-    choice("--scheme", SCHEMES, "The paper's own is for equal stars with aligned spins, and slower.", "spectral"),
-    click.option(
-        "--grid",
-        metavar="GRID",
-        help="Of the paper scheme: Hs2d, Hs2b, Hs2.5d, Hs3d, WD, or changes to one, as in Hs2d,Ntheta=72,Nphi=72.  "
-        "[default: by resolution; Hs2d for medium]",
-    ),
-    choice("--first-guess", FIRST_GUESSES, "How the isolated star that starts the iteration is found.", "tov"),
-    choice("--mixing", MIXINGS, "How sweeps combine.  [default: anderson; relaxation with a xi or the paper scheme]"),
-    click.option(
-        "--tolerance", type=float, help="Residual at which to stop.  [default: 1e-5, 1e-6, 1e-7 by resolution]"
-    ),
-    click.option("--max-iterations", type=int, help="Most sweeps.  [default: 200; 3000 with relaxation]"),
-    click.option("--relax", type=float, help="The paper's xi for the metric.  [default: 0.4 with relaxation]"),
-    click.option("--relax-matter", type=float, help="xi for the matter.  [default: 0.4 with relaxation]"),
-    click.option(
-        "--relax-potential", type=float, help="xi for the velocity potential.  [default: 0.1 with relaxation]"
-    ),
-    click.option("--fluid-iterations", type=int, help="Fluid steps in a sweep.  [default: 1; 4 with relaxation]"),
-    click.option("--start", metavar="FILE", help="Start the iteration from this solution."),
-    threads_option,
+    _flags(SETTINGS), click.option("--start", metavar="FILE", help="Start the iteration from this solution.")
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the results as one JSON object.")
@@ -91,32 +76,20 @@ PER_STAR_NOTE = (
 )
 
 
-def read_solution(name: PathName) -> "Solution":
-    """As an input, which no output of this command may replace."""
-    import cocalf
-
-    note_input(as_path(name), "the solution itself")
-    return cocalf.load(name)
-
-
-def read_eos(options: Options) -> "EquationOfState":
-    note_matter(options["eos"])
-    return eos_from(options)
-
-
-def note_written(quiet: bool, *paths: object) -> None:
-    if not quiet:
-        click.echo(f"Wrote {', '.join(map(str, paths))}", err=True)
-
-
-def slab_progress(quiet: bool) -> Callable[[list[Any]], Iterable[Any]]:
-    from tqdm import tqdm
-
-    return lambda slabs: tqdm(slabs, unit="slab", file=sys.stderr, disable=quiet)
+def given(options: Options, among: Mapping[str, Option]) -> dict[str, Any]:
+    """Those of a table that the user gave. Matter that is named becomes an input, which no output may replace."""
+    if "eos" in among:
+        note_matter(options.get("eos"))
+    return {name: options[name] for name in among if options.get(name) is not None}
 
 
 def settings_from(options: Options) -> Settings:
-    chosen = click.get_current_context().get_parameter_source("balance") is click.core.ParameterSource.COMMANDLINE
-    if options["scheme"] == "paper" and chosen and options["balance"] == "mean":
-        raise InputError("--balance mean contradicts the paper scheme, whose three points balance the centre.")
-    return Settings(**{field.name: options[field.name] for field in fields(Settings)})
+    return Settings(**given(options, SETTINGS))
+
+
+def read_solution(name: PathName) -> "Solution":
+    """As an input, which no output of this command may replace."""
+    from .._solution.solution import load_solution
+
+    note_input(as_path(name), "the solution itself")
+    return load_solution(name)

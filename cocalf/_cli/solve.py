@@ -1,30 +1,22 @@
 """The commands for one binary."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
-from .._errors import InputError
-from .._files.inputs import release
-from .._files.writing import as_path, check_writable
-from .._request.options import Options, binary_from, flag
-from .._request.settings import FLOWS, Settings
+from .._base.errors import InputError
+from .._base.files.inputs import release
+from .._base.files.writing import as_path, check_writable
+from .._request.options import FLOWS, OF_BINARY, SETTINGS, Options
 from . import options as shared
-from .eos import eos_options
-from .report import binary_table, show
+from .output import note_written, show
 
 if TYPE_CHECKING:
     from .._solution.solution import Solution
 
 Solver = Callable[..., "Solution"]  # of a start
-
-# What may go with --cocal. Its files set all the rest.
-_BESIDE_COCAL = {"flow", "balance", "spin_exponent", "spin_exponent1", "spin_exponent2"}
-_BESIDE_COCAL |= {field.name for field in fields(Settings)}
 
 
 def _allowing_cocal(command: click.Command) -> click.Command:
@@ -36,38 +28,29 @@ def _allowing_cocal(command: click.Command) -> click.Command:
 
 
 def _from_options(options: Options) -> Solver:
-    import cocalf
+    from .._request.binary import Binary
+    from .._solution.solve import solve
 
     if options["eos"] is None:
         raise InputError("Missing option '--eos'. Name an equation of state, as in --eos sly, or give --cocal DIR.")
     if options["flow"] == "spinning":
         raise InputError("--flow spinning is for the spin rates in the files of --cocal. Give --chi or another spin.")
     settings = shared.settings_from(options)
-    return partial(cocalf.solve, binary_from(options, shared.read_eos(options)), settings)
+    return partial(solve, Binary.from_options(**shared.given(options, OF_BINARY)), settings)
 
 
 def _from_cocal(folder: str, options: Options, quiet: bool) -> Solver:
-    from .._cocal.parameters import read_parameters
-    from .._cocal.problem import binary_for, settings_for, solve_parameters
+    from .._tasks.cocal_input import read_request, solve_parameters
 
-    source = click.get_current_context().get_parameter_source
-    given = {name: value for name, value in options.items() if source(name) is not ParameterSource.DEFAULT}
-    if clash := next((name for name in given if name not in _BESIDE_COCAL), None):
-        raise InputError(
-            f"{flag(clash)} contradicts --cocal, whose files set the matter, the stars and the orbit. "
-            "Leave it out, or change the files."
-        )
-    parameters = read_parameters(as_path(folder), given.get("flow"))
-    settings = shared.settings_from({**options, **settings_for(parameters, given)})
-    binary = binary_for(parameters, given)
+    request = read_request(as_path(folder), shared.given(options, OF_BINARY | SETTINGS))
     if not quiet:
-        click.echo(f"Read {folder}: {parameters}", err=True)
-    return partial(solve_parameters, parameters, binary, settings)
+        click.echo(f"Read {folder}: {request.parameters}", err=True)
+    return partial(solve_parameters, *request)
 
 
 @_allowing_cocal
 @click.command(epilog=shared.PER_STAR_NOTE)
-@shared.together(eos_options, shared.binary_options)
+@shared.together(shared.eos_options, shared.binary_options)
 @click.option(
     "--cocal",
     metavar="DIR",
@@ -95,10 +78,10 @@ def solve(
       cocalf solve --eos sly --mass1 1.5 --mass2 1.3 --separation 45km -o binary.h5
       cocalf solve --cocal parameters/ -o binary.h5
     """
-    import cocalf
+    from .._solution.solution import load_solution
 
     solver = _from_options(options) if cocal is None else _from_cocal(cocal, options, quiet)
-    neighbour = None if start is None else cocalf.load(start)
+    neighbour = None if start is None else load_solution(start)
     if start is not None:  # the one input that may be replaced: a solution that is refined in place
         release(as_path(start))
     if output is not None:
@@ -106,9 +89,9 @@ def solve(
     solution = solver(start=neighbour)
     if output is not None:
         solution.save(output, overwrite=overwrite)
-    show(solution.summary(), as_json, lambda: binary_table(solution))
+    show(solution.summary(), as_json, lambda: str(solution))
     if output is not None:
-        shared.note_written(quiet, output)
+        note_written(quiet, output)
 
 
 @click.command()
@@ -121,7 +104,5 @@ def info(file: str, as_json: bool) -> None:
     Example:
       cocalf info binary.h5 --json
     """
-    import cocalf
-
-    solution = cocalf.load(file)
-    show(solution.summary(), as_json, lambda: binary_table(solution))
+    solution = shared.read_solution(file)
+    show(solution.summary(), as_json, lambda: str(solution))

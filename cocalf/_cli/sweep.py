@@ -6,9 +6,11 @@ from typing import Any
 
 import click
 
-from .._errors import NotConverged
+from .._base.errors import NotConverged
+from .._base.naming import known_as
+from .._base.text_tables import align
 from . import options as shared
-from .report import align, show
+from .output import show
 
 
 def _in_steps(value: float, steps: dict[str, float]) -> str:
@@ -78,10 +80,11 @@ def sweep(plan: str, output: str | None, as_json: bool, quiet: bool, **options: 
       cocalf sweep plan.toml --dry-run
       cocalf sweep plan.toml -o survey --workers 8
     """
-    import cocalf
+    from .._tasks.sweep import run
 
     logging.disable()  # several of Dask's loggers would report a lost scheduler, each with a traceback
-    summary = cocalf.sweep(plan, output, progress=not quiet, **options)
+    with known_as(directory="output"):
+        summary = run.sweep(plan, output, progress=not quiet, **options)
     show(summary, as_json, lambda: (_forecast_table if options["dry_run"] else _sweep_table)(summary))
     if not options["dry_run"] and (failed := summary["statuses"]["not_converged"]):
         raise NotConverged(f"{failed} of the {summary['cases']} cases did not converge. The table's `cause` says why.")

@@ -1,1 +1,1 @@
-"""Equations of state: the one representation that all code uses, and the ways to name one."""
+"""Cold matter: piecewise polytropes and tables, and how they are named and read."""

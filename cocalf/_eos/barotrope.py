@@ -9,16 +9,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._kernels import Array, kernels
-from .table import Reading, Table
+from .._base.arrays import Array
+from .._base.errors import InputError
+from .._base.kernels import kernels
+from .tables.table import Reading, Table
+
+_BEYOND_ANY_STAR = 1e6  # p/rho
 
 
 class Piece(NamedTuple):
-    """p = kappa rho^gamma from this density upward, where h - 1 = heat."""
+    """p = kappa rho^gamma from this density upward, where h - 1 has this value."""
 
     density: float
-    heat: float
+    enthalpy_excess: float
     kappa: float
     gamma: float
 
@@ -26,78 +29,10 @@ class Piece(NamedTuple):
     def index_n(self) -> float:
         return 1 / (self.gamma - 1)
 
-    def heat_at(self, density: float) -> float:
+    def enthalpy_excess_at(self, density: float) -> float:
         """h - 1, from dh = dp/rho."""
         rise = math.pow(density, self.gamma - 1) - math.pow(self.density, self.gamma - 1)
-        return self.heat + (self.index_n + 1) * self.kappa * rise
-
-
-@dataclass(frozen=True, repr=False)
-class EquationOfState:
-    """Cold matter with h = 1 at the surface, in G = c = Msun = 1.
-
-    Make one with `load_eos` or `from_arrays`. `name` and `crust` say what it is. `has_units` is false
-    for a polytrope with K = 1, whose scale is free.
-    """
-
-    name: str
-    crust: str | None
-    has_units: bool
-    _pieces: tuple[Piece, ...]  # none for a table
-    _table: Table | None = None
-    _reading: Reading | None = field(default=None, compare=False)  # of a file or of arrays
-
-    @classmethod
-    def from_arrays(
-        cls,
-        *,
-        energy_density: ArrayLike,
-        pressure: ArrayLike,
-        density: ArrayLike | None = None,
-        electron_fraction: ArrayLike | None = None,
-        units: str = "geometric",
-        name: str = "table",
-    ) -> "EquationOfState":
-        """A table from its columns, which are checked and interpolated as those of a file are.
-
-        Parameters
-        ----------
-        energy_density, pressure
-            The total energy density, rest mass included, and the pressure. They decide the stars.
-        density
-            The rest-mass density, which fixes the baryon mass. Without it, h = 1 at the surface does.
-            Where rows are far apart, it also shapes the curve between them.
-        electron_fraction
-            Y_e, to be exported with the other fields.
-        units
-            ``"geometric"`` for G = c = Msun = 1; ``"cgs"`` for g/cm^3 and dyn/cm^2; ``"nuclear"`` for MeV/fm^3.
-        """
-        from .files import from_arrays
-
-        arrays = {"energy_density": energy_density, "pressure": pressure, "density": density}
-        return from_arrays(name, units, arrays | {"electron_fraction": electron_fraction})
-
-    @property
-    def _density_ratio(self) -> float:
-        """A user's rest-mass densities and rest masses over the solver's, which have h = 1 at the surface."""
-        return self._table.density_ratio if self._table else 1.0
-
-    @property
-    def _baryon_convention(self) -> str | None:
-        """What a table's rest masses are counted in."""
-        if not self._table:
-            return None
-        if self._reading and self._reading.baryon_mass:
-            return f"a baryon mass of {self._reading.baryon_mass:.7g} MeV"
-        return (
-            "the baryon mass that has h = 1 at the surface" if self._density_ratio == 1 else "the table's baryon mass"
-        )
-
-    def __repr__(self) -> str:
-        return f"<EquationOfState {self}>"
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.crust} crust)" if self.crust else self.name
+        return self.enthalpy_excess + (self.index_n + 1) * self.kappa * rise
 
 
 def chain(densities: Sequence[float], gammas: Sequence[float], kappa: float) -> tuple[Piece, ...]:
@@ -105,50 +40,103 @@ def chain(densities: Sequence[float], gammas: Sequence[float], kappa: float) -> 
     pieces = [Piece(0.0, 0.0, kappa, gammas[0])]
     for density, gamma in zip(densities, gammas[1:], strict=True):
         below = pieces[-1]
-        pieces.append(Piece(density, below.heat_at(density), below.kappa * density ** (below.gamma - gamma), gamma))
+        pieces.append(
+            Piece(density, below.enthalpy_excess_at(density), below.kappa * density ** (below.gamma - gamma), gamma)
+        )
     return tuple(pieces)
 
 
+@dataclass(frozen=True, repr=False)
 class Barotrope:
-    """What the solver asks of an equation of state. The variable is heat = h - 1, which is smooth at the surface."""
+    """What the solver asks of an equation of state. Its variable is h - 1, which is smooth at the surface."""
 
-    def __init__(self, eos: EquationOfState) -> None:
-        self.pieces, self.nodes = eos._pieces, eos._table
+    name: str
+    crust: str | None
+    has_units: bool  # false for a polytrope with K = 1, whose scale is free
+    pieces: tuple[Piece, ...]  # none for a table
+    table: Table | None = None
+    reading: Reading | None = field(default=None, compare=False)  # of a file or of arrays
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.crust} crust)" if self.crust else self.name
+
+    @property
+    def density_ratio(self) -> float:
+        """A user's rest-mass densities and rest masses over the solver's, which have h = 1 at the surface."""
+        return self.table.density_ratio if self.table else 1.0
+
+    @property
+    def baryon_convention(self) -> str | None:
+        """What a table's rest masses are counted in."""
+        if not self.table:
+            return None
+        if self.reading and self.reading.baryon_mass:
+            return f"a baryon mass of {self.reading.baryon_mass:.7g} MeV"
+        return "the baryon mass that has h = 1 at the surface" if self.density_ratio == 1 else "the table's baryon mass"
 
     @cached_property
-    def table(self) -> Array:
-        """The pieces as fortran/fluid/eos.f90 reads them; a piece's offset is its heat continued to q = p/rho = 0."""
-        if self.nodes:
-            return self.nodes.pieces()
+    def kernel_pieces(self) -> Array:
+        """The pieces as fortran/fluid/eos.f90 reads them; a piece's offset is its h - 1 continued to q = p/rho = 0."""
+        if self.table:
+            return self.table.pieces()
         rows = []
         for piece in self.pieces:
-            offset = piece.heat - (piece.index_n + 1) * piece.kappa * piece.density ** (piece.gamma - 1)
-            rows.append((piece.heat, offset, piece.kappa, piece.index_n))
+            offset = piece.enthalpy_excess - (piece.index_n + 1) * piece.kappa * piece.density ** (piece.gamma - 1)
+            rows.append((piece.enthalpy_excess, offset, piece.kappa, piece.index_n))
         return np.array(rows)
 
     @cached_property
     def joints(self) -> Array:
-        """The heats at which rho is not smooth, falling to the surface."""
-        return self.nodes.joints if self.nodes else np.array([piece.heat for piece in reversed(self.pieces)])
+        """The enthalpies at which rho is not smooth, falling to the surface."""
+        return self.table.joints if self.table else np.array([piece.enthalpy_excess for piece in reversed(self.pieces)])
 
-    def heat(self, density: float) -> float:
-        if self.nodes:
-            return float(np.interp(density, self.nodes.density, self.nodes.heat))
+    def enthalpy_excess(self, density: float) -> float:
+        if self.table:
+            return float(np.interp(density, self.table.density, self.table.enthalpy_excess))
         try:
-            return next(piece for piece in reversed(self.pieces) if piece.density <= density).heat_at(density)
+            return next(piece for piece in reversed(self.pieces) if piece.density <= density).enthalpy_excess_at(
+                density
+            )
         except OverflowError:
             raise InputError(f"The density {density:g} is far beyond that of any star.") from None
 
-    def state(self, heat: ArrayLike) -> tuple[Array, Array, Array]:
+    def state(self, enthalpy_excess: ArrayLike) -> tuple[Array, Array, Array]:
         """The rest-mass density, the pressure and the total energy density."""
-        heats = np.asarray(heat, dtype=float)
-        density, pressure, _ = (part.reshape(heats.shape) for part in kernels.thermodynamics(self.table, heats.ravel()))
-        return density, pressure, density * (1 + heats) - pressure
+        enthalpy_excesses = np.asarray(enthalpy_excess, dtype=float)
+        density, pressure, _ = (
+            part.reshape(enthalpy_excesses.shape)
+            for part in kernels.thermodynamics(self.kernel_pieces, enthalpy_excesses.ravel())
+        )
+        return density, pressure, density * (1 + enthalpy_excesses) - pressure
 
-    def fastest_sound(self, heat: float) -> float:
-        """The largest speed of sound, sqrt(rho/(h d rho/dh)), up to this heat; each piece has it at an end."""
-        if self.nodes:  # rounded, since the digits of a table at the causal limit would put it over
-            return round(math.sqrt(np.max(self.nodes.sound[self.nodes.heat[:-1] < heat], initial=0)), 3)
-        heats = np.append(self.joints[(self.joints > 0) & (self.joints < heat)], heat) * (1 - 1e-12)
-        density, _, response = kernels.thermodynamics(self.table, heats)
-        return float(np.sqrt(np.max(density / ((1 + heats) * response))))
+    @property
+    def highest_density(self) -> float:
+        """The end of a table, with room for round-off. Pieces have no end, so far beyond any star will do."""
+        if self.table:
+            return float(self.table.density[-1]) * (1 + 1e-12)
+        last = self.pieces[-1]
+        return math.exp(min(last.index_n * math.log(_BEYOND_ANY_STAR / last.kappa), 200))
+
+    def at_density(self, density: Array) -> tuple[Array, Array]:
+        """The pressure and the total energy density. Within a jump, and below a table's surface, phases are mixed."""
+        if self.table:
+            enthalpy_excess = np.interp(density, self.table.density, self.table.enthalpy_excess)
+            pressure = np.where(density < self.table.density[0], 0.0, self.state(enthalpy_excess)[1])
+        else:
+            which = np.searchsorted([piece.density for piece in self.pieces[1:]], density, "right")
+            start, at_start, kappa, gamma = np.moveaxis(np.array(self.pieces)[which], -1, 0)
+            enthalpy_excess = at_start + gamma / (gamma - 1) * kappa * (density ** (gamma - 1) - start ** (gamma - 1))
+            pressure = kappa * density**gamma
+        return pressure, density * (1 + enthalpy_excess) - pressure
+
+    def fastest_sound(self, enthalpy_excess: float) -> float:
+        """The largest speed of sound, sqrt(rho/(h d rho/dh)), up to this enthalpy; each piece has it at an end."""
+        if self.table:  # rounded, since the digits of a table at the causal limit would put it over
+            return round(
+                math.sqrt(np.max(self.table.sound[self.table.enthalpy_excess[:-1] < enthalpy_excess], initial=0)), 3
+            )
+        enthalpy_excesses = np.append(
+            self.joints[(self.joints > 0) & (self.joints < enthalpy_excess)], enthalpy_excess
+        ) * (1 - 1e-12)
+        density, _, response = kernels.thermodynamics(self.kernel_pieces, enthalpy_excesses)
+        return float(np.sqrt(np.max(density / ((1 + enthalpy_excesses) * response))))

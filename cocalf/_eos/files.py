@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import CocalfWarning, InputError, one_of, positive
-from .._files.text import MOST_ROWS, blocks
-from .._units import DYN_PER_CM2, G_PER_CM3, MEV_PER_FM3
-from .barotrope import EquationOfState
-from .columns import EXAMPLE, parse_columns, rows_of
+from .._base.errors import CocalfWarning, InputError, one_of, positive
+from .._base.files.text import MOST_ROWS, blocks
+from .._base.units import DYN_PER_CM2, G_PER_CM3, MEV_PER_FM3
+from .barotrope import Barotrope
 from .formats import SHEETS, compose, compose_files, fuka
-from .sheet import Sheet, read_sheet
-from .table import Reading, Rows
-from .tabulate import tabulate
+from .tables.columns import example, parse_columns, rows_of
+from .tables.sheet import Sheet, read_sheet
+from .tables.table import Reading, Rows
+from .tables.tabulate import tabulate
 
 _SYSTEMS = {"geometric": (1.0, 1.0), "cgs": (G_PER_CM3, DYN_PER_CM2), "nuclear": (MEV_PER_FM3, MEV_PER_FM3)}
 
 
-def _finished(name: str, rows: Rows, surface_density: float | None, reading: Reading) -> EquationOfState:
+def _finished(name: str, rows: Rows, surface_density: float | None, reading: Reading) -> Barotrope:
     try:
         with np.errstate(all="raise", under="ignore"):
             table = tabulate(rows, surface_density, reading)
@@ -28,7 +28,7 @@ def _finished(name: str, rows: Rows, surface_density: float | None, reading: Rea
         raise InputError(f"The numbers in {rows.source} span more than any matter does. Check their units.") from None
     for message in reading.warnings:
         warnings.warn(f"{name}: {message}", CocalfWarning, stacklevel=4)
-    return EquationOfState(name, None, True, (), table, reading)
+    return Barotrope(name, None, True, (), table, reading)
 
 
 def _recognise(sheet: Sheet) -> tuple[str, str]:
@@ -37,7 +37,7 @@ def _recognise(sheet: Sheet) -> tuple[str, str]:
             return name, columns
     raise InputError(
         f"{sheet.source} has {sheet.width} columns of numbers, in no format that cocalf knows, and units are never "
-        f"guessed. If it is a table of matter, name its columns, {EXAMPLE}."
+        f"guessed. If it is a table of matter, name its columns, {example()}."
     )
 
 
@@ -64,16 +64,18 @@ def _is_hdf5(path: Path) -> bool:
         return False
 
 
-def _of_solution(path: Path) -> EquationOfState:
-    from .._files.solution_file import load
+def _of_solution(path: Path) -> Barotrope:
+    from .._base.files.solution_tree import solution_tree
+    from .codec import decode_barotrope
 
     try:
-        return load(path).binary.eos
+        with solution_tree(path) as tree:
+            return decode_barotrope(tree["eos"])
     except InputError as error:
         raise InputError(f"{error} Of other HDF5 tables, take the CompOSE text files.") from None
 
 
-def from_file(path: Path, name: str, options: dict[str, Any]) -> EquationOfState:
+def from_file(path: Path, name: str, options: dict[str, Any]) -> Barotrope:
     """The options are those of `load_eos` that were given."""
     options = {
         key: value if key == "columns" else positive(key.replace("_", " "), value) for key, value in options.items()
@@ -94,7 +96,7 @@ def from_file(path: Path, name: str, options: dict[str, Any]) -> EquationOfState
             raise InputError(f"{path} is no table of rows, so it takes no {next(iter(options)).replace('_', ' ')}.")
         if stored:
             return _of_solution(path)
-        return EquationOfState(name, None, True, fuka.read(path), None, Reading("FUKA polytrope"))
+        return Barotrope(name, None, True, fuka.read(path), None, Reading("FUKA polytrope"))
     reading = Reading("columns as named", options)
     if path.is_dir() or compose_files.recognises(start):
         if columns is not None:
@@ -107,7 +109,7 @@ def from_file(path: Path, name: str, options: dict[str, Any]) -> EquationOfState
     return _finished(name, rows, surface_density, reading)
 
 
-def from_arrays(name: str, units: str, arrays: dict[str, Any]) -> EquationOfState:
+def from_arrays(name: str, units: str, arrays: dict[str, Any]) -> Barotrope:
     one_of("system of units", units, _SYSTEMS)
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) < 1000:
         raise InputError(f"The name of an equation of state must be a line of text, not {name!r}.")

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from .._errors import InputError
-from .._units import DYN_PER_CM2, G_PER_CM3
+from .._base.errors import InputError
+from .._base.units import DYN_PER_CM2, G_PER_CM3
 from .barotrope import Piece, chain
 
 

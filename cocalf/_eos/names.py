@@ -7,65 +7,40 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .._errors import CocalfWarning, InputError, one_of, positive
-from .._units import parse_quantity
-from .barotrope import EquationOfState, chain
+from .._base.errors import CocalfWarning, InputError, one_of, positive
+from .._base.units import parse_quantity
+from .barotrope import Barotrope, chain
 from .fits import CRUSTS, FITS, fit_pieces
 
 _STIFFEST = 20.0
 
 
-def load_eos(
-    name: str | os.PathLike[str],
-    *,
-    crust: str | None = None,
-    columns: str | None = None,
-    surface_density: float | None = None,
-    baryon_mass: float | None = None,
-) -> EquationOfState:
-    """The equation of state with this name, or in this file.
-
-    Parameters
-    ----------
-    name
-        One of the 34 fits of Read et al. (2009) in any letter case, such as ``"apr1"``; ``"polytrope:GAMMA[,K]"``,
-        with K in G = c = Msun = 1; ``"piecewise:LOGP1,G1,G2,G3"``, with p1 in dyn/cm^2; or the path of a table, of a
-        CompOSE folder, or of a solution. docs/equations-of-state.md lists the formats.
-    crust
-        For a fit or a piecewise polytrope: ``"single"``, one polytrope and the default, or ``"sly"``, four.
-    columns
-        For a table in no known format, its columns and their units, such as ``"skip,n:fm^-3,e:MeV/fm3,p:MeV/fm3"``.
-    surface_density
-        For a table, the rest-mass density at which stars end, such as ``1e8 * cocalf.G_PER_CM3``.
-    baryon_mass
-        For a table of number densities, the mass in MeV that turns them into rest-mass densities. The default is the
-        neutron mass of a CompOSE file, and otherwise 1.66e-24 g.
-    """
+def load_barotrope(name: object, crust: str | None, given: dict[str, Any], home: Path = Path()) -> Barotrope:
+    """`given` has the options of a table, as `load_eos` names them. A relative path counts from `home`."""
     if not isinstance(name, str | os.PathLike) or not isinstance(os.fspath(name), str):
         raise InputError(f"An equation of state is named by text, such as 'apr1', or by a path; not by {name!r}.")
-    given = {"columns": columns, "surface_density": surface_density, "baryon_mass": baryon_mass}
     options = {key: value for key, value in given.items() if value is not None}
-    if not isinstance(name, str) or _is_path(name):
-        return _from_file(os.fspath(name), crust, options)
+    if not isinstance(name, str) or _is_path(name, home):
+        return _from_file(os.fspath(name), crust, options, home)
     eos = _built_in(name, crust)
     if options:
         raise InputError(f"{eos.name} is no table, so it takes no {next(iter(options)).replace('_', ' ')}.")
-    if os.path.lexists(name):
-        warnings.warn(f"This is the built-in {eos.name}. For the file, write ./{name}", CocalfWarning, stacklevel=2)
+    if os.path.lexists(home / name):
+        warnings.warn(f"This is the built-in {eos.name}. For the file, write ./{name}", CocalfWarning, stacklevel=3)
     return eos
 
 
-def _is_path(name: str) -> bool:
+def _is_path(name: str, home: Path) -> bool:
     word = name.strip().lower()
     if word.startswith(("polytrope:", "piecewise:")) or word in map(str.lower, FITS):
         return False
-    return os.path.lexists(name) or any(mark in name for mark in "./")
+    return (bool(name) and os.path.lexists(home / name)) or any(mark in name for mark in "./")
 
 
-def _from_file(name: str, crust: str | None, options: dict[str, Any]) -> EquationOfState:
+def _from_file(name: str, crust: str | None, options: dict[str, Any], home: Path) -> Barotrope:
     from .files import from_file
 
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    path = home / os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
         raise InputError(f"There is no file {name!r}. Check the path, or take a name from `cocalf eos`.")
     if crust is not None:
@@ -73,7 +48,7 @@ def _from_file(name: str, crust: str | None, options: dict[str, Any]) -> Equatio
     return from_file(path, name.encode(errors="replace").decode(), options)
 
 
-def _built_in(name: str, crust: str | None) -> EquationOfState:
+def _built_in(name: str, crust: str | None) -> Barotrope:
     if crust is not None:
         one_of("crust", crust, CRUSTS)
     family, _, parameters = name.strip().lower().partition(":")
@@ -85,7 +60,7 @@ def _built_in(name: str, crust: str | None) -> EquationOfState:
         return _piecewise(_numbers(parameters, "piecewise:LOGP1,G1,G2,G3", (4,)), crust or "single")
     fit = _fit_name(name.strip())
     crust = crust or "single"
-    return EquationOfState(fit, crust, True, fit_pieces(FITS[fit][0], FITS[fit][1:], CRUSTS[crust]))
+    return Barotrope(fit, crust, True, fit_pieces(FITS[fit][0], FITS[fit][1:], CRUSTS[crust]))
 
 
 def _numbers(text: str, form: str, counts: tuple[int, ...]) -> list[float]:
@@ -99,7 +74,7 @@ def _spell(family: str, numbers: list[float]) -> str:
     return f"{family}:{','.join(repr(number).removesuffix('.0') for number in numbers)}"
 
 
-def _polytrope(numbers: list[float]) -> EquationOfState:
+def _polytrope(numbers: list[float]) -> Barotrope:
     gamma, kappa = (*numbers, 1.0)[:2]
     if not 1.2 < gamma <= _STIFFEST:
         raise InputError(
@@ -108,17 +83,17 @@ def _polytrope(numbers: list[float]) -> EquationOfState:
         )
     if abs(math.log10(positive("polytrope's K", kappa))) > 40 * (gamma - 1):  # lengths go as K^(n/2)
         raise InputError(f"K = {kappa:g} gives stars of no sensible size. K is in G = c = Msun = 1: 100 for Gamma = 2.")
-    return EquationOfState(_spell("polytrope", numbers), None, len(numbers) == 2, chain((), (gamma,), kappa))
+    return Barotrope(_spell("polytrope", numbers), None, len(numbers) == 2, chain((), (gamma,), kappa))
 
 
-def _piecewise(numbers: list[float], crust: str) -> EquationOfState:
+def _piecewise(numbers: list[float], crust: str) -> Barotrope:
     log_pressure = positive("log p1 of a piecewise polytrope", numbers[0], 40)
     gammas = tuple(positive("Gamma of a piecewise polytrope", gamma, _STIFFEST) for gamma in numbers[1:])
     if abs(gammas[1] - 1) < 1e-6 or gammas[2] < 1.01:
         raise InputError(
             "A piecewise polytrope needs Gamma2 other than 1 (1.0001 will do), and Gamma3 of 1.01 or more."
         )
-    return EquationOfState(_spell("piecewise", numbers), crust, True, fit_pieces(log_pressure, gammas, CRUSTS[crust]))
+    return Barotrope(_spell("piecewise", numbers), crust, True, fit_pieces(log_pressure, gammas, CRUSTS[crust]))
 
 
 def _fit_name(text: str) -> str:

@@ -4,24 +4,28 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._eos.barotrope import EquationOfState
-from .._kernels import Array, kernels
-from .._stars.family import family
-from .._stars.survey import mass_radius_curve
-from .._units import DYN_PER_CM2, G_PER_CM3, KM
+from .._base.arrays import Array
+from .._base.kernels import kernels
+from .._base.units import DYN_PER_CM2, G_PER_CM3, KM
+from .._eos.barotrope import Barotrope
+from .._isolated.family import family
+from .._isolated.mass_radius import mass_radius_curve
+from .figure import new_figure
 
 
-def _matter(eos: EquationOfState) -> tuple[Array, Array, Array]:
+def _matter(eos: Barotrope) -> tuple[Array, Array, Array]:
     """rho, p and the speed of sound: at the nodes of a table, or to well past the centre of the heaviest star."""
-    if table := eos._table:
+    if table := eos.table:
         return table.density * table.density_ratio, table.pressure, np.sqrt(np.r_[table.sound, table.sound[-1]])
-    heat = family(eos).maximum.heat[0] * np.r_[np.geomspace(1e-4, 0.02, 200), np.linspace(0.02, 2, 2000)]
-    density, pressure, response = kernels.thermodynamics(family(eos).matter.table, heat)
-    return density, pressure, np.sqrt(density / ((1 + heat) * response))
+    enthalpy_excess = (
+        family(eos).maximum.enthalpy_excess[0] * np.r_[np.geomspace(1e-4, 0.02, 200), np.linspace(0.02, 2, 2000)]
+    )
+    density, pressure, response = kernels.thermodynamics(eos.kernel_pieces, enthalpy_excess)
+    return density, pressure, np.sqrt(density / ((1 + enthalpy_excess) * response))
 
 
-def _draw_stars(axes: Axes, eos: EquationOfState) -> None:
-    length, heaviest = KM if eos.has_units else 1.0, family(eos).maximum.star
+def _draw_stars(axes: Axes, eos: Barotrope) -> None:
+    length, heaviest = KM if eos.has_units else 1.0, family(eos).maximum
     radius, mass, stable = np.array(
         [(star.radius / length, star.mass, kept) for star, kept in mass_radius_curve(eos)]
     ).T
@@ -33,12 +37,12 @@ def _draw_stars(axes: Axes, eos: EquationOfState) -> None:
     axes.legend(frameon=False)
 
 
-def draw_eos(eos: EquationOfState) -> Figure:
-    figure = Figure(figsize=(13, 4.3), layout="constrained")
+def draw_eos(eos: Barotrope) -> Figure:
+    figure = new_figure(13, 4.3)
     of_pressure, of_sound, of_stars = figure.subplots(1, 3)
     unit, pressure_unit = (G_PER_CM3, DYN_PER_CM2) if eos.has_units else (1.0, 1.0)
     density, pressure, sound = _matter(eos)
-    centre = family(eos).maximum.star.central_density * eos._density_ratio
+    centre = family(eos).maximum.central_density * eos.density_ratio
     of_pressure.loglog(density[pressure > 0] / unit, pressure[pressure > 0] / pressure_unit)
     of_pressure.set(ylabel="pressure" + " (dyn/cm$^2$)" * eos.has_units, xlim=max(1e-8 * centre, density[1]) / unit)
     of_pressure.set_ylim(bottom=np.interp(max(1e-8 * centre, density[1]), density, pressure) / pressure_unit)

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from .._errors import InputError
-from .._files.writing import PathName, as_path, whole_file
+from .._base.errors import InputError
+from .._base.files.writing import PathName, as_path, whole_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,45 +8,48 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import _post_newtonian as post_newtonian
-from .._errors import CocalfError, CocalfWarning, InputError
-from .._kernels import Array
-from .._request.binary import DISTANCES, Star
-from .._request.options import requested, varied_option
-from .._solution.solution import Solution
-from .._stars.family import find_sphere, solver_size
-from .._units import G_PER_CM3, HZ
+from .._base import naming
+from .._base.arrays import Array
+from .._base.errors import CocalfError, CocalfWarning, InputError
+from .._base.units import G_PER_CM3, HZ
+from .._request.binary import Star, any_spin
+from .._request.isolated_star import sphere_of
+from .._request.options import DISTANCES
+from .._request.variation import requested, varied_option
+from .._solver import post_newtonian
+from .._spacetime.spacetime import Spacetime
+from .figure import new_figure
 from .saving import literal
 
 _LINE: dict[str, Any] = {"marker": "o", "markersize": 4, "linewidth": 1, "zorder": 3}
 _REACH = 0.02  # in ln Omega, beyond the ends of a reference: at one separation, spin moves Omega by less
 
 
-def _label(solutions: list[Solution]) -> str:
+def _label(steps: list[Spacetime]) -> str:
     """What all binaries of a sequence have in common."""
-    binary = solutions[0].binary
-    spinning = any(star._spins for one in solutions for star in one.binary._stars)
+    binary = steps[0].binary
+    spinning = any(any_spin(one.binary) for one in steps)
     words = [literal(str(binary.eos)), "spinning" if spinning else binary.flow]
     for option, symbol in (("spin", "$S_0$"), ("chi", "$\\chi_z$"), ("spin_period", "period"), ("spin_rate", "$w_z$")):
-        spins = {tuple(requested(one.binary, option + number) or 0 for number in "12") for one in solutions}
+        spins = {tuple(requested(one.binary, option + number) or 0 for number in "12") for one in steps}
         if len(spins) == 1 and any(spin := spins.pop()):
             words[1] = f"{symbol} = " + ", ".join(f"{value:g}" for value in dict.fromkeys(spin))
-    masses = {tuple(f"{star['mass'] or math.nan:.4g}" for star in one._results["stars"]) for one in solutions}
+    masses = {tuple(f"{star.mass or math.nan:.4g}" for star in one.results.stars) for one in steps}
     if len(masses) == 1 and "nan" not in (pair := masses.pop()):
         words.append("M = " + " + ".join(pair))
     for option, symbol in zip(DISTANCES, ("d", "$d_s/r_s$", "$\\Omega$", "$M\\Omega$", "$\\Omega/\\pi$"), strict=True):
-        if len(values := {requested(one.binary, option) for one in solutions}) == 1 and None not in values:
+        if len(values := {requested(one.binary, option) for one in steps}) == 1 and None not in values:
             words.append(f"{symbol} = {values.pop():.4g}")
     return ", ".join(words)
 
 
-def _column(solutions: list[Solution], key: str) -> Array:
+def _column(steps: list[Spacetime], key: str) -> Array:
     """With NaN for a null."""
-    return np.array([one._results[key] for one in solutions], dtype=float)
+    return np.array([getattr(one.results, key) for one in steps], dtype=float)
 
 
 def _panels(across: str, *upward: str) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(4 + 3 * len(upward), 4.4), layout="constrained")
+    figure = new_figure(4 + 3 * len(upward), 4.4)
     panels = figure.subplots(1, len(upward))
     for axes, label in zip(panels, upward, strict=True):
         axes.set(xlabel=across, ylabel=label)
@@ -65,22 +68,20 @@ def _with_legend(figure: Figure, count: int) -> Figure:
     return figure
 
 
-def _points(solutions: list[Solution]) -> Any:
+def _points(steps: list[Spacetime]) -> Any:
     """M Omega, E/M, J/M^2, M and nu of the binaries whose stars have masses."""
-    rows = []
-    for results in (one._results for one in solutions if one._results["m_omega"]):
-        first, second = (star["mass"] for star in results["stars"])
-        mass = first + second
-        scaled = results["binding_energy"] / mass, results["angular_momentum"] / mass**2
-        rows.append((results["m_omega"], *scaled, mass, first * second / mass**2))
-    return np.array(rows).reshape(-1, 5).T
+    with_masses = [one for one in steps if one.results.m_omega]
+    first, second = (np.array([one.results.stars[index].mass for one in with_masses], float) for index in (0, 1))
+    mass = first + second
+    scaled = _column(with_masses, "binding_energy") / mass, _column(with_masses, "angular_momentum") / mass**2
+    return np.array([_column(with_masses, "m_omega"), *scaled, mass, first * second / mass**2])
 
 
-def _along_the_orbit(sequences: list[list[Solution]]) -> Figure:
+def _along_the_orbit(sequences: list[list[Spacetime]]) -> Figure:
     figure, panels = _panels("orbital frequency  $M\\Omega$", "binding energy  $E_b/M$", "angular momentum  $J/M^2$")
-    points = [_points(solutions) for solutions in sequences]
-    for solutions, (m_omega, energy, momentum, *_) in zip(sequences, points, strict=True):
-        panels[0].plot(m_omega, energy, label=_label(solutions), **_LINE)
+    points = [_points(steps) for steps in sequences]
+    for steps, (m_omega, energy, momentum, *_) in zip(sequences, points, strict=True):
+        panels[0].plot(m_omega, energy, label=_label(steps), **_LINE)
         panels[1].plot(m_omega, momentum, **_LINE)
     m_omega, _, _, mass, nu = np.concatenate(points, axis=1)
     line = np.geomspace(0.93 * m_omega.min(), 1.05 * m_omega.max(), 200)
@@ -94,27 +95,27 @@ def _along_the_orbit(sequences: list[list[Solution]]) -> Figure:
     return _with_legend(figure, len(sequences))
 
 
-def _draw_isolated_pair(axes: Any, sequences: list[list[Solution]]) -> None:
+def _draw_isolated_pair(axes: Any, sequences: list[list[Spacetime]]) -> None:
     """Two stars of the same central density, infinitely far apart."""
-    held = [requested(one.binary, "central_density") for solutions in sequences for one in solutions]
+    held = [requested(one.binary, "central_density") for steps in sequences for one in steps]
     densities = np.geomspace(min(filter(None, held)), max(filter(None, held)), 40)
-    for eos in dict.fromkeys(solutions[0].binary.eos for solutions in sequences):
+    for eos in dict.fromkeys(steps[0].eos for steps in sequences):
         with contextlib.suppress(CocalfError):  # the densities of one kind of matter may give no stars of another
-            masses = [2 * find_sphere(eos, *solver_size(eos, Star(central_density=one))).star.mass for one in densities]
+            masses = [2 * sphere_of(eos, Star(central_density=one)).mass for one in densities]
             axes.plot(densities, masses, "k--", linewidth=1.2, label=f"two isolated stars of {literal(str(eos))}")
 
 
-def _along_an_option(sequences: list[list[Solution]], option: str) -> Figure:
+def _along_an_option(sequences: list[list[Spacetime]], option: str) -> Figure:
     """Quantities that every binary has, even above the maximum mass."""
     upward = {"adm_mass": "ADM mass", "angular_momentum": "angular momentum  $J$", "omega": "$\\Omega$"}
     figure, panels = _panels(option.replace("_", " "), *upward.values())
-    for solutions in sequences:
-        asked = [requested(one.binary, option) for one in solutions]
-        across = _column(solutions, option) if option == "separation" else np.array(asked, dtype=float)
+    for steps in sequences:
+        asked = [requested(one.binary, option) for one in steps]
+        across = _column(steps, option) if option == "separation" else np.array(asked, dtype=float)
         order = np.argsort(across)
         for axes, key in zip(panels, upward, strict=True):
-            label = _label(solutions) if key == "adm_mass" else None
-            axes.plot(across[order], _column(solutions, key)[order], label=label, **_LINE)
+            label = _label(steps) if key == "adm_mass" else None
+            axes.plot(across[order], _column(steps, key)[order], label=label, **_LINE)
     if option == "central_density":
         _draw_isolated_pair(panels[0], sequences)
     if option.startswith("central_density") and all(one[0].binary.eos.has_units for one in sequences):
@@ -122,18 +123,18 @@ def _along_an_option(sequences: list[list[Solution]], option: str) -> Figure:
     return _with_legend(figure, len(sequences))
 
 
-def draw_sequences(sequences: list[list[Solution]]) -> Figure:
+def draw_sequences(sequences: list[list[Spacetime]]) -> Figure:
     """Against what they all vary; if that is the orbit, or if they differ in it, against the frequency."""
-    options = {varied_option([one.binary for one in solutions]) for solutions in sequences}
+    options = {varied_option([one.binary for one in steps]) for steps in sequences}
     if len(options) == 1 and (option := options.pop()) and option not in DISTANCES:
         return _along_an_option(sequences, option)
-    together = [one for solutions in sequences for one in solutions]
-    if all(one._results["m_omega"] and not isinstance(one.binary.impose_omega, float) for one in together):
+    together = [one for steps in sequences for one in steps]
+    if all(one.results.m_omega and not isinstance(one.binary.impose_omega, float) for one in together):
         return _along_the_orbit(sequences)
     return _along_an_option(sequences, "separation")
 
 
-def _at_frequencies(reference: list[Solution], key: str, power: float, omega: Array) -> Array:
+def _at_frequencies(reference: list[Spacetime], key: str, power: float, omega: Array) -> Array:
     """A result of the reference, interpolated without its Newtonian power of Omega; NaN beyond its ends."""
     from scipy.interpolate import make_interp_spline
 
@@ -146,31 +147,33 @@ def _at_frequencies(reference: list[Solution], key: str, power: float, omega: Ar
     return np.where(inside, spline(wanted) * omega**power, np.nan)
 
 
-def draw_differences(sequences: list[list[Solution]], reference: list[Solution]) -> Figure:
+def draw_differences(sequences: list[list[Spacetime]], reference: list[Spacetime]) -> Figure:
     """(E_b - E_ref)/M and J/J_ref - 1 at equal Omega. M is the sum of the reference's masses."""
-    if varied_option([one.binary for one in reference]) not in DISTANCES or not reference[0]._results["m_omega"]:
+    if not reference[0].results.omega:
+        raise InputError("The reference is head-on, so it has no Omega to compare at. Name a sequence of orbits.")
+    if varied_option([one.binary for one in reference]) not in DISTANCES or not reference[0].results.m_omega:
         raise InputError(
-            "--relative-to needs two or more binaries that differ in their orbit alone, with stars below the maximum "
-            "mass. Name a sequence in separation or frequency."
+            f"{naming.option('relative_to')} needs two or more binaries that differ in their orbit alone, with "
+            "stars below the maximum mass. Name a sequence in separation or frequency."
         )
-    mass = reference[0]._results["m_omega"] / reference[0]._results["omega"]
+    mass = reference[0].results.m_omega / reference[0].results.omega
     figure, panels = _panels(
         "orbital frequency  $M\\Omega$",
         "binding energy  $(E_b - E_{b,\\mathrm{ref}})/M$",
         "angular momentum  $(J - J_\\mathrm{ref})/J_\\mathrm{ref}$",
     )
-    for solutions in sequences:
-        omega = _column(solutions, "omega")
+    for steps in sequences:
+        omega = _column(steps, "omega")
         omega[omega == 0] = np.nan  # head-on
-        energy = _column(solutions, "binding_energy") - _at_frequencies(reference, "binding_energy", 2 / 3, omega)
-        ratio = _column(solutions, "angular_momentum") / _at_frequencies(reference, "angular_momentum", -1 / 3, omega)
+        energy = _column(steps, "binding_energy") - _at_frequencies(reference, "binding_energy", 2 / 3, omega)
+        ratio = _column(steps, "angular_momentum") / _at_frequencies(reference, "angular_momentum", -1 / 3, omega)
         known = _column(reference, "omega")
         span = f"the reference's Omega, {known.min():.4g} to {known.max():.4g}"
         if (outside := int(np.isnan(ratio).sum())) == len(omega):
             raise InputError(f"A sequence lies wholly outside {span}. Extend the reference.")
         if outside:
             warnings.warn(f"{outside} of {len(omega)} binaries lie outside {span}, and are left out.", CocalfWarning, 2)
-        panels[0].plot(mass * omega, energy / mass, label=_label(solutions), **_LINE)
+        panels[0].plot(mass * omega, energy / mass, label=_label(steps), **_LINE)
         panels[1].plot(mass * omega, ratio - 1, **_LINE)
     panels[0].axhline(0, color="k", linestyle="--", linewidth=1.2, label=f"reference: {_label(reference)}")
     panels[1].axhline(0, color="k", linestyle="--", linewidth=1.2)

@@ -5,30 +5,32 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._fields.values import Fields
-from .._kernels import Array
-from .._solution.solution import Solution
-from .._units import G_PER_CM3, KM
+from .._base.arrays import Array
+from .._base.units import G_PER_CM3, KM
+from .._spacetime.fields import Fields
+from .._spacetime.provenance import History
+from .._spacetime.spacetime import Spacetime
+from .figure import new_figure
 from .saving import literal
 
 
 class _Canvas:
     """The points to draw. They crowd into the stars, so that distant stars are resolved too."""
 
-    def __init__(self, solution: Solution) -> None:
-        self.results, self.has_units = solution._results, solution.binary.eos.has_units
+    def __init__(self, spacetime: Spacetime) -> None:
+        self.results, self.has_units = spacetime.results, spacetime.eos.has_units
         self.length, self.unit = (KM, "km") if self.has_units else (1.0, "G = c = K = 1")
-        first, second = (np.array(star["centre"]) for star in self.results["stars"])
-        radius = max(star["radius_toward"] for star in self.results["stars"])
-        half = max(1.6 * radius, 0.22 * self.results["separation"])
+        first, second = (np.array(star.centre) for star in self.results.stars)
+        radius = max(star.radius_toward for star in self.results.stars)
+        half = max(1.6 * radius, 0.22 * self.results.separation)
         near = np.linspace(-1.3, 1.3, 131) * radius
         self.limits = (first[0] - half, second[0] + half), (first[1] - half, first[1] + half)
         self.x = np.unique(np.r_[np.linspace(*self.limits[0], 200), first[0] + near, second[0] + near])
         self.y = np.unique(np.r_[np.linspace(*self.limits[1], 80), first[1] + near])
         self.plane_points, self.line_points = self._grid(self.x, self.y), self._grid(self.x, first[1:2])[0]
-        self.plane, self.line = solution.evaluate(self.plane_points), solution.evaluate(self.line_points)
+        self.plane, self.line = spacetime.evaluate(self.plane_points), spacetime.evaluate(self.line_points)
         self.arrow_points = self._grid(np.linspace(*self.limits[0], 37), np.linspace(*self.limits[1], 17))
-        self.arrows = solution.evaluate(self.arrow_points)
+        self.arrows = spacetime.evaluate(self.arrow_points)
 
     @staticmethod
     def _grid(x: Array, y: Array) -> Array:
@@ -36,7 +38,7 @@ class _Canvas:
 
     def flow(self, fields: Fields, points: Array) -> Array:
         """u^i/u^t in the frame that turns with the orbit."""
-        turning = self.results["omega"] * np.cross([0, 0, 1], points)
+        turning = self.results.omega * np.cross([0, 0, 1], points)
         return (fields.lapse[..., None] * fields.velocity - fields.shift - turning) * (fields.density > 0)[..., None]
 
     def map(self, axes: Any, values: Array, colours: str, label: str, arrows: Array | None = None) -> None:
@@ -53,8 +55,8 @@ class _Canvas:
     def profile(self, axes: Any, curves: dict[str, Array], label: str) -> None:
         for name, values in curves.items():
             axes.plot(self.x / self.length, values, label=name)
-        for star, inward in zip(self.results["stars"], (1, -1), strict=True):
-            ends = star["centre"][0] + inward * np.array([star["radius_toward"], -star["radius_away"]])
+        for star, inward in zip(self.results.stars, (1, -1), strict=True):
+            ends = star.centre[0] + inward * np.array([star.radius_toward, -star.radius_away])
             axes.axvspan(*ends / self.length, color="tab:red", alpha=0.08, linewidth=0)
         axes.set(xlabel=f"x along the line of centres ({self.unit})", ylabel=label, xmargin=0)
         axes.grid(alpha=0.25)
@@ -62,22 +64,24 @@ class _Canvas:
             axes.legend(frameon=False)
 
 
-def _history(axes: Any, history: dict[str, Array]) -> None:
-    sweeps = np.arange(1, len(history["residual"]) + 1)
-    axes.semilogy(sweeps, history["residual"], "o-", markersize=3, label="residual")
-    for name, label in (("omega", "$\\Omega$"), ("adm_mass", "ADM mass")):
-        change = abs(history[name][:-1] - history[name][-1]) / (history[name][-1] or 1)
+def _history(axes: Any, history: History) -> None:
+    iterations = np.arange(1, len(history.residual) + 1)
+    axes.semilogy(iterations, history.residual, "o-", markersize=3, label="residual")
+    for values, label in ((history.omega, "$\\Omega$"), (history.adm_mass, "ADM mass")):
+        change = abs(values[:-1] - values[-1]) / (values[-1] or 1)
         if change.max(initial=0) > 1e-14:  # an imposed Omega does not move, and may be 0
-            axes.semilogy(sweeps[:-1], np.where(change > 0, change, np.nan), label=f"{label} against its last value")
-    axes.set(xlabel="sweep", ylabel="relative size")
+            axes.semilogy(
+                iterations[:-1], np.where(change > 0, change, np.nan), label=f"{label} against its last value"
+            )
+    axes.set(xlabel="iteration", ylabel="relative size")
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.25)
     axes.legend(frameon=False)
 
 
-def draw_solution(solution: Solution) -> Figure:
-    canvas, results = _Canvas(solution), solution._results
-    figure = Figure(figsize=(13, 14.5), layout="constrained")
+def draw_solution(spacetime: Spacetime, history: History) -> Figure:
+    canvas, results = _Canvas(spacetime), spacetime.results
+    figure = new_figure(13, 14.5)
     axes = figure.subplot_mosaic("aA;bB;cC;dD;hh", width_ratios=(1.15, 1))
     unit, name = (1e14 * G_PER_CM3, "$10^{14}$ g/cm$^3$") if canvas.has_units else (1.0, canvas.unit)
     plane, line = canvas.plane, canvas.line
@@ -88,14 +92,14 @@ def draw_solution(solution: Solution) -> Figure:
     canvas.map(axes["c"], np.linalg.norm(plane.shift, axis=-1), "Greens", "shift $|\\beta|$ (c)", canvas.arrows.shift)
     canvas.profile(axes["C"], {"": line.shift[:, 1]}, "shift $\\beta^y$ (c)")
     speed = np.linalg.norm(canvas.flow(plane, canvas.plane_points), axis=-1)
-    corotating = solution.binary.flow == "corotating"  # whose flow in that frame is nothing but round-off
+    corotating = spacetime.binary.flow == "corotating"  # whose flow in that frame is nothing but round-off
     arrows = canvas.arrows.velocity if corotating else canvas.flow(canvas.arrows, canvas.arrow_points)
     label = "velocity $|v|$ (c)" if corotating else "corotating-frame flow $|V|$ (c)"
     canvas.map(axes["d"], np.linalg.norm(plane.velocity, axis=-1) if corotating else speed, "Purples", label, arrows)
     flow = {} if corotating else {"$V^y$, corotating frame": canvas.flow(line, canvas.line_points)[:, 1]}
     canvas.profile(axes["D"], {"$v^y$, normal observer": line.velocity[:, 1]} | flow, "velocity along y (c)")
-    _history(axes["h"], solution._history)
-    masses = " + ".join(f"{star['rest_mass']:.4g}" for star in results["stars"])
-    matter = literal(str(solution.binary.eos))
-    figure.suptitle(f"{matter}, rest masses {masses}, $\\Omega$ = {results['omega']:.5g}; the surfaces are red")
+    _history(axes["h"], history)
+    masses = " + ".join(f"{star.rest_mass:.4g}" for star in results.stars)
+    matter = literal(str(spacetime.eos))
+    figure.suptitle(f"{matter}, rest masses {masses}, $\\Omega$ = {results.omega:.5g}; the surfaces are red")
     return figure

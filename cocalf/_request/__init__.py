@@ -1,1 +1,1 @@
-"""What is asked for: the binary, the settings, and both from the text of options."""
+"""What a user asks for, as frozen values that have been checked, and the options that name them."""

@@ -1,28 +1,26 @@
 """What is asked for: two stars and their orbit, as frozen values that have been checked."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Self
 
-from .._eos.barotrope import EquationOfState
-from .._errors import InputError, finite, one_of, positive
-from .._units import KM
-from .settings import BALANCES, FLOWS
+from .._base.errors import InputError, finite, one_of, positive, shown
+from .._base.quantities import Vector
+from .._base.units import KM
+from .arguments import orbit_arguments, pair_masses, refuse_unknown, star_arguments
+from .equation_of_state import EquationOfState, barotrope_of, eos_from
+from .options import BALANCES, DISTANCES, FLOWS, FREQUENCIES, PN, SIZES, SPINS
 
-SIZES = ("mass", "rest_mass", "compactness", "central_density")
-SPINS = ("spin", "spin_rate", "chi", "spin_period")
-FREQUENCIES = ("omega", "m_omega", "gw_frequency")
-DISTANCES = ("separation", "separation_ratio", *FREQUENCIES)
-PN = "pn"
-Vector = tuple[float, float, float]
 DEFAULT_MASS = 1.35
 DEFAULT_SEPARATION = 45 * KM
+_BY_TOTAL_MASS = "_by_total_mass"  # a note on a binary, which is no part of its value
 
 
-def require_eos(eos: object) -> EquationOfState:
-    if not isinstance(eos, EquationOfState):
-        raise InputError(f"The equation of state must come from load_eos, not be {eos!r}.")
-    return eos
+class _ByDefault(str):
+    """A choice that the user did not make, and that a scheme may therefore replace."""
+
+
+DEFAULT_BALANCE = _ByDefault("mean")
 
 
 def _at_most_one(request: object, names: tuple[str, ...]) -> str | None:
@@ -97,19 +95,31 @@ class Star:
         if abs(self.spin_exponent) > 50:
             raise InputError(f"The spin exponent must lie between -50 and 50, not at {self.spin_exponent:g}.")
 
-    def _size(self, eos: EquationOfState) -> tuple[str, float]:
-        if size := _at_most_one(self, SIZES):
-            return size, getattr(self, size)
-        if not eos.has_units:
-            raise InputError(
-                "A polytrope with K = 1 has no default mass. Give a mass, rest mass, compactness or central density."
-            )
-        return "mass", DEFAULT_MASS
 
-    @property
-    def _spins(self) -> bool:
-        """A chi of 0 counts: it takes a small w to undo what the tide gives an irrotational star."""
-        return bool(self.spin or self.spin_period or self.chi or self.spin_rate not in (None, (0, 0, 0)))
+def size_of(star: Star, has_units: bool) -> tuple[str, float]:
+    """What fixes a star, and its value."""
+    if size := _at_most_one(star, SIZES):
+        return size, getattr(star, size)
+    if not has_units:
+        raise InputError(
+            "A polytrope with K = 1 has no default mass. Give a mass, rest mass, compactness or central density."
+        )
+    return "mass", DEFAULT_MASS
+
+
+def has_spin(star: Star) -> bool:
+    """A chi of 0 counts: it takes a small w to undo what the tide gives an irrotational star."""
+    return bool(star.spin or star.spin_period or star.chi or star.spin_rate not in (None, (0, 0, 0)))
+
+
+def with_scaled_spin(star: Star, factors: Vector) -> Star:
+    """With each component of its spin times a factor, however the spin is given."""
+    changes: dict[str, Any] = {"spin": star.spin and star.spin * factors[2]}
+    changes["spin_period"] = star.spin_period and star.spin_period / factors[2]
+    for name in ("chi", "spin_rate"):
+        if parts := getattr(star, name):
+            changes[name] = [part * factor for part, factor in zip(parts, factors, strict=True)]
+    return replace(star, **changes)
 
 
 @dataclass(frozen=True)
@@ -148,20 +158,20 @@ class Binary:
     radial_velocity: float | str | None = None
     impose_omega: float | str | None = None
     flow: str = "irrotational"
-    balance: str = "mean"
+    balance: str = DEFAULT_BALANCE
 
     def __post_init__(self) -> None:
-        require_eos(self.eos)
+        barotrope_of(self.eos)
         one_of("flow", self.flow, FLOWS)
         one_of("balance", self.balance, BALANCES)
         if distance := _at_most_one(self, DISTANCES):
             object.__setattr__(self, distance, positive(distance.replace("_", " "), getattr(self, distance)))
         self._check_inspiral(distance)
-        for star in self._stars:
+        for star in (self.star1, self.star2):
             if not isinstance(star, Star):
                 raise InputError(f"Each star of a binary must be a Star, not {star!r}.")
-            star._size(self.eos)
-            if star._spins and self.flow == "corotating":
+            size_of(star, self.eos.has_units)
+            if has_spin(star) and self.flow == "corotating":
                 raise InputError("Corotating stars take no spin: they turn with the orbit. Leave out one of the two.")
 
     def _check_inspiral(self, distance: str | None) -> None:
@@ -179,14 +189,65 @@ class Binary:
                 f"An imposed Omega contradicts the {distance.replace('_', ' ')}. Give a separation with it."
             )
 
-    @property
-    def _stars(self) -> tuple[Star, Star]:
-        return self.star1, self.star2
+    @classmethod
+    def from_options(cls, **options: Any) -> Self:
+        """A binary from the options of `cocalf solve`, with underscores, as numbers or as text with units.
 
-    def _distance(self) -> tuple[str, float]:
-        """What fixes the separation. It is checked only when it is needed, since a sequence chooses its own."""
-        if distance := _at_most_one(self, DISTANCES):
-            return distance, getattr(self, distance)
-        if not self.eos.has_units:
-            raise InputError("A polytrope with K = 1 has no default separation. Give one, or a frequency.")
-        return "separation", DEFAULT_SEPARATION
+        As in ``Binary.from_options(eos="sly", chirp_mass=1.186, mass_ratio=0.9, chi1=0.05, separation="45km")``.
+        `eos` may be an `EquationOfState`. The options of the grid and the iteration are those of `Settings`.
+        """
+        refuse_unknown(options)
+        eos = eos_from(options)
+        given = options | pair_masses(options, eos.has_units)
+        first, second = (Star(**star_arguments(given, eos.has_units, number)) for number in "12")
+        binary = cls(eos, first, second, **orbit_arguments(given, eos.has_units))
+        if options.get("total_mass") is not None:
+            object.__setattr__(binary, _BY_TOTAL_MASS, True)
+        return binary
+
+
+def require_binary(binary: object) -> Binary:
+    if not isinstance(binary, Binary):
+        raise InputError(f"The binary must be a cocalf.Binary, not {shown(binary)}.")
+    return binary
+
+
+def stars_of(binary: Binary) -> tuple[Star, Star]:
+    return binary.star1, binary.star2
+
+
+def with_stars(binary: Binary, stars: Iterable[Star], **changes: Any) -> Binary:
+    first, second = stars
+    return replace(binary, star1=first, star2=second, **changes)
+
+
+def any_spin(binary: Binary) -> bool:
+    return any(map(has_spin, stars_of(binary)))
+
+
+def any_density_held(binary: Binary) -> bool:
+    """Whether a star is given by its central density, so that its rest mass follows from the solve."""
+    return any(star.central_density for star in stars_of(binary))
+
+
+def is_in_force_balance(binary: Binary) -> bool:
+    """On a circular orbit whose Omega the solver finds."""
+    return binary.impose_omega is None and not binary.radial_velocity
+
+
+def chose_mean_balance(binary: Binary) -> bool:
+    return binary.balance == "mean" and not isinstance(binary.balance, _ByDefault)
+
+
+def was_given_by_total_mass(binary: Binary) -> bool:
+    """If so, a change of the mass ratio keeps the total mass, and otherwise the chirp mass."""
+    return hasattr(binary, _BY_TOTAL_MASS)
+
+
+def distance_of(binary: Binary) -> tuple[str, float]:
+    """What fixes the separation. It is checked only when it is needed, since a sequence chooses its own."""
+    if distance := _at_most_one(binary, DISTANCES):
+        return distance, getattr(binary, distance)
+    if not binary.eos.has_units:
+        raise InputError("A polytrope with K = 1 has no default separation. Give one, or a frequency.")
+    return "separation", DEFAULT_SEPARATION

@@ -8,8 +8,8 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from .._errors import InputError, shown
-from .._roots import find_root
+from .._base.errors import InputError, shown
+from .._base.roots import find_root
 
 _SQUEEZED = 0.28  # the least mean interval of region I, over that of the star; the paper goes down to 0.3
 

@@ -3,22 +3,17 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._errors import InputError, counted, one_of, positive
+from .._base.errors import InputError, counted, one_of, positive, shown
+from .options import FIRST_GUESSES, MIXINGS, RESOLUTIONS, SCHEMES
 from .paper_grid import PaperGrid, parse_grid
 
-FLOWS = ("irrotational", "corotating")
-BALANCES = ("mean", "centre")
-RESOLUTIONS = ("low", "medium", "high")
-MIXINGS = ("anderson", "relaxation")
-SCHEMES = ("spectral", "paper")
-FIRST_GUESSES = ("tov", "keh")
-# The environment of a process that is cocalf's own. Idle threads of numpy's BLAS would spin on the kernels' cores.
-SERIAL_BLAS = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _PAPER_GRIDS = {
     "low": "Nrf=25,Nr1=32,Nre=36,Nrm=40,Nr=96,Ntheta=24,Nphi=24,L=10,far_Nrf=8,far_Nrm=10,far_Nr=96",
     "medium": "Hs2d",
     "high": "Hs3d",
 }
+# xi of the metric, of the matter and of the potential; and the steps of the fluid in one iteration
+_PAPER_STEPS, _FULL_STEPS = (0.4, 0.4, 0.1, 4), (1.0, 1.0, 1.0, 1)
 _TOLERANCES = {"low": 1e-5, "medium": 1e-6, "high": 1e-7}
 
 
@@ -54,13 +49,13 @@ class Settings:
     tolerance
         The residual at which to stop: 1e-5, 1e-6 or 1e-7 for the three resolutions.
     max_iterations
-        The most sweeps: 200 with Anderson mixing, 3000 with relaxation. The paper scheme has as many for each step of
-        its outer loop.
+        The most iterations: 200 with Anderson mixing, 3000 with relaxation. The paper scheme has as many for each
+        step of its outer loop.
     relax, relax_matter, relax_potential
         The share of a step that is taken in the metric, the matter and the velocity potential. With relaxation or
         the paper scheme they default to its 0.4, 0.4 and 0.1; otherwise to 1.
     fluid_iterations
-        Steps of the fluid in one sweep: 4 with relaxation or the paper scheme, otherwise 1.
+        Steps of the fluid in one iteration: 4 with relaxation or the paper scheme, otherwise 1.
     threads
         By default the number of idle cores, up to 8, or OMP_NUM_THREADS.
     """
@@ -106,15 +101,22 @@ class Settings:
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, counted(words, getattr(self, name), most))
 
-    @property
-    def _paper_grid(self) -> PaperGrid:
-        return parse_grid(self.grid or _PAPER_GRIDS[self.resolution])
 
-    @property
-    def _iteration(self) -> Iteration:
-        paper = self.scheme == "paper"
-        relaxed = paper or self.relax or self.relax_matter or self.relax_potential
-        mixing = self.mixing or ("relaxation" if relaxed else "anderson")
-        steps = (0.4, 0.4, 0.1, 4) if paper or mixing == "relaxation" else (1.0, 1.0, 1.0, 1)
-        defaults = Iteration(mixing, _TOLERANCES[self.resolution], 200 if mixing == "anderson" else 3000, *steps)
-        return Iteration._make(getattr(self, name) or default for name, default in defaults._asdict().items())
+def paper_grid_of(settings: Settings) -> PaperGrid:
+    return parse_grid(settings.grid or _PAPER_GRIDS[settings.resolution])
+
+
+def iteration_of(settings: Settings) -> Iteration:
+    paper = settings.scheme == "paper"
+    relaxed = paper or settings.relax or settings.relax_matter or settings.relax_potential
+    mixing = settings.mixing or ("relaxation" if relaxed else "anderson")
+    steps = _PAPER_STEPS if paper or mixing == "relaxation" else _FULL_STEPS
+    defaults = Iteration(mixing, _TOLERANCES[settings.resolution], 200 if mixing == "anderson" else 3000, *steps)
+    return Iteration._make(getattr(settings, name) or default for name, default in defaults._asdict().items())
+
+
+def require_settings(settings: object) -> Settings:
+    """A user's argument, where None stands for the defaults."""
+    if settings is not None and not isinstance(settings, Settings):
+        raise InputError(f"The settings must be a cocalf.Settings, not {shown(settings)}.")
+    return settings or Settings()

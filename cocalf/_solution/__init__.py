@@ -1,1 +1,1 @@
-"""From a request to a solution, and the solution itself."""
+"""`solve`, and the `Solution` that it returns."""

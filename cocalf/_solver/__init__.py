@@ -1,1 +1,1 @@
-"""The solver: grids, one sweep of the field and fluid equations, the iteration, and what is measured after it."""
+"""The spectral scheme's iteration, for any two bodies: its step, the controls of the orbit, and its strategy."""

@@ -1,19 +1,24 @@
-"""One run of the iteration, for either scheme: sweeps, mixed until they settle, or clearly will not."""
+"""One run of the iteration, for either scheme: iterations, mixed until they settle, or clearly will not."""
 
 import math
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from .._kernels import Array
+from .._base.arrays import Array
+from .._base.mixing import Memory
+from .._base.parts import Parts
 from .._request.settings import Iteration
-from .fluid import LostMatter
-from .mixing import Memory
-from .state import Parts
 
-_PATIENCE = 25  # sweeps of Anderson mixing in which the residual has to halve
+_PATIENCE = 25  # iterations of Anderson mixing in which the residual has to halve
 _MOST_RESTARTS = 2
-_GENTLE_STEP = 0.15
+_DAMPED_STEP = 0.15  # the share of each step that a damped start takes
+_AFTER_RESTART = 0.6  # the same, of the share before
+_SHAPED = 0.1  # the residual at which the stars have about their shape
+_SETTLED = 1e-3  # that from which a slow run deserves full patience; before, it gets 0.6 of it
+_DIVERGED, _WILD = 30, 0.3  # a residual so many times the best, and this large, is not coming back
+_OPEN_STEPS, _OPEN_RESIDUAL = 10, 1e-4  # so many iterations with an open surface, down to this residual, settle that
+_ROUND_OFF = 1e-9  # a residual that stalls below this does so from any start
 TARGETS = 5e-7  # a target is met this well at any tolerance
 
 S = TypeVar("S", bound=Parts)
@@ -21,7 +26,7 @@ D = TypeVar("D")
 
 
 class Outcome(NamedTuple, Generic[S, D]):
-    """What a sweep made of a state."""
+    """What an iteration made of a state."""
 
     state: S  # the one that follows
     residual: Array  # how far that is from the first, in parts of like weight
@@ -36,10 +41,10 @@ class Outcome(NamedTuple, Generic[S, D]):
 class Opening(NamedTuple):
     star: int | None = None  # one whose surface does not close
     leak: float = 0.0  # its largest h - 1 at the end of a ray, over that at its centre
-    cramped: bool = False  # its matter ran into the edge of a grid that could be larger
+    hit_grid_edge: bool = False  # its matter ran into the edge of a grid that could be larger
 
 
-class Sweeper(Protocol[S, D]):
+class Stepper(Protocol[S, D]):
     """A scheme's map, whose fixed point is the binary."""
 
     def __call__(self, old: S) -> Outcome[S, D]: ...
@@ -48,15 +53,13 @@ class Sweeper(Protocol[S, D]):
         """The share of a step that is taken; caution falls from 1 with each restart."""
 
     def refresh(self) -> None:
-        """Forget what was kept of earlier sweeps."""
+        """Forget what was kept of earlier iterations."""
 
     def opening(self, found: D) -> Opening:
         """How the surfaces fail to close, if they do."""
 
 
-class Step(NamedTuple):
-    """One row of the history."""
-
+class HistoryRow(NamedTuple):
     residual: float
     omega: float
     adm_mass: float
@@ -65,70 +68,76 @@ class Step(NamedTuple):
 class Failure(Exception):
     """A run that gave no binary, and what it saw last."""
 
-    def __init__(self, history: list[Step], opening: Opening = Opening(), *, final: bool) -> None:  # noqa: B008 (frozen)
-        self.history, self.open_star, self.cramped = history, opening.star, opening.cramped
-        self.final = final and not opening.cramped  # the run settled, and another like it would end the same way
+    def __init__(self, history: list[HistoryRow], opening: Opening = Opening(), *, final: bool) -> None:  # noqa: B008 (frozen)
+        self.history, self.open_star, self.hit_grid_edge = history, opening.star, opening.hit_grid_edge
+        self.final = final and not opening.hit_grid_edge  # the run settled, and another like it would end the same way
         self.leak = opening.leak if self.final else 0.0  # that of a state which is still moving says nothing
 
 
 class _Run(Generic[S, D]):
     def __init__(
-        self, sweep: Sweeper[S, D], iteration: Iteration, history: list[Step], gentle: bool, memory: Memory
+        self,
+        stepper: Stepper[S, D],
+        iteration: Iteration,
+        history: list[HistoryRow],
+        damped_start: bool,
+        memory: Memory,
     ) -> None:
-        self.sweep, self.iteration, self.history = sweep, iteration, history
+        self.stepper, self.iteration, self.history = stepper, iteration, history
         self.mixer = memory.next_mixer() if iteration.mixing == "anderson" else None
-        self.gentle, self.caution = gentle, _GENTLE_STEP if gentle else 1.0
+        self.damped_start, self.caution = damped_start, _DAMPED_STEP if damped_start else 1.0
         self.unshaped = True
         self.last: Outcome[S, D] | None = None
 
     def until_converged(self, state: S) -> tuple[S, D]:
         best, best_state, restarts = math.inf, state, 0
-        halved, halved_at, open_sweeps = math.inf, 0, 0
-        patience = _PATIENCE if self.mixer else 10 * _PATIENCE / min(self.iteration[3:6])
-        patience *= 4 if self.gentle else 1
+        halved, halved_at, open_steps = math.inf, 0, 0
+        slowest = min(self.iteration.relax, self.iteration.relax_matter, self.iteration.relax_potential)
+        patience = _PATIENCE if self.mixer else 10 * _PATIENCE / slowest
+        patience *= 4 if self.damped_start else 1
         for count in range(self.iteration.max_iterations):
-            outcome, residual = self._try_sweep(state)
-            if outcome is None or residual > max(30 * best, 0.3):
+            outcome, residual = self._try_step(state)
+            if outcome is None or residual > max(_DIVERGED * best, _WILD):
                 if (restarts := restarts + 1) > _MOST_RESTARTS:
                     raise self._failure(final=False)
                 state = self._restart(best_state)
                 continue
             self.last = outcome
-            open_sweeps = 0 if outcome.closed else open_sweeps + 1
+            open_steps = 0 if outcome.closed else open_steps + 1
             if outcome.change < self.iteration.tolerance and outcome.miss < TARGETS:
                 if (failure := self._failure(final=True)).open_star is not None:
                     raise failure
                 return state, outcome.found
-            if open_sweeps > 10 and residual < 1e-4:
+            if open_steps > _OPEN_STEPS and residual < _OPEN_RESIDUAL:
                 raise self._failure(final=True)
             if residual < best:
                 best, best_state = residual, state
             if residual < halved / 2:
                 halved, halved_at = residual, count
-            if count > halved_at + patience * (1 if best < 1e-3 else 0.6):
-                raise self._failure(final=best < 1e-9)  # that is round-off, which no other start avoids
+            if count > halved_at + patience * (1 if best < _SETTLED else 0.6):
+                raise self._failure(final=best < _ROUND_OFF)
             state = self._mix(state, outcome, residual)
         self.last = None
         raise self._failure(final=True)
 
-    def _try_sweep(self, state: S) -> tuple[Outcome[S, D] | None, float]:
-        """A sweep, noted in the history, and the norm of its residual; None if the state is too wild to give one."""
+    def _try_step(self, state: S) -> tuple[Outcome[S, D] | None, float]:
+        """A step, noted in the history, and the norm of its residual; None if the state is too wild to give one."""
         try:
-            outcome = self.sweep(state)
-        except (LostMatter, np.linalg.LinAlgError, ArithmeticError):
-            self.history.append(Step(math.nan, math.nan, math.nan))
+            outcome = self.stepper(state)
+        except (np.linalg.LinAlgError, ArithmeticError):
+            self.history.append(HistoryRow(math.nan, math.nan, math.nan))
             return None, math.nan
         residual = float(np.linalg.norm(outcome.residual))
-        self.history.append(Step(outcome.change, outcome.omega, outcome.adm_mass))
+        self.history.append(HistoryRow(outcome.change, outcome.omega, outcome.adm_mass))
         return outcome if math.isfinite(residual) else None, residual
 
     def _mix(self, state: S, outcome: Outcome[S, D], residual: float) -> S:
         # Once the star has about its shape. Later the matrix stays, since a new one would void the mixer's history.
-        if self.unshaped and residual < 0.1:
+        if self.unshaped and residual < _SHAPED:
             self.unshaped = False
-            self.sweep.refresh()
-        following = self.sweep.relaxed(outcome.state, state, self.caution)
-        if not self.mixer or (self.gentle and self.unshaped):
+            self.stepper.refresh()
+        following = self.stepper.relaxed(outcome.state, state, self.caution)
+        if not self.mixer or (self.damped_start and self.unshaped):
             return following
         return following.with_vector(self.mixer(following, outcome.residual))
 
@@ -136,26 +145,26 @@ class _Run(Generic[S, D]):
         """Go on from an earlier state, in smaller steps."""
         if self.mixer:
             self.mixer.forget()
-        self.caution *= 0.6
-        self.sweep.refresh()
+        self.caution *= _AFTER_RESTART
+        self.stepper.refresh()
         return state
 
     def _failure(self, *, final: bool) -> Failure:
-        return Failure(self.history, self.sweep.opening(self.last.found) if self.last else Opening(), final=final)
+        return Failure(self.history, self.stepper.opening(self.last.found) if self.last else Opening(), final=final)
 
 
 def iterate(
-    sweep: Sweeper[S, D],
+    stepper: Stepper[S, D],
     state: S,
     iteration: Iteration,
-    history: list[Step],
+    history: list[HistoryRow],
     *,
-    gentle: bool = False,
+    damped_start: bool = False,
     memory: Memory | None = None,
 ) -> tuple[S, D]:
-    """The converged state and what was found in it, or a `Failure`. The sweeps are added to the history.
+    """The converged state and what was found in it, or a `Failure`. The iterations are added to the history.
 
-    A gentle run takes small steps, and mixes them only once the stars have about their shape.
+    A run with a damped start takes small steps, and mixes them only once the stars have about their shape.
     """
-    with np.errstate(all="ignore"):  # a diverging sweep overflows, and its residual says so
-        return _Run(sweep, iteration, history, gentle, memory or Memory()).until_converged(state)
+    with np.errstate(all="ignore"):  # a diverging iteration overflows, and its residual says so
+        return _Run(stepper, iteration, history, damped_start, memory or Memory()).until_converged(state)

@@ -4,31 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._request.settings import Iteration
-from .iterate import Step, iterate
-from .mixing import Memory
-from .neighbours import Origin, first_state
+from .._base.mixing import Memory
+from .iterate import HistoryRow, iterate
 from .problem import Problem
-from .state import state_shapes
-from .sweep import Converged, Sweep
+from .start import Origin, first_state
+from .step import Converged, SpectralStep
 
 
 def run_once(
     problem: Problem,
-    iteration: Iteration,
     origins: Sequence[Origin],
-    history: list[Step] | None = None,
+    history: list[HistoryRow] | None = None,
     *,
-    gentle: bool = False,
+    damped_start: bool = False,
     memory: Memory | None = None,
 ) -> Converged:
-    shapes = state_shapes(problem.grid, iteration)
     with np.errstate(all="ignore"):
-        state = first_state(problem, shapes, origins)
+        state = first_state(problem, origins)
     history = [] if history is None else history
-    state, found = iterate(Sweep(problem, iteration), state, iteration, history, gentle=gentle, memory=memory)
-    return Converged(problem, state, found, history)
+    state, fields = iterate(
+        SpectralStep(problem), state, problem.iteration, history, damped_start=damped_start, memory=memory
+    )
+    return Converged(problem, state, fields, history)
 
 
 def origins_of(result: Converged | None) -> list[Origin]:
-    return [Origin(result.problem.binary, result.problem.grid, result.state)] if result else []
+    return [Origin.of_run(result)] if result else []

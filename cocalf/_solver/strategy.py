@@ -1,25 +1,26 @@
 """What to try when a run fails, and how to tell a binary that does not exist from one that was not found.
 
 In order: the given start; two isolated stars; the same in small steps; a larger grid; and then a smoother flow, reached
-by a walk from an easier binary. Only a smooth flow can show that a surface is open: a ragged one opens it falsely.
+through easier binaries. Only a smooth flow can show that a surface is open: a ragged one opens it falsely.
 """
 
 import contextlib
 import warnings
 from collections.abc import Sequence
 
-from .._errors import CocalfError, CocalfWarning
-from .._request.binary import Binary
+from .._base.errors import CocalfError, CocalfWarning
+from .._base.mixing import Memory
+from .._bodies.protocol import Layout
+from .._request.binary import Binary, any_density_held, any_spin
 from .._request.settings import Iteration
+from .._spectral.grid import Resolution
 from . import verdict
-from .grid import Resolution
-from .iterate import Failure, Step
-from .mixing import Memory
-from .neighbours import Origin, Start
-from .problem import Layout, Problem
+from .approach import Approach, approach_to
+from .iterate import Failure, HistoryRow
+from .problem import Problem
 from .run import origins_of, run_once
-from .sweep import Converged
-from .walk import Walk, walk_toward
+from .start import Origin, Start
+from .step import Converged
 
 _TORN = "its equilibria end before that, where the tide outgrows its own gravity"
 _RESONANT = (
@@ -32,8 +33,8 @@ _AFTER_OPENING = 1.8  # on the margin to the cusp; a smooth flow must close a su
 class _Search:
     def __init__(self, binary: Binary, resolution: Resolution, iteration: Iteration, layout: Layout) -> None:
         self.binary, self.resolution, self.iteration, self.layout = binary, resolution, iteration, layout
-        self.problem = self.first_problem = Problem(binary, resolution, layout)
-        self.history: list[Step] = []
+        self.problem = self.first_problem = Problem(binary, resolution, iteration, layout)
+        self.history: list[HistoryRow] = []
         self.failure = Failure(self.history, final=False)  # the latest
         self.opened: int | None = None  # a star whose surface some run settled on leaving open
         self.strayed = False  # a run converged on another star
@@ -41,18 +42,16 @@ class _Search:
     def from_start(self, origins: Sequence[Origin], memory: Memory) -> Converged | None:
         """A start may speed the solve up, but must change neither its result nor its verdict."""
         with contextlib.suppress(Failure):
-            result = run_once(self.problem, self.iteration, origins, self.history, memory=memory)
+            result = run_once(self.problem, origins, self.history, memory=memory)
             if verdict.keeps_branches(result, may_thin=False) and verdict.star_at_cusp(result) is None:
                 return result
         return None
 
     def run(
-        self, near: Converged | None = None, *, gentle: bool = False, memory: Memory | None = None
+        self, near: Converged | None = None, *, damped_start: bool = False, memory: Memory | None = None
     ) -> Converged | None:
         try:
-            result = run_once(
-                self.problem, self.iteration, origins_of(near), self.history, gentle=gentle, memory=memory
-            )
+            result = run_once(self.problem, origins_of(near), self.history, damped_start=damped_start, memory=memory)
         except Failure as failure:
             self.failure = failure
             if failure.final and failure.open_star is not None:
@@ -71,13 +70,13 @@ class _Search:
 
     def lay_out(self, flow_l_max: int) -> Layout:
         """From here on, with room for any deformation, and no more angular degrees in Phi than these."""
-        layout = self.layout._replace(roomy=True, flow_l_max=min(flow_l_max, self.layout.flow_l_max))
-        self.problem = Problem(self.binary, self.resolution, layout)
+        layout = self.layout._replace(extended_grid=True, flow_l_max=min(flow_l_max, self.layout.flow_l_max))
+        self.problem = Problem(self.binary, self.resolution, self.iteration, layout)
         return layout
 
     @property
     def is_hopeless(self) -> bool:
-        """The run used up its sweeps, or came down to round-off."""
+        """The run used up its iterations, or came down to round-off."""
         return self.failure.final and self.failure.open_star is None
 
     def in_small_steps(self) -> Converged | None:
@@ -86,57 +85,57 @@ class _Search:
         The radius of a compact star swings widely in them if it corotates, or if no rest mass holds it. Its surface may
         then open, and stay open, although the binary exists.
         """
-        swings = self.binary.flow == "corotating" or any(star.central_density for star in self.binary._stars)
+        swings = self.binary.flow == "corotating" or any_density_held(self.binary)
         if (swings or self.strayed) and self.iteration.mixing == "anderson" and not self.is_hopeless:
-            return self.run(gentle=True)
+            return self.run(damped_start=True)
         return None
 
     def with_more_room(self) -> Converged | None:
-        if not self.failure.cramped:
+        if not self.failure.hit_grid_edge:
             return None
         self.lay_out(self.layout.flow_l_max)
         return self.run()
 
     def with_smoother_flow(self) -> Converged | None:
-        fewer = max(min(fluid.flow_l_max for fluid in self.first_problem.fluids) - 2, 3)
-        walk = Walk()
+        fewer = max(min(body.flow_l_max for body in self.first_problem.bodies) - 2, 3)
+        approach = Approach()
         for flow_l_max in (fewer, 2) if self.binary.flow == "irrotational" else (fewer,):
             if self.is_hopeless:
                 return None
-            walk = walk_toward(self.binary, self.lay_out(flow_l_max))
-            if walk.open_star is not None:
-                raise verdict.shedding(self.problem, walk.open_star)
-            if walk.torn_star() is not None:  # a finer grid would fail too, at more cost
+            approach = approach_to(self.binary, self.lay_out(flow_l_max))
+            if approach.open_star is not None:
+                raise verdict.shedding(self.problem, approach.open_star)
+            if approach.torn_star() is not None:  # a finer grid would fail too, at more cost
                 continue
-            if result := self.run(walk.last):
+            if result := self.run(approach.last):
                 return result
             if self.failure.final and (star := self.failure.open_star) is not None:
                 sure = self.failure.leak > verdict.SURE_LEAK
                 raise (verdict.shedding if sure else verdict.at_the_cusp)(self.problem, star)
         if result := self.past_the_resonance():
             return result
-        if (star := walk.torn_star()) is not None and self.problem.bodies[star].tide > verdict.WEAK_TIDE:
+        if (star := approach.torn_star()) is not None and self.problem.bodies[star].place.tide > verdict.WEAK_TIDE:
             raise verdict.shedding(self.problem, star, _TORN)
         return None
 
     def past_the_resonance(self) -> Converged | None:
-        """A fast spin brings the star's bar mode into step with the tide. No walk passes that gap in the equilibria.
+        """A fast spin brings the star's bar mode into step with the tide. No approach passes the gap that it leaves.
 
         A flow without l = 2 has no such mode. It leads to the binaries beyond the gap, and within the gap it stands for
         them if the tide is weak.
         """
-        if not any(star._spins for star in self.binary._stars) or self.is_hopeless:
+        if not any_spin(self.binary) or self.is_hopeless:
             return None
-        walk = walk_toward(self.binary, self.lay_out(1))
-        if walk.last is None or walk.blocked_at is not None:
+        approach = approach_to(self.binary, self.lay_out(1))
+        if approach.last is None or approach.blocked_at is not None:
             return None
         self.lay_out(2)
-        if result := self.run(walk.last):
+        if result := self.run(approach.last):
             return result
-        if max(body.tide for body in self.problem.bodies) > verdict.WEAK_TIDE:
+        if self.problem.strongest_tide > verdict.WEAK_TIDE:
             return None
         self.lay_out(1)
-        if result := self.run(walk.last):
+        if result := self.run(approach.last):
             warnings.warn(_RESONANT, CocalfWarning, stacklevel=1)
         return result
 

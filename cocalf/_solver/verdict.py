@@ -2,102 +2,65 @@
 
 import math
 
-from .._errors import AtTheCusp, MassShedding, NotConverged
-from .._request.binary import Binary
+from .._base.errors import AtTheCusp, MassShedding, NotConverged
+from .._request.binary import any_spin, distance_of, has_spin, stars_of
 from .._request.settings import Iteration
-from .._stars.family import family
-from .guess import describe_length, first_separation, models_of
+from .first_guess import describe_length
 from .iterate import Failure
 from .problem import Problem
-from .sweep import Converged, outlines
+from .step import Converged
 
 # Where a surface stays open, h - 1 at its saddle must be this share of that at the centre for a finer grid to agree.
 SURE_LEAK = 0.004
 WEAK_TIDE = 2e-3  # (m_companion/m)(R/d)^3, which is about 0.04 where the tide alone makes a cusp
-_SAME_STAR = 0.005  # in ln(h - 1) at the centre: the error of a solve, next to a turn of the mass
-
-
-def _cusp_margin(problem: Problem, index: int) -> float:
-    """The shedding measure below which a finer grid might find the surface open.
-
-    At a tidal cusp Phi is singular, and the square of the measure falls by some 0.03 with each two more degrees in it.
-    That error goes with the tide. Without Phi only the radial grid is left to blame.
-    """
-    fluid, tide = problem.fluids[index], problem.bodies[index].tide
-    if not fluid.flow:
-        return 0.05
-    degree = min(fluid.interior.grid.degree, fluid.flow_l_max + 5)
-    margin = 2.25 / degree * math.sqrt(min(tide / 0.03, 1))
-    if problem.binary.separation_ratio:  # a finer grid moves such a binary apart as it moves the cusp, and so spares it
-        margin /= 3
-    return max(margin, 0.05)
+_FAR_APART = 1e-6  # a tide, likewise
 
 
 def star_at_cusp(result: Converged, caution: float = 1.0) -> int | None:
     """A star whose surface closes, but by too little to be sure."""
-    shapes = outlines(result.problem, result.found)
-    near = (
-        index for index, shape in enumerate(shapes) if shape.shedding < caution * _cusp_margin(result.problem, index)
-    )
-    return next(near, None)
-
-
-def _central_heats(result: Converged) -> list[tuple[float, float, float]]:
-    """Of each star that is held by its rest mass: h - 1 at its centre, the same alone, and that rest mass."""
-    return [
-        (fluid.interior.at_centre(matter.heat), fluid.target.central_heat, fluid.target.rest_mass)
-        for fluid, matter in zip(result.problem.fluids, result.found.matter, strict=True)
-        if fluid.target.rest_mass
-    ]
+    if result.problem.binary.separation_ratio:  # a finer grid moves such a binary apart as it moves the cusp
+        caution /= 3
+    return next((index for index, step in enumerate(result.fields.bodies) if step.is_at_cusp(caution)), None)
 
 
 def keeps_branches(result: Converged, *, may_thin: bool) -> bool:
-    """Whether each star is the one that was asked for, and not another of the same rest mass.
-
-    Spin can lift a star off the bottom of its branch, to where no star at rest has its rest mass; `may_thin` allows it.
-    """
-    stars = family(result.problem.binary.eos)
-    return all(
-        abs(math.log(heat / alone)) < _SAME_STAR
-        or stars.on_one_branch(heat, alone)
-        or (may_thin and heat < alone and stars.counterpart(heat, rest_mass) is None)
-        for heat, alone, rest_mass in _central_heats(result)
-    )
+    """Whether each star is the one that was asked for, and not another of the same rest mass."""
+    return all(step.is_as_requested(may_thin=may_thin) for step in result.fields.bodies)
 
 
-def _where(binary: Binary) -> str:
-    separation = describe_length(binary, first_separation(binary, models_of(binary)))
-    return f"{'at' if binary._distance()[0] == 'separation' else 'near'} a separation of {separation}"
+def _where(problem: Problem) -> str:
+    separation = describe_length(problem.binary, problem.guess.separation)
+    return f"{'at' if distance_of(problem.binary)[0] == 'separation' else 'near'} a separation of {separation}"
 
 
 def _remedy(problem: Problem, star: int) -> str:
-    if not problem.binary._stars[star]._spins:
+    if not has_spin(stars_of(problem.binary)[star]):
         return "Move the stars further apart"
-    if problem.bodies[star].tide < WEAK_TIDE:
+    if problem.bodies[star].place.tide < WEAK_TIDE:
         return "Choose a slower spin"
     return "Move the stars further apart, or spin them more slowly"
 
 
 def shedding(problem: Problem, star: int, cause: str = "the surface does not close") -> MassShedding:
     who = "The stars shed" if len(problem.bodies) == 1 else f"Star {star + 1} sheds"
-    return MassShedding(f"{who} mass {_where(problem.binary)}: {cause}. {_remedy(problem, star)}.")
+    return MassShedding(f"{who} mass {_where(problem)}: {cause}. {_remedy(problem, star)}.")
 
 
 def at_the_cusp(problem: Problem, star: int) -> AtTheCusp:
     who = "The stars are" if len(problem.bodies) == 1 else f"Star {star + 1} is"
     return AtTheCusp(
-        f"{who} so near mass shedding {_where(problem.binary)} that the solver cannot tell whether this binary "
+        f"{who} so near mass shedding {_where(problem)} that the solver cannot tell whether this binary "
         f"exists. {_remedy(problem, star)}."
     )
 
 
 def advice(problem: Problem) -> str:
     """What makes a binary easier. Far apart, the orbit's force is lost beside those within a star."""
-    spins = any(star._spins for star in problem.binary._stars)
-    if max(body.tide for body in problem.bodies) > WEAK_TIDE:
+    spins = any_spin(problem.binary)
+    if problem.strongest_tide > WEAK_TIDE:
         return "Try a wider or more slowly spinning binary" if spins else "Try a wider binary"
     if spins:
-        far = min(body.tide for body in problem.bodies) < 1e-6
+        far = min(body.place.tide for body in problem.bodies) < _FAR_APART
         return "Try a closer or more slowly spinning binary" if far else "Try a more slowly spinning binary"
     return "Try a closer binary, or masses that differ less"
 
@@ -106,7 +69,7 @@ def not_converged(failure: Failure, iteration: Iteration, advice: str) -> NotCon
     residual = min((step.residual for step in failure.history if step.residual > 0), default=math.inf)
     remedy = "Allow more iterations or a larger tolerance" if failure.final else advice
     return NotConverged(
-        f"The iteration did not converge: in {len(failure.history)} sweeps the residual came down to {residual:.1e}, "
+        f"The iteration did not converge: in {len(failure.history)} steps the residual came down to {residual:.1e}, "
         f"and the tolerance is {iteration.tolerance:.1e}. {remedy}."
     )
 

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.patches import Circle
 
 import cocalf
-from cocalf._kernels import Array
+from cocalf._base.arrays import Array
+from cocalf._isolated.family import find_sphere
+from cocalf._isolated.keh import keh_sphere
+from cocalf._isolated.sphere import Sphere
 from cocalf._request.paper_grid import PRESETS
-from cocalf._stars.family import find_sphere
-from cocalf._stars.keh import keh_sphere
-from cocalf._stars.sphere import Sphere
 
 from .polytropes import EOS
 from .study import Comparison, Item, Study, finish, panels, paper_unit, rows_of, twins
@@ -21,7 +21,7 @@ class Slices:
 
     def __init__(self, solution: cocalf.Solution, grid: str) -> None:
         self.solution, self.results = solution, solution.summary()
-        self.separation, self.hole = 2 * PRESETS[grid].rc, PRESETS[grid].Nre / PRESETS[grid].Nr1
+        self.separation, self.excision_radius = 2 * PRESETS[grid].rc, PRESETS[grid].Nre / PRESETS[grid].Nr1
         self.unit = paper_unit(solution, self.separation)
         self.plane, self.arrows = self.grid(241, 121), self.grid(37, 19)
 
@@ -53,7 +53,9 @@ class Slices:
         return potential
 
     def _frame(self, axes: Any, title: str) -> None:
-        axes.add_patch(Circle((self.separation, 0), self.hole, fill=False, color="tab:green", linestyle="--"))
+        axes.add_patch(
+            Circle((self.separation, 0), self.excision_radius, fill=False, color="tab:green", linestyle="--")
+        )
         axes.set(aspect="equal", xlabel="$x/R_0$", ylabel="$y/R_0$", title=title)
 
     def draw_contours(self, axes: Any, values: Array, levels: Array, title: str) -> None:
@@ -119,14 +121,18 @@ def _profiles(sphere: Sphere, radii: Array) -> dict[str, Array]:
     star = sphere.star
     half = star.mass / (2 * star.isotropic_radius * np.maximum(radii, 1))
     squares = radii**2, (sphere.radii / star.isotropic_radius) ** 2
-    heat, psi = np.interp(*squares, sphere.heat), np.interp(*squares, sphere.psi)
-    return {"psi": np.where(radii < 1, psi, 1 + half), "lapse": (1 - half) / (1 + half) / (1 + heat), "h": 1 + heat}
+    enthalpy_excess, psi = np.interp(*squares, sphere.enthalpy_excess), np.interp(*squares, sphere.psi)
+    return {
+        "psi": np.where(radii < 1, psi, 1 + half),
+        "lapse": (1 - half) / (1 + half) / (1 + enthalpy_excess),
+        "h": 1 + enthalpy_excess,
+    }
 
 
 def spherical_star(_: Study) -> Item:
     """The paper does not say which star it shows."""
     tov = find_sphere(EOS, "compactness", 0.18)
-    keh, surface, radii = keh_sphere(EOS, tov.heat[0]), 0.625, np.linspace(0, 2.5, 201)
+    keh, surface, radii = keh_sphere(EOS, tov.enthalpy_excess[0]), 0.625, np.linspace(0, 2.5, 201)
     first, second = _profiles(tov, radii / surface), _profiles(keh, radii / surface)
     figure, axes = panels(1, 1, r"The isolated star, $\Gamma = 2$, C = 0.18")
     for key, name in {"psi": r"$\psi$", "lapse": r"$\alpha$", "h": "$h$"}.items():

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import cocalf
-from cocalf._kernels import Array
-from cocalf._sequence import turning_point
+from cocalf._base.arrays import Array
+from cocalf._tasks.sequence.steps import turning_point
 
 from .study import Comparison, Item, Sequence, Study, column, finish, panels, rows_of, twins
 

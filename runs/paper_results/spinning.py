@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 import cocalf
-from cocalf import _post_newtonian as post_newtonian
-from cocalf._kernels import Array
-from cocalf._units import DYN_PER_CM2, GRAVITATIONAL_CONSTANT, SOLAR_MASS
+from cocalf._base.arrays import Array
+from cocalf._base.units import DYN_PER_CM2, GRAVITATIONAL_CONSTANT, SOLAR_MASS
+from cocalf._solver import post_newtonian
 
 from .study import Comparison, Item, Sequence, Study, column, finish, panels, paper_unit, rows_of, twins
 

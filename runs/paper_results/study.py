@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import cocalf
-from cocalf._files.table import flatten
-from cocalf._kernels import Array
-from cocalf._request.options import as_arguments
+from cocalf._base.arrays import Array
+from cocalf._base.files.csv_table import flatten
+from cocalf._request.options import RESOLUTIONS
 from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
-from cocalf._request.settings import RESOLUTIONS
+from cocalf._request.variation import as_arguments
 
 Sequence = list[cocalf.Solution]
 Rows = list[dict[str, Any]]

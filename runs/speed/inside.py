@@ -2,7 +2,7 @@
 
 inside.py grid NAME    the benchmark's binary on one of the grids below
 inside.py profile      the time in each kernel, and their rates against a matrix product
-inside.py cores        how much faster two threads multiply matrices than one
+inside.py cores        how much faster two kernel_threads multiply matrices than one
 inside.py table FILE   write APR1 as a table
 """
 
@@ -23,15 +23,16 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import cocalf
+from cocalf._base.kernels import kernels
+from cocalf._base.threads import keep_memory, kernel_threads
 from cocalf._eos.barotrope import Barotrope
-from cocalf._kernels import keep_memory, kernels, threads
 from cocalf._solution.solve import package
-from cocalf._solver.angles import FIELDS, SOURCES
-from cocalf._solver.gravity import exterior_series
-from cocalf._solver.grid import RESOLUTIONS, Resolution
-from cocalf._solver.neighbours import Start
 from cocalf._solver.problem import Layout, Problem
+from cocalf._solver.start import Start
 from cocalf._solver.strategy import converge
+from cocalf._spectral.angles import FIELDS, SOURCES
+from cocalf._spectral.gravity import exterior_series
+from cocalf._spectral.grid import RESOLUTIONS, Resolution
 
 STAR = cocalf.Star(rest_mass=0.1709)
 BINARY = cocalf.Binary(cocalf.load_eos("polytrope:2"), STAR, STAR, separation=2.8)
@@ -52,7 +53,7 @@ def on_grid(name: str) -> dict[str, float]:
     resolution, tolerance = GRIDS[name]
     settings, before, begun = cocalf.Settings(tolerance=tolerance), _megabytes(), time.perf_counter()
     keep_memory()
-    with threads(None):
+    with kernel_threads(None):
         result = converge(BINARY, resolution, settings._iteration, Start(), Layout())
         results = package(result, settings).summary()
     seconds, angles = time.perf_counter() - begun, result.problem.gravity.angles
@@ -111,7 +112,7 @@ def two_cores() -> float:
 def write_table(name: str) -> None:
     matter = Barotrope(cocalf.load_eos("apr1"))
     densities = np.r_[np.geomspace(1e2, 1e14, 200, endpoint=False), np.geomspace(1e14, 5e15, 200)] * cocalf.G_PER_CM3
-    np.savetxt(name, np.transpose(matter.state([matter.heat(density) for density in densities])))
+    np.savetxt(name, np.transpose(matter.state([matter.enthalpy_excess(density) for density in densities])))
 
 
 def profile() -> dict[str, Any]:
@@ -129,9 +130,9 @@ def profile() -> dict[str, Any]:
     for module in kernels._modules:
         for name in (name for name in dir(module) if not name.startswith("_")):
             setattr(kernels, name, timed(name, getattr(kernels, name)))
-    total = cocalf.solve(BINARY, cocalf.Settings(threads=1)).summary()["seconds"]
+    total = cocalf.solve(BINARY, cocalf.Settings(kernel_threads=1)).summary()["seconds"]
     shares = dict(Counter({name: seconds / total for name, seconds in spent.items()}).most_common())
-    with threads(1):
+    with kernel_threads(1):
         return {"shares": shares, "rates": _rates()}
 
 

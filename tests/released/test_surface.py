@@ -6,8 +6,7 @@ import warnings
 
 import pytest
 from helpers import DATA
-
-from .surface import surface
+from surface import surface
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(DATA.glob("surface-*.json"))}
 releases = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)

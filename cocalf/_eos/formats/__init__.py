@@ -5,7 +5,7 @@ The function is given a `Sheet`. If it knows the format, it names the columns as
 
 from collections.abc import Callable
 
-from ..sheet import Sheet
+from ..tables.sheet import Sheet
 from . import lal, lorene, named, nmma, rns, sgrid
 
 SHEETS: dict[str, Callable[[Sheet], str | None]] = {

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._files.text import MOST_ROWS, blocks, cells, number, shown, too_long, whole
-from ..._kernels import Array
-from ..._units import MEV_PER_FM3
-from ..cubic import monotone_cubic
-from ..table import Reading, Rows, in_cgs
+from ..._base.arrays import Array
+from ..._base.errors import InputError
+from ..._base.files.text import MOST_ROWS, blocks, cells, number, shown, too_long, whole
+from ..._base.naming import option
+from ..._base.units import MEV_PER_FM3
+from ..tables.cubic import monotone_cubic
+from ..tables.table import Reading, Rows, in_cgs
 from .compose_files import masses_in, read_axis
 
 LARGEST = 4 * 2**30
@@ -149,7 +150,7 @@ def _clear_of_radiation(rows: Rows, temperature: float, reading: Reading) -> flo
     surface = float(rows.density[rows.density > hot.density.max()].min())
     reading.warnings.append(
         f"At {temperature:g} MeV, radiation counts in the thinnest rows, so stars end at {in_cgs(surface)}. "
-        "--surface-density chooses another end; at a lower one, radiation swells the stars."
+        f"{option('surface_density')} chooses another end; at a lower one, radiation swells the stars."
     )
     return surface
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._files.text import cells, number, numbered_lines, shown, whole
-from ..._kernels import Array
+from ..._base.arrays import Array
+from ..._base.errors import InputError
+from ..._base.files.text import cells, number, numbered_lines, shown, whole
 
 _NAME = re.compile(
     r"(.*?)\.?(?<![a-z0-9])(thermo|nb|t|yq)(\.ns)?(?:\.txt|\.dat|\.csv)?(?:\.gz|\.bz2|\.xz)?", re.I | re.S

@@ -4,9 +4,9 @@ import math
 import re
 from pathlib import Path
 
-from ..._errors import InputError
-from ..._files.text import cells, number, numbered_lines, shown
-from ..._units import DYN_PER_CM2, G_PER_CM3
+from ..._base.errors import InputError
+from ..._base.files.text import cells, number, numbered_lines, shown
+from ..._base.units import DYN_PER_CM2, G_PER_CM3
 from ..barotrope import Piece, chain
 
 _KEYS = ("num_pieces", "rhomin", "rhomax", "ktab0", "ptab0", "gamma_tab", "rho_tab", "units")
@@ -79,6 +79,6 @@ def read(path: Path) -> tuple[Piece, ...]:
         pieces = chain([start * density for start in densities[1:]], gammas, kappa * pressure / density ** gammas[0])
     except (OverflowError, ZeroDivisionError, ValueError):
         pieces = ()
-    if not (pieces and all(1e-150 < piece.kappa < 1e150 and 0 <= piece.heat < 1e3 for piece in pieces)):
+    if not (pieces and all(1e-150 < piece.kappa < 1e150 and 0 <= piece.enthalpy_excess < 1e3 for piece in pieces)):
         raise entries.fault("ktab0", f"and rho_tab give the pressures of no star in {units} units")
     return pieces

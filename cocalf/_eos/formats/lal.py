@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..sheet import Sheet
+from ..tables.sheet import Sheet
 from . import lorene
 
 

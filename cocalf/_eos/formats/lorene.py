@@ -1,6 +1,6 @@
 """LORENE and FUKA: comments, the number of rows, comments, and then an index, n, e and p."""
 
-from ..sheet import Sheet
+from ..tables.sheet import Sheet
 
 COLUMNS = "skip, n:fm^-3, e:g/cm3, p:dyn/cm2"
 

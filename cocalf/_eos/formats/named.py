@@ -2,8 +2,8 @@
 
 import re
 
-from ..._files.text import cells
-from ..sheet import Sheet
+from ..._base.files.text import cells
+from ..tables.sheet import Sheet
 
 _NAMES = {"baryondensity": "rho:g/cm3", "pressurec2": "p:g/cm3", "energydensityc2": "e:g/cm3"}
 

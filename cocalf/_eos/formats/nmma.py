@@ -1,6 +1,6 @@
 """NMMA: a title that says "nuclear units", and then n, e, p and the squared speed of sound."""
 
-from ..sheet import Sheet
+from ..tables.sheet import Sheet
 
 
 def columns(sheet: Sheet) -> str | None:

@@ -1,6 +1,6 @@
 """RNS: the number of rows, and then e, p, c^2 ln h and n, in cgs."""
 
-from ..sheet import Sheet
+from ..tables.sheet import Sheet
 
 
 def columns(sheet: Sheet) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 
-from ..sheet import Sheet
+from ..tables.sheet import Sheet
 
 _NAMES = {"rho0": "rho:geometric", "epsl": "eps", "p": "p:geometric"}
 

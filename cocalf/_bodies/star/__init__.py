@@ -1,0 +1,1 @@
+"""A star of cold matter: irrotational, spinning or corotating."""

@@ -1,0 +1,47 @@
+"""What the user should be told of a star, although its binary converged."""
+
+from collections.abc import Iterator
+
+from ..._isolated.family import family
+from ..._request.isolated_star import solver_size
+from ..._spacetime.results import StarResults
+from .model import StarModel
+
+_NEAR_SHEDDING = 0.5
+_NEAR_MAXIMUM = 0.97
+
+
+def _about_branch(model: StarModel, number: int, mass: float | None, enthalpy_excess: float) -> Iterator[str]:
+    """The last argument is h - 1 at the star's centre in the binary."""
+    stars, alone = family(model.eos), model.central_enthalpy_excess
+    if not stars.is_stable(alone):
+        yield f"Star {number} is unstable: when evolved it will collapse, or swell to a thinner star."
+    elif enthalpy_excess < alone and not stars.on_one_branch(enthalpy_excess, alone):
+        yield (
+            f"Spin and tide take star {number} off its branch, to a thinner one that "
+            f"{'is stable' if stars.is_stable(enthalpy_excess) else 'may be unstable'}. Its mass and its tidal "
+            "deformability are those of the denser star that it would become alone and at rest."
+        )
+    if mass is None and stars.ends_with_table(alone):
+        yield f"Star {number} has no isolated counterpart within the table: alone it would be denser."
+    elif mass is None:
+        yield (
+            f"Star {number} has no isolated counterpart: it is above the maximum mass of its kind, and would "
+            "collapse alone."
+        )
+    elif maximum := stars.maximum_within(_NEAR_MAXIMUM, alone, mass):
+        yield f"Star {number} is near the maximum mass of its kind, {maximum:.5g}, and may collapse when evolved."
+    if twin := stars.twin(*solver_size(model.eos, model.request)):
+        yield twin
+
+
+def star_cautions(model: StarModel, number: int, found: StarResults) -> Iterator[str]:
+    """A star that has settled beyond the end of its table is refused instead."""
+    stars, density = family(model.eos), found.central_density / model.eos.density_ratio
+    stars.require_within(density)
+    enthalpy_excess = model.eos.enthalpy_excess(density)
+    if found.shedding < _NEAR_SHEDDING:
+        yield f"Star {number} is near mass shedding: its shedding measure is below {_NEAR_SHEDDING}, and a cusp's is 0."
+    yield from _about_branch(model, number, found.mass, enthalpy_excess)
+    if (speed := model.eos.fastest_sound(enthalpy_excess)) > 1:
+        yield stars.acausal(speed)

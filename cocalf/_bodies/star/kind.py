@@ -1,0 +1,110 @@
+"""A star as the solver first meets it: alone, and then at the first guess of its orbit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._base.errors import MassShedding
+from ..._isolated.family import family
+from ..._request.binary import Star, has_spin, with_scaled_spin
+from ..._request.isolated_star import sphere_of
+from ..._request.settings import Iteration
+from ..._spacetime.results import StarResults
+from ..._spectral.angles import HALF_TURN, MIRROR_Y, MIRROR_Z
+from ..._spectral.grid import BodyGrid, BodyShape
+from ..._spectral.patch import Patch
+from ..place import Place, Z, circular_omega
+from ..protocol import BodyGuess, Layout, PointMass
+from .body import StarBody
+from .cautions import star_cautions
+from .model import StarModel
+from .placed import PlacedStar
+from .spin import spin_of
+
+_DEFORMED = 0.1  # the share by which a star is longer than its radius, from which it needs more intervals
+
+
+@dataclass(frozen=True)
+class StarGuess(PlacedStar):
+    @property
+    def mirrors(self) -> int:
+        x, y, _ = self.spin_rate
+        return (0 if y else MIRROR_Y) | (0 if x or y else MIRROR_Z)
+
+    def shape(self, layout: Layout) -> BodyShape:
+        corotating = self.model.corotating
+        flattening = self.flattening(spinning=not corotating, orbiting=corotating)
+        deformed = 4 * self.place.tide + flattening * (1 + corotating / 2) > _DEFORMED
+        return BodyShape(self.place.radius, flattening, 2 if layout.extended_grid else int(deformed), not corotating)
+
+    def is_identical(self, other: BodyGuess) -> bool:
+        if not isinstance(other, StarGuess):
+            return False
+        own, others = self.model, other.model
+        if (own.eos, own.holds_density, own.central_enthalpy_excess) != (
+            others.eos,
+            others.holds_density,
+            others.central_enthalpy_excess,
+        ):
+            return False
+        is_still = not (has_spin(own.request) or has_spin(others.request))
+        return is_still or own.request == with_scaled_spin(others.request, (-1, -1, 1))
+
+    def on_grid(self, grid: BodyGrid, patch: Patch, layout: Layout, iteration: Iteration) -> StarBody:
+        return StarBody(self, grid, patch, layout, iteration)
+
+
+@dataclass(frozen=True)
+class LoneStar(StarModel):
+    solved: PointMass | None = None  # from a solution, for a star that has no isolated counterpart
+
+    @property
+    def tidal_bulge(self) -> float:
+        return 4.0 if self.corotating else 1.5
+
+    def point_mass(self, companion_mass: float, separation: float) -> PointMass:
+        if self.solved:
+            return self.solved
+        if self.corotating:
+            rate = Z * circular_omega(self.mass + companion_mass, separation)
+        else:
+            rate = spin_of(self.request).lone_rate(self, 1 + companion_mass / (2 * separation), separation)
+        spin = rate * self.rotation.angular_momentum * self.swelling(rate)
+        return PointMass(self.mass + float(spin @ rate) * self.rotation.angular_velocity / 2, spin)
+
+    def in_orbit(self, place: Place) -> StarGuess:
+        spin = spin_of(self.request)
+        rate = spin.lone_rate(self, place.companion_psi, place.separation) * HALF_TURN**place.index
+        if self.flattening_by(rate) > 1:
+            raise MassShedding(
+                f"Star {place.index + 1} would shed mass even alone: no star spins this fast. Slow it down."
+            )
+        rate *= place.separation / place.companion_psi**self.request.spin_exponent
+        return StarGuess(self, place, spin, rate)
+
+    def as_solved(self, found: StarResults) -> "LoneStar":
+        """Without a counterpart, the first law dM = alpha_surface dM0 + Omega dS leads there from the same density."""
+        if not self.holds_density:
+            return self
+        if found.isolated_central_density:
+            counterpart = replace(self.request, central_density=found.isolated_central_density)
+            return LoneStar.of(counterpart, self.eos, corotating=self.corotating)
+        more_matter = found.rest_mass / self.eos.density_ratio - self.sphere.rest_mass
+        rotation = np.dot(found.angular_velocity, found.spin_angular_momentum) / 2
+        mass = float(self.mass + self.sphere.surface_lapse * more_matter + rotation)
+        return replace(self, solved=PointMass(mass, np.array(found.spin_angular_momentum)))
+
+    def request_again(self, found: StarResults) -> Star:
+        """By its rest mass, which an orbit conserves, unless that would name a star of another branch or none."""
+        stars = family(self.eos)
+        if not self.holds_density or found.mass is None or not stars.is_stable(self.central_enthalpy_excess):
+            return self.request
+        by_rest_mass = replace(self.request, central_density=None, rest_mass=found.rest_mass)
+        is_same = stars.on_one_branch(
+            self.central_enthalpy_excess, sphere_of(self.eos, by_rest_mass).enthalpy_excess[0]
+        )
+        return by_rest_mass if is_same else self.request
+
+    def cautions(self, number: int, found: StarResults) -> Iterator[str]:
+        return star_cautions(self, number, found)

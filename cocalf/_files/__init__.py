@@ -1,1 +1,0 @@
-"""What cocalf writes to disk and reads back."""

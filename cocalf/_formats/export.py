@@ -1,0 +1,102 @@
+"""A spacetime in any of the formats for other programs."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from .._base.errors import InputError, finite, one_of, switch
+from .._base.files.writing import PathName, as_path, check_writable, write_bytes
+from .._base.naming import option
+from .._base.progress import Progress, slab_progress
+from .._base.threads import kernel_threads
+from .._base.units import parse_quantity
+from .._request.options import EXPORT_FORMATS
+from .._request.paper_grid import parse_grid
+from .._request.settings import Settings
+from .._spacetime.rescale import rescaled
+from .._spacetime.spacetime import Spacetime
+
+_FORMAT_OF = {"extent": "cartesian", "spacing": "cartesian", "cocal_grid": "cocal", "grid": "cocal"}
+
+
+class Export(NamedTuple):
+    """The options of `Solution.export`, as the user gave them."""
+
+    format: str
+    kappa: Any = None
+    extent: Any = None
+    spacing: Any = None
+    cocal_grid: str | None = None
+    grid: str | None = None
+    threads: int | None = None
+    overwrite: bool = False
+    progress: bool = False
+
+    def check(self) -> None:
+        one_of("format", self.format, EXPORT_FORMATS)
+        for name, owner in _FORMAT_OF.items():
+            if getattr(self, name) is not None and self.format != owner:
+                raise InputError(
+                    f"{option(name)} is for {option('format', owner)}, and contradicts "
+                    f"{option('format', self.format)}. Leave it out."
+                )
+        if self.format == "cocal" and self.cocal_grid is None:
+            raise InputError(
+                f"{option('format', 'cocal')} needs the grid that your reader has built in. Give "
+                f"{option('cocal_grid', 'B')} for most current readers, or {option('cocal_grid', 'A')} for the paper's "
+                "and older ones."
+            )
+
+
+def _numbers(name: str, given: Any, kind: str, has_units: bool) -> list[float]:
+    """One or several, each a number or text with a unit; text may hold several, with commas between them."""
+    is_one = not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
+    parts = given.split(",") if isinstance(given, str) else [given] if is_one else list(given)
+    called = f"value of {option(name)}"
+    return [
+        parse_quantity(called, part, kind, has_units) if isinstance(part, str) else finite(called, part)
+        for part in parts
+    ]
+
+
+def _number(name: str, given: Any, kind: str, has_units: bool) -> float:
+    if len(numbers := _numbers(name, given, kind, has_units)) != 1:
+        raise InputError(f"{option(name)} takes one number.")
+    return numbers[0]
+
+
+def _reader(spacetime: Spacetime, path: PathName, how: Export, progress: Progress) -> list[object]:
+    from .reader_file import reader_bytes
+
+    check_writable(path, how.overwrite)
+    write_bytes(path, reader_bytes(spacetime), how.overwrite)
+    return []
+
+
+def _cartesian(spacetime: Spacetime, path: PathName, how: Export, progress: Progress) -> list[object]:
+    from .cartesian import choose_box, write_cartesian
+
+    check_writable(path, how.overwrite)
+    has_units = spacetime.eos.has_units
+    extent = None if how.extent is None else _numbers("extent", how.extent, "length", has_units)
+    spacing = None if how.spacing is None else _number("spacing", how.spacing, "length", has_units)
+    return [write_cartesian(spacetime, as_path(path), choose_box(spacetime, extent, spacing), how.overwrite, progress)]
+
+
+def _cocal(spacetime: Spacetime, path: PathName, how: Export, progress: Progress) -> list[object]:
+    from .cocal.export import write_cocal
+
+    letter = how.cocal_grid.upper() if isinstance(how.cocal_grid, str) else how.cocal_grid
+    one_of("COCAL grid", letter, ("A", "B"))
+    size = parse_grid("Hs2d" if how.grid is None else how.grid)
+    return [write_cocal(spacetime, as_path(path), str(letter), size, how.overwrite, progress)]
+
+
+def export(spacetime: Spacetime, path: PathName, how: Export) -> list[object]:
+    """Gives what was written: the path, and another file or the grid that came with it."""
+    how.check()
+    how = how._replace(overwrite=switch("overwrite", how.overwrite))
+    if how.kappa is not None:
+        spacetime = rescaled(spacetime, _number("kappa", how.kappa, "number", True))
+    write = {"reader": _reader, "cartesian": _cartesian, "cocal": _cocal}[how.format]
+    with kernel_threads(Settings(threads=how.threads).threads):
+        return [path, *write(spacetime, path, how, slab_progress(switch("progress", how.progress)))]

@@ -1,0 +1,251 @@
+"""The solution file, in versions 1 and 2. Each stored name is spelled here, but for the results' public keys."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._base.files.solution_tree import FORMAT, sealed, solution_tree
+from .._base.files.tree import Tree
+from .._base.units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
+from .._base.version import RELEASE
+from .._eos.codec import decode_barotrope, encode_barotrope
+from .._request.binary import DEFAULT_BALANCE, Binary, Star, stars_of
+from .._request.equation_of_state import EquationOfState, barotrope_of
+from .._request.settings import Settings, iteration_of
+from .._spacetime.parts import Orbit, StarRecord
+from .._spacetime.provenance import History, Solved
+from .._spacetime.results import Results, from_summary, to_summary
+from .._spacetime.spacetime import Spacetime
+from .._spectral.angles import orders_by_parity
+from .._spectral.gravity import Sources, source_shapes
+from .._spectral.grid import BodyGrid, Grid
+from .._spectral.polynomials import flow_terms
+
+# The public keywords that these versions store. A new one needs a new version.
+_OF_STAR = (
+    "mass",
+    "rest_mass",
+    "compactness",
+    "central_density",
+    "spin",
+    "spin_rate",
+    "chi",
+    "spin_period",
+    "spin_exponent",
+)
+_OF_BINARY = (
+    "separation",
+    "separation_ratio",
+    "omega",
+    "m_omega",
+    "gw_frequency",
+    "radial_velocity",
+    "impose_omega",
+    "flow",
+    "balance",
+)
+_OF_GRID = ("resolution", "scheme", "grid", "first_guess")
+_OF_ITERATION = (
+    "mixing",
+    "tolerance",
+    "max_iterations",
+    "relax",
+    "relax_matter",
+    "relax_potential",
+    "fluid_iterations",
+)
+_OF_SETTINGS = (*_OF_GRID, *_OF_ITERATION, "threads")
+
+_UNITS = {
+    "system": "G = c = Msun = 1",
+    "G_cgs": GRAVITATIONAL_CONSTANT,
+    "c_cgs": SPEED_OF_LIGHT,
+    "Msun_cgs": SOLAR_MASS,
+}
+_LAYOUT = (
+    "Lengths are in units of the separation. source: modes [interval, potential, k, l, Gauss node] of the Laplacian of "
+    "psi - 1, alpha psi - 1, W_x, W_y, W_z, chi. multipoles: [potential, k, l] on the excised sphere. potential: "
+    "coefficients of the polynomials in grid/star/terms. See docs/file-formats.md in cocalf."
+)
+
+
+def _numbered(items: list[Tree]) -> Tree:
+    return {f"star{number}": item for number, item in enumerate(items, 1)}
+
+
+def _each_star(tree: Tree) -> list[Tree]:
+    return [tree[name] for name in ("star1", "star2") if name in tree]
+
+
+def _keywords(request: object, names: tuple[str, ...]) -> Tree:
+    return {name: getattr(request, name) for name in names}
+
+
+def _encode_request(binary: Binary) -> Tree:
+    return _keywords(binary, _OF_BINARY) | _numbered([_keywords(star, _OF_STAR) for star in stars_of(binary)])
+
+
+def _decode_request(tree: Tree, eos: EquationOfState) -> Binary:
+    stars = [Star(**{name: star[name] for name in _OF_STAR}) for star in _each_star(tree)]
+    orbit = {name: tree[name] for name in _OF_BINARY}
+    if orbit["balance"] == DEFAULT_BALANCE:  # the file does not say that it was chosen
+        orbit["balance"] = DEFAULT_BALANCE
+    return Binary(eos, *stars, **orbit)
+
+
+def _encode_settings(settings: Settings) -> Tree:
+    return _keywords(settings, _OF_SETTINGS) | {"used": _keywords(iteration_of(settings), _OF_ITERATION)}
+
+
+def _encode_results(results: Results) -> Tree:
+    summary = to_summary(results)
+    stars = summary.pop("stars")
+    return summary | _numbered(stars)
+
+
+def _encode_grid(grid: Grid) -> Tree:
+    patches = [
+        {
+            "edges": np.array(body.edges),
+            "fluid_intervals": body.fluid_intervals,
+            "inner_intervals": body.inner_intervals,
+            "radius": body.radius,
+            "degree": body.degree,
+            "terms": flow_terms(body.degree, grid.m_max, grid.mirrors),
+        }
+        for body in grid.bodies
+    ]
+    return {
+        "l_max": grid.l_max,
+        "m_max": grid.m_max,
+        "far_l_max": grid.far_l_max,
+        "mirrors": grid.mirrors,
+        "orders": orders_by_parity(grid.m_max, grid.mirrors),
+        "far_edges": np.array(grid.far_edges),
+    } | _numbered(patches)
+
+
+def _decode_grid(tree: Tree) -> Grid:
+    bodies = tuple(
+        BodyGrid(
+            edges=tuple(patch["edges"].tolist()),
+            fluid_intervals=patch["fluid_intervals"],
+            inner_intervals=patch["inner_intervals"],
+            radius=patch["radius"],
+            degree=patch["degree"],
+        )
+        for patch in _each_star(tree)
+    )
+    grid = Grid(
+        l_max=tree["l_max"],
+        m_max=tree["m_max"],
+        far_l_max=tree["far_l_max"],
+        mirrors=tree["mirrors"],
+        bodies=bodies,
+        far_edges=tuple(tree["far_edges"].tolist()),
+    )
+    grid.check()
+    return grid
+
+
+def _encode_fields(spacetime: Spacetime) -> Tree:
+    sources, orbit, stars = spacetime.sources, spacetime.orbit, spacetime.bodies
+    tree: Tree = {
+        "layout": _LAYOUT,
+        "tilts": np.array([star.residual_force for star in stars]),
+        "bounds": np.array([star.bound for star in stars]),
+        "far_source": sources.far,
+    }
+    for index, star in enumerate(stars):
+        tree[f"source{index + 1}"] = sources.bodies[index]
+        tree[f"multipoles{index + 1}"] = sources.multipoles[index]
+        tree[f"potential{index + 1}"] = star.potential
+    return tree | {
+        "constants": np.array([star.constant for star in stars]),
+        "accelerations": orbit.accelerations,
+        "spin_rates": np.array([star.spin_rate for star in stars]),
+        "axis_offset": np.array([orbit.axis_offset]),
+        "scale": np.array([orbit.separation]),
+    }
+
+
+def _array(tree: Tree, name: str, *shape: int) -> Array:
+    if tree[name].shape != shape:
+        raise ValueError("its arrays do not fit its grid")
+    return np.ascontiguousarray(tree[name], float)
+
+
+def _decode_sources(tree: Tree, grid: Grid) -> Sources:
+    shapes = source_shapes(grid)
+    return Sources(
+        bodies=[_array(tree, f"source{number}", *shape) for number, shape in enumerate(shapes.bodies, 1)],
+        multipoles=[
+            _array(tree, f"multipoles{number}", *shapes.multipoles) for number in range(1, len(grid.bodies) + 1)
+        ],
+        far=_array(tree, "far_source", *shapes.far),
+    )
+
+
+def _decode_orbit(tree: Tree, grid: Grid) -> Orbit:
+    return Orbit(
+        separation=abs(float(_array(tree, "scale", 1)[0])),
+        accelerations=_array(tree, "accelerations", len(grid.bodies)),
+        axis_offset=float(_array(tree, "axis_offset", 1)[0]),
+    )
+
+
+def _decode_star(tree: Tree, grid: Grid, binary: Binary, index: int) -> StarRecord:
+    count, terms = len(grid.bodies), flow_terms(grid.bodies[index].degree, grid.m_max, grid.mirrors)
+    return StarRecord(
+        eos=barotrope_of(binary.eos),
+        constant=float(_array(tree, "constants", count)[index]),
+        residual_force=_array(tree, "tilts", count, 3)[index],
+        spin_rate=_array(tree, "spin_rates", count, 3)[index],
+        spin_exponent=stars_of(binary)[index].spin_exponent,
+        potential=_array(tree, f"potential{index + 1}", len(terms)),
+        bound=_array(tree, "bounds", count, *source_shapes(grid).multipoles[1:])[index],
+    )
+
+
+def encode(solved: Solved) -> Tree:
+    spacetime, settings, history = solved
+    return {
+        "format": FORMAT,
+        "format_version": 2 if spacetime.eos.table else 1,  # the oldest that holds it, so that older releases open it
+        "written_by": f"cocalf {RELEASE}",
+        "units": _UNITS,
+        "request": _encode_request(spacetime.binary),
+        "eos": encode_barotrope(spacetime.eos),
+        "settings": _encode_settings(settings),
+        "results": _encode_results(spacetime.results),
+        "history": {"residual": history.residual, "omega": history.omega, "adm_mass": history.adm_mass},
+        "grid": _encode_grid(spacetime.grid),
+        "fields": _encode_fields(spacetime),
+    }
+
+
+def _decode(tree: Tree) -> Solved:
+    binary = _decode_request(tree["request"], EquationOfState(decode_barotrope(tree["eos"])))
+    grid, fields, history = _decode_grid(tree["grid"]), tree["fields"], tree["history"]
+    spacetime = Spacetime(
+        binary=binary,
+        results=from_summary(tree["results"] | {"stars": _each_star(tree["results"])}),
+        grid=grid,
+        sources=_decode_sources(fields, grid),
+        orbit=_decode_orbit(fields, grid),
+        bodies=tuple(_decode_star(fields, grid, binary, index) for index in range(len(grid.bodies))),
+    )
+    settings = Settings(**{name: tree["settings"][name] for name in _OF_SETTINGS})
+    return Solved(
+        spacetime, settings, History(residual=history["residual"], omega=history["omega"], adm_mass=history["adm_mass"])
+    )
+
+
+def solution_bytes(solved: Solved) -> bytes:
+    return sealed(encode(solved))
+
+
+def read_solution(path: Path) -> Solved:
+    with solution_tree(path) as tree:
+        return _decode(tree)

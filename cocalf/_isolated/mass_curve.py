@@ -1,0 +1,109 @@
+"""The mass of isolated stars against their central enthalpy, cut into branches where it turns.
+
+White dwarfs, neutron stars and a third family are stable branches, with unstable ones between them. Several may hold a
+star of one mass, so a mass names a star only together with its branch.
+"""
+
+import itertools
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.roots import find_maximum, find_root
+from .tov import QUANTITIES, Tov
+
+Row = dict[str, float]  # `log_heat`, and the logarithms of the `QUANTITIES`
+_ROW_ERROR = 1e-4  # more than that of any logarithm in a row
+_NUDGE = 1e-4  # in `log_heat`, to tell whether the mass rises
+
+
+class Branch(NamedTuple):
+    """The rows from one turn of the mass to the next."""
+
+    first: int
+    last: int
+    rising: bool
+    stable: bool
+
+
+class MassCurve:
+    """Rough rows, thinnest first, show the way. A turn is placed exactly only once a star is sought next to it."""
+
+    def __init__(self, tov: Tov, rows: list[Row]) -> None:
+        self.tov, self.rows = tov, rows
+        self.log_excesses = [row["log_excess"] for row in rows]
+        self._columns = {name: np.array([row[name] for row in rows]) for name in QUANTITIES}
+        self._turns: dict[int, float] = {}
+
+    @cached_property
+    def branches(self) -> list[Branch]:
+        rises = np.diff(self._columns["mass"]) > 0
+        turns = [0, *(np.flatnonzero(rises[1:] != rises[:-1]) + 1).tolist(), len(rises)]
+        return [
+            Branch(first, last, bool(rises[first]), bool(rises[first]) and self._regains_stability(first))
+            for first, last in itertools.pairwise(turns)
+        ]
+
+    def _regains_stability(self, row: int) -> bool:
+        """At a minimum of the mass a star does so only if its radius is falling; otherwise a further mode turns."""
+        if row == 0:
+            return True
+        is_polytrope = len(self.tov.eos.pieces) == 1  # whose rows are too far apart to tell, and which never does
+        return not is_polytrope and self.rows[row + 1]["radius"] < self.rows[row - 1]["radius"]
+
+    def _log(self, quantity: str, log_excess: float) -> float:
+        return self.tov.logarithms(log_excess)[quantity]
+
+    def is_end(self, row: int) -> bool:
+        return row in (0, len(self.rows) - 1)
+
+    def turn(self, row: int) -> float:
+        """The centre of the star at which the branches that share this row meet."""
+        if self.is_end(row):
+            return self.log_excesses[row]
+        if row not in self._turns:
+            sign = 1 if self.rows[row]["mass"] > self.rows[row - 1]["mass"] else -1
+
+            def height(log_excess: float) -> float:
+                return sign * self._log("mass", log_excess)
+
+            below, at, above = self.log_excesses[row - 1 : row + 2]
+            self._turns[row] = max(find_maximum(height, below, above, 1e-6), at, key=height)  # `at` may be a cusp
+        return self._turns[row]
+
+    def branch_at(self, log_excess: float) -> Branch:
+        """The branch of the star with this centre. The outermost two go on beyond the rows."""
+        above = int(np.clip(np.searchsorted(self.log_excesses, log_excess), 1, len(self.rows) - 1))
+        near = [branch for branch in self.branches if branch.first <= above <= branch.last + 1]
+        if len(near) == 1:
+            return near[0]
+        rising = self._log("mass", log_excess) > self._log("mass", log_excess - _NUDGE)
+
+        def distance(branch: Branch) -> float:
+            return max(self.log_excesses[branch.first] - log_excess, log_excess - self.log_excesses[branch.last])
+
+        return min((branch for branch in near if branch.rising == rising), key=distance)
+
+    def find(self, branch: Branch, quantity: str, value: float) -> float | None:
+        """The centre of the branch's star with this mass, rest mass or compactness, if it has one."""
+        sign, target = 1 if branch.rising else -1, math.log(value)
+
+        def excess(log_excess: float) -> float:
+            return sign * (self._log(quantity, log_excess) - target)
+
+        rows = np.arange(branch.first + 1, branch.last)  # those that surely lie between its two turns
+        rough = sign * (self._columns[quantity][rows] - target)
+        low = int(rows[rough < -_ROW_ERROR].max(initial=branch.first))
+        high = int(rows[rough > _ROW_ERROR].min(initial=branch.last))
+        ends = []
+        for row, side in ((low, -1), (high, 1)):
+            end = self.log_excesses[row]
+            # An end row may lie past the turn. Both masses turn there too, so a root within it is still on the branch.
+            if row in (branch.first, branch.last) and (quantity == "compactness" or side * excess(end) < 0):
+                end = self.turn(row)
+                if side * excess(end) < 0:
+                    return None
+            ends.append(end)
+        return find_root(excess, ends[0], ends[1], 1e-11)

@@ -1,0 +1,48 @@
+"""Results as tables for people to read. A number with a unit stands beside its value in G = c = Msun = 1."""
+
+from .._base.naming import option
+from .._base.quantities import OFF_BALANCE, WITH_SPIN, as_json, printed_rows
+from .._base.text_tables import Report
+from .._request.binary import Binary, any_spin, is_in_force_balance, stars_of
+from .._request.equation_of_state import EquationOfState, barotrope_of
+from .._request.isolated_star import IsolatedStar
+from .._spacetime.results import Results
+
+
+def matter_and_units(eos: EquationOfState) -> str:
+    return f"{eos}, in G = c = {'Msun' if eos.has_units else 'K'} = 1"
+
+
+def _baryon_note(eos: EquationOfState) -> str:
+    convention = barotrope_of(eos).baryon_convention
+    return f"Rest masses and densities count {convention}." if convention else ""
+
+
+def stars_turn(binary: Binary) -> bool:
+    return binary.flow == "corotating" or any_spin(binary)
+
+
+def spin_note(binary: Binary) -> str:
+    if not any(star.spin for star in stars_of(binary)):
+        return ""
+    return f"{option('spin')} is the paper's S0, not chi. The period is 2 pi over the star's angular velocity."
+
+
+def star_report(star: IsolatedStar) -> Report:
+    rows = printed_rows([star], star.eos.has_units)
+    return [f"Isolated star of {matter_and_units(star.eos)}", list(rows.values()), _baryon_note(star.eos)]
+
+
+def binary_report(binary: Binary, results: Results) -> Report:
+    spins, has_units = any_spin(binary), binary.eos.has_units
+    kind = f"Spinning binary ({binary.balance} force balance)" if spins else f"{binary.flow.capitalize()} binary"
+    head = (
+        f"{kind} of {matter_and_units(binary.eos)}\nConverged to {results.residual:.1e} in "
+        f"{results.iterations} iterations and {results.seconds:.2f} s, at {results.resolution} resolution"
+    )
+    errors = {name: f"+- {value:.1e}" for name, value in as_json(results.error_estimate).items() if value}
+    whole = [[*row, errors.get(name, "")] for name, row in printed_rows([results], has_units).items()]
+    also = [WITH_SPIN] * stars_turn(binary) + [OFF_BALANCE] * (spins or not is_in_force_balance(binary))
+    stars = printed_rows(results.stars, has_units, also).values()
+    tables = [["", "", "estimated error"], *whole], [["", "star 1", "star 2"], *stars]
+    return [head, *tables, spin_note(binary), _baryon_note(binary.eos)]

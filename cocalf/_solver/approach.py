@@ -1,0 +1,105 @@
+"""A way to a hard binary through easier ones, wider and slower, on the coarse grid; and what it shows if it ends early.
+
+`ease` counts how much easier a binary is: 0 is the request. The equilibria end at a cusp, or at a fold where the tide
+outgrows the star's own gravity. Either way the shedding measure goes as the root of the ease that is left.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._bodies.protocol import Layout
+from .._request.binary import Binary, distance_of, stars_of, with_scaled_spin, with_stars
+from .._request.settings import Settings, iteration_of
+from .._spectral.grid import RESOLUTIONS
+from .first_guess import FirstGuess
+from .iterate import Failure
+from .problem import Problem
+from .run import origins_of, run_once
+from .step import Converged
+from .verdict import SURE_LEAK, keeps_branches
+
+_WIDER, _SLOWER = 1.25, 0.8  # what one unit of ease does to the separation and the spins
+_WIDE = 8  # in Roche separations; a binary is no easier for being wider than this
+_MOST_EASE, _LARGEST_STEP, _SMALLEST_STEP = 8, 0.5, 0.04
+_SURELY_EASIER = 0.1  # an ease of 2% in the separation, which is more than the error of a limit on the coarse grid
+_DEFORMED = 0.55  # no sequence ends at a higher shedding measure
+_ITERATION = iteration_of(Settings(resolution="low", tolerance=1e-3, max_iterations=40))
+
+
+def eased(binary: Binary, ease: float) -> Binary:
+    (name, value), guess = distance_of(binary), FirstGuess(binary)
+    wider, slower = _WIDER**ease if guess.separation < _WIDE * guess.roche_separation else 1.0, _SLOWER**ease
+    changes: dict[str, Any] = {name: value * (wider if name.startswith("separation") else wider**-1.5)}
+    if isinstance(binary.impose_omega, float):
+        changes["impose_omega"] = binary.impose_omega * wider**-1.5
+    return with_stars(binary, (with_scaled_spin(star, (slower,) * 3) for star in stars_of(binary)), **changes)
+
+
+@dataclass
+class Approach:
+    """How near to a binary its sequence of easier ones came."""
+
+    last: Converged | None = None
+    eases: list[float] = field(default_factory=list)  # of those that were found
+    measures: list[list[float]] = field(default_factory=list)  # the shedding measures of their stars
+    blocked_at: float | None = None  # the least ease that failed
+    open_star: int | None = None  # one whose surface is surely open in the request, since it is in an easier binary
+
+    def torn_star(self) -> int | None:
+        """The star whose equilibria end well before the request, if the last three binaries show that."""
+        if self.blocked_at is None or len(self.eases) < 3:
+            return None
+        star = int(np.argmin(self.measures[-1]))
+        eases, measures = np.array(self.eases[-3:]), np.array(self.measures[-3:])[:, star]
+        slopes, middles = np.diff(measures) / np.diff(eases), (eases[1:] + eases[:-1]) / 2
+        if measures[-1] > _DEFORMED or slopes.min() <= 0:
+            return None
+        # The measure bends downward, so it is gone before its tangent is. Or its slope is infinite sooner, at a fold.
+        end = eases[-1] - measures[-1] / slopes[-1]
+        if slopes[1] > slopes[0]:
+            inverse = slopes**-2.0
+            end = max(end, middles[1] - inverse[1] * (middles[0] - middles[1]) / (inverse[0] - inverse[1]))
+        return star if min(end, self.blocked_at) > _SURELY_EASIER else None
+
+
+def _reach(approach: Approach, binary: Binary, layout: Layout, ease: float) -> bool:
+    """Try the next binary, and note in the approach what came of it."""
+    try:
+        result = run_once(
+            Problem(eased(binary, ease), RESOLUTIONS["low"], _ITERATION, layout), origins_of(approach.last)
+        )
+    except InputError:  # about a binary that nobody asked for
+        return False
+    except Failure as failure:
+        if failure.leak > (SURE_LEAK if ease < _SURELY_EASIER else 0):
+            approach.open_star = failure.open_star
+        return False
+    if not keeps_branches(result, may_thin=True):
+        return False
+    approach.last = result
+    approach.eases.append(ease)
+    approach.measures.append([step.outline.shedding for step in result.fields.bodies])
+    return True
+
+
+def approach_to(binary: Binary, layout: Layout) -> Approach:
+    approach, ease = Approach(), 1.0
+    while not _reach(
+        approach, binary, layout, ease
+    ):  # this blocks nothing: a neighbour may reach what a cold start missed
+        if (ease := 2 * ease) > _MOST_EASE or approach.open_star is not None:
+            return approach
+    while (
+        ease > 0
+        and approach.open_star is None
+        and (approach.blocked_at is None or ease - approach.blocked_at > _SMALLEST_STEP)
+    ):
+        trial = max(ease - _LARGEST_STEP, 0.0) if approach.blocked_at is None else (ease + approach.blocked_at) / 2
+        if _reach(approach, binary, layout, trial):
+            ease = trial
+        else:
+            approach.blocked_at = trial
+    return approach

@@ -1,0 +1,115 @@
+"""The first guess of a request's separation and orbit, from its bodies alone."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from .._base.errors import InputError, MassShedding, NotConverged
+from .._base.roots import NoRoot, find_root
+from .._base.units import KM
+from .._bodies.kinds import lone_bodies
+from .._bodies.place import Place, circular_omega
+from .._bodies.protocol import BodyGuess, LoneBody
+from .._request.binary import Binary, distance_of
+from .._request.options import PN
+from .post_newtonian import Pair
+
+WIDEST = 1e4  # in radii of the smaller body
+_CONTACT = 0.9  # of the sum of the radii: the potentials shrink the bodies in these coordinates, but by less than this
+_ROCHE = 2.1  # in radii, times the cube root of M/m: where a star without spin sheds
+
+
+def describe_length(binary: Binary, length: float) -> str:
+    return f"{length:.4g} ({length / KM:.4g} km)" if binary.eos.has_units else f"{length:.4g}"
+
+
+def target_omega(binary: Binary, total_mass: float) -> float | None:
+    """The Omega that the request asks for, if it asks for one."""
+    name, value = distance_of(binary)
+    return {"omega": value, "m_omega": value / total_mass, "gw_frequency": value * math.pi}.get(name)
+
+
+class FirstGuess:
+    """In G = c = Msun = 1."""
+
+    def __init__(self, binary: Binary, bodies: Sequence[LoneBody] = ()) -> None:
+        self.binary = binary
+        self.bodies = first, second = bodies or lone_bodies(binary)
+        self._pairs = (first, second), (second, first)
+        self._mass, self._contact = first.mass + second.mass, first.radius + second.radius
+
+    def point_masses(self, separation: float) -> Pair:
+        first, second = (own.point_mass(other.mass, separation) for own, other in self._pairs)
+        return Pair((first.mass, second.mass), (first.spin, second.spin))
+
+    def imposed_omega(self, separation: float) -> float | None:
+        if self.binary.impose_omega == PN:
+            return self.point_masses(separation).omega(separation)
+        return None if self.binary.impose_omega is None else float(self.binary.impose_omega)
+
+    def radial_velocity(self, separation: float) -> float:
+        if self.binary.radial_velocity == PN:
+            return self.point_masses(separation).radial_velocity(separation)
+        return float(self.binary.radial_velocity or 0)
+
+    @property
+    def roche_separation(self) -> float:
+        """Roughly where the first of two stars without spin sheds."""
+        return max(_ROCHE * own.radius * math.cbrt(1 + other.mass / own.mass) for own, other in self._pairs)
+
+    def _at_ratio(self, ratio: float) -> float:
+        if ratio <= 2:
+            raise MassShedding(f"The stars overlap at a separation ratio of {ratio:g}. It must be above 2.")
+        mass, radius = self._mass / 2, self._contact / 2
+        bulge = (self.bodies[0].tidal_bulge + self.bodies[1].tidal_bulge) / 2
+        return ratio * radius * (1 + bulge / ratio**3) / (1 + mass / (2 * ratio * radius)) ** 2
+
+    def _at_omega(self, omega: float) -> float:
+        kepler = math.cbrt(self._mass) / math.cbrt(omega) ** 2
+        rough = kepler - 0.9 * self._mass  # to first post-Newtonian order
+        if not _CONTACT * self._contact < rough < WIDEST * self._contact:
+            return rough
+
+        def excess(log_separation: float) -> float:
+            trial = math.exp(log_separation)
+            return (self.imposed_omega(trial) or circular_omega(self._mass, trial)) / omega - 1
+
+        try:
+            return math.exp(find_root(excess, math.log(0.8 * rough), math.log(1.1 * kepler), 1e-13))
+        except NoRoot:
+            raise NotConverged(
+                "No post-Newtonian orbit of these stars has this frequency. Give a separation."
+            ) from None
+
+    @cached_property
+    def separation(self) -> float:
+        """That of the request, or a guess of it where something else is asked for."""
+        name, separation = distance_of(self.binary)
+        if name == "separation_ratio":
+            separation = self._at_ratio(separation)
+        elif omega := target_omega(self.binary, self._mass):
+            separation = self._at_omega(omega)
+        if separation < _CONTACT * self._contact:
+            where = "their separation is" if name == "separation" else "this needs a separation of only"
+            raise MassShedding(
+                f"The stars overlap: their radii add up to {describe_length(self.binary, self._contact)}, and {where} "
+                f"{describe_length(self.binary, max(separation, 0))}. Move them further apart."
+            )
+        if separation > WIDEST * min(body.radius for body in self.bodies):
+            raise InputError(
+                f"A separation of {describe_length(self.binary, separation)} is over {WIDEST:g} stellar radii, where "
+                "round-off hides the orbit. Move the stars closer."
+            )
+        return separation
+
+    def in_orbit(self, separation: float) -> list[BodyGuess]:
+        if (omega := self.imposed_omega(separation)) is None:
+            omega = circular_omega(self._mass, separation)
+        orbit = omega * separation, self.radial_velocity(separation)
+        guesses = [
+            own.in_orbit(Place(index, separation, own.radius, own.mass / separation, other.mass / separation, *orbit))
+            for index, (own, other) in enumerate(self._pairs)
+        ]
+        if not 0 <= omega * separation < 1:
+            raise InputError(f"At the imposed Omega, {omega:g}, the stars would pass each other faster than light.")
+        return guesses

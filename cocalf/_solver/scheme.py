@@ -1,0 +1,59 @@
+"""A binary by the spectral scheme, from its request to its spacetime."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .._bodies.protocol import Layout
+from .._request.binary import Binary
+from .._request.settings import Settings, iteration_of
+from .._spacetime.provenance import History, Solved
+from .._spacetime.results import ErrorEstimate, Measurements, Results, values_of
+from .._spacetime.spacetime import Spacetime
+from .._spectral.grid import RESOLUTIONS
+from .estimate import error_estimate
+from .measure import measure, sample_of
+from .own_masses import needs_own_masses, with_own_masses
+from .start import Start
+from .step import Converged
+from .strategy import converge
+
+
+def converge_with(settings: Settings, binary: Binary, start: Start) -> Converged:
+    layout = Layout(first_guess=settings.first_guess)
+    return converge(binary, RESOLUTIONS[settings.resolution], iteration_of(settings), start, layout)
+
+
+def assemble(result: Converged, settings: Settings, found: Measurements, errors: ErrorEstimate) -> Solved:
+    """Its `seconds` are for the caller to set."""
+    binary, state = result.problem.binary, result.state
+    results = Results(
+        **values_of(found, Measurements),
+        error_estimate=errors,
+        converged=True,
+        iterations=len(result.history),
+        residual=result.history[-1].residual,
+        eos=binary.eos.name,
+        crust=binary.eos.crust,
+        flow=binary.flow,
+        scheme=settings.scheme,
+        resolution=settings.grid or settings.resolution,
+        seconds=0.0,
+    )
+    records = tuple(step.record() for step in result.fields.bodies)
+    spacetime = Spacetime(binary, results, result.problem.grid, state.sources, state.orbit, records)
+    return Solved(spacetime, settings, History(*np.array(result.history).T.copy()))
+
+
+def measured(result: Converged, settings: Settings) -> Solved:
+    found = measure(result.problem.guess, sample_of(result))
+    return assemble(result, settings, found, error_estimate(result, found))
+
+
+def solve_spectrally(binary: Binary, settings: Settings, start: Start) -> Solved:
+    result = converge_with(settings, binary, start)
+    if needs_own_masses(binary):
+        result = with_own_masses(result, partial(converge_with, settings))
+    solved = measured(result, settings)
+    return solved._replace(spacetime=replace(solved.spacetime, binary=binary))

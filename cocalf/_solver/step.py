@@ -1,0 +1,90 @@
+"""One iteration of the spectral scheme: the map whose fixed point is the binary."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._bodies.protocol import BodyStep, Motion
+from .._spectral.gravity import Metric
+from .._spectral.patch import CHI
+from .controls import Controls
+from .iterate import HistoryRow, Opening, Outcome
+from .problem import Problem
+from .state import State
+
+_WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
+
+
+class StepFields(NamedTuple):
+    """The metric, the orbit and the bodies of a state."""
+
+    metric: Metric
+    motion: Motion  # as the first patch sees it
+    bodies: list[BodyStep]
+
+
+class Converged(NamedTuple):
+    problem: Problem
+    state: State
+    fields: StepFields
+    history: list[HistoryRow]
+
+
+class SpectralStep:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._controls = problem, Controls(problem)
+        self.refresh()
+
+    def __call__(self, old: State) -> Outcome[State, StepFields]:
+        """The metric from its sources, each body in that metric, new sources from both, the orbit, the targets."""
+        gravity, bodies, new = self.problem.gravity, self.problem.bodies, old.without_sources()
+        metric, motions = gravity.solve(old.sources), self.problem.motions(old)
+        surroundings = gravity.field_sources(metric, old.sources, new.sources)
+        steps = [
+            body.step(surroundings[index], motions[index], new.of_body[index]) for index, body in enumerate(bodies)
+        ]
+        gravity.add_bodies([step.source for step in steps], new.sources)
+        imbalances = self._controls.move_orbit(motions[0], steps, new)
+        misses = self._controls.move_separation(old, steps, new)
+        for step, own in zip(steps, new.of_body, strict=True):
+            misses += step.meet_targets(own, new.separation)
+        residual = np.concatenate([imbalances, misses, *self._changes(old, new)])
+        return Outcome(
+            state=new,
+            residual=residual,
+            change=float(np.linalg.norm(residual)),
+            miss=max(map(abs, misses), default=0.0),
+            omega=motions[0].omega / old.separation,
+            adm_mass=gravity.masses(metric, old.sources)[0] * old.separation,
+            closed=all(step.is_closed for step in steps),
+            found=StepFields(metric, motions[0], steps),
+        )
+
+    def _changes(self, old: State, new: State) -> list[Array]:
+        parts = []
+        for index, (body, patch) in enumerate(zip(self.problem.bodies, self.problem.gravity.patches, strict=True)):
+            change = patch.volume_integral(new.sources.bodies[index][_WATCHED] - old.sources.bodies[index][_WATCHED])
+            parts += body.changes(old.of_body[index], new.of_body[index], change.value)
+        return parts
+
+    def relaxed(self, new: State, old: State, caution: float) -> State:
+        if (weight := caution * self.problem.iteration.relax) == 1:
+            return new
+        blended = new.with_vector(old.vector + weight * (new.vector - old.vector))
+        for body, own, stepped in zip(self.problem.bodies, blended.of_body, new.of_body, strict=True):
+            for name in own.keys() & body.self_relaxed:
+                own[name][...] = stepped[name]
+        return blended
+
+    def refresh(self) -> None:
+        for body in self.problem.bodies:
+            body.refresh()
+
+    def opening(self, found: StepFields) -> Opening:
+        open_ones = {index: step.outline for index, step in enumerate(found.bodies) if step.outline.is_open}
+        if not open_ones:
+            return Opening()
+        star = max(open_ones, key=lambda index: open_ones[index].leak)
+        at_edge = any(outline.hit_grid_edge for outline in open_ones.values())
+        return Opening(star, open_ones[star].leak, at_edge and not self.problem.layout.extended_grid)

@@ -1,0 +1,43 @@
+"""What a spacetime keeps of the orbit and of each body. Lengths and times are in units of the separation."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._eos.barotrope import Barotrope
+
+
+class Orbit(NamedTuple):
+    separation: float  # in G = c = Msun = 1
+    # Omega^2 times each patch's distance from the axis, which force balance finds. They place the axis in head-on data
+    # too, where the Omega of a circular orbit stands in.
+    accelerations: Array
+    axis_offset: float  # y of the axis, seen from body 1
+
+    @property
+    def _both(self) -> tuple[float, float]:
+        return abs(float(self.accelerations[0])), abs(float(self.accelerations[-1]))
+
+    @property
+    def omega(self) -> float:
+        return math.sqrt(sum(self._both))
+
+    def axis(self, index: int) -> Array:
+        """Where the orbit's axis meets z = 0, in the patch of body 0 or 1."""
+        return np.array([self._both[index] / sum(self._both), self.axis_offset * (-1) ** index, 0])
+
+
+@dataclass(frozen=True, eq=False)
+class StarRecord:
+    """All that gives a star's matter in a known metric, on the axes of its patch."""
+
+    eos: Barotrope
+    constant: float  # C of the first integral
+    residual_force: Array  # g in the h - g.x that the matter follows
+    spin_rate: Array  # w
+    spin_exponent: float  # A
+    potential: Array  # [term]: the coefficients of Phi, of which a corotating star has none
+    bound: Array  # [k, l]: the modes of a radius outside which there is no matter

@@ -1,0 +1,39 @@
+"""A polytropic binary with K = 1 as the same binary with another K. Lengths, times and masses all go as K^(n/2)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError, positive
+from .._request.binary import stars_of, with_stars
+from .._request.equation_of_state import barotrope_of, load_eos
+from .._request.options import ORBIT, PER_STAR, Option
+from .results import rescaled_results
+from .spacetime import Spacetime
+
+_POWERS = {"mass": 1, "length": 1, "time": 1, "rate": -1, "frequency": -1, "density": -2}  # of length, by kind of unit
+
+
+def _scaled_options(request: object, options: Mapping[str, Option], length: float) -> dict[str, Any]:
+    given = {name: getattr(request, name) for name, entry in options.items() if entry.kind in _POWERS}
+    numbers = {name: value for name, value in given.items() if isinstance(value, float | tuple)}
+    return {name: np.multiply(value, length ** _POWERS[options[name].kind]) for name, value in numbers.items()}
+
+
+def rescaled(spacetime: Spacetime, kappa: float) -> Spacetime:
+    old = spacetime.binary
+    if old.eos.has_units:
+        raise InputError(f"Only a polytrope that was solved with no K can be given one; this is {old.eos}.")
+    (piece,) = spacetime.eos.pieces
+    kappa = positive("new K", kappa)
+    eos, length = load_eos(f"polytrope:{piece.gamma!r},{kappa!r}"), kappa ** (piece.index_n / 2)
+    stars = (replace(star, **_scaled_options(star, PER_STAR, length)) for star in stars_of(old))
+    return replace(
+        spacetime,
+        binary=with_stars(old, stars, eos=eos, **_scaled_options(old, ORBIT, length)),
+        results=rescaled_results(spacetime.results, length, eos.name),
+        orbit=spacetime.orbit._replace(separation=spacetime.orbit.separation * length),
+        bodies=tuple(replace(star, eos=barotrope_of(eos)) for star in spacetime.bodies),
+    )

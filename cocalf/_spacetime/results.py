@@ -1,0 +1,158 @@
+"""The quantities of a binary, each declared once. docs/conventions.md defines them.
+
+A new one takes a line here, and its formula where the record is made: in _bodies/star/measure.py or _solver/measure.py.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from .._base.quantities import (
+    ANGULAR_MOMENTUM,
+    DENSITY,
+    LENGTH,
+    MASS,
+    MOMENTUM,
+    NEVER,
+    NUMBER,
+    OFF_BALANCE,
+    PER_LENGTH,
+    PRESSURE,
+    RATE,
+    WITH_SPIN,
+    Vector,
+    as_columns,
+    as_json,
+    from_json,
+    in_units,
+    quantity,
+    scaled,
+    vector,
+    with_units,
+)
+from .._base.units import HZ, KM, MS
+
+
+def _period_ms(star: "StarResults") -> float | None:
+    turning = math.hypot(*star.angular_velocity)
+    return 2 * math.pi / (turning * MS) if turning else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StarResults:
+    """One star of a solution, on the global axes. What needs an isolated star of its rest mass is None without one."""
+
+    mass: float | None = quantity(MASS)
+    tidal_deformability: float | None = quantity(NUMBER)
+    isolated_central_density: float | None = quantity(DENSITY)
+    rest_mass: float = quantity(MASS)
+    proper_mass: float = quantity(MASS)
+    central_density: float = quantity(DENSITY)
+    central_pressure: float = quantity(PRESSURE)
+    central_energy_density: float = quantity(DENSITY)
+    centre: Vector = vector(LENGTH)
+    radius_toward: float = quantity(LENGTH)
+    radius_away: float = quantity(LENGTH)
+    radius_pole: float = quantity(LENGTH)
+    radius_side: float = quantity(LENGTH, printed=NEVER)
+    shedding: float = quantity(NUMBER, "shedding (1 sphere, 0 cusp)")
+    linear_momentum: Vector = vector(MOMENTUM, printed=NEVER)
+    spin_rate: Vector = vector(RATE, "spin rate w", WITH_SPIN)
+    spin_angular_momentum: Vector = vector(ANGULAR_MOMENTUM, printed=WITH_SPIN)
+    chi: Vector | None = vector(NUMBER, printed=WITH_SPIN)
+    angular_velocity: Vector = vector(RATE, printed=WITH_SPIN)
+    spin_period_ms: float | None = in_units(_period_ms, "spin period (ms)", WITH_SPIN)
+    euler_constant: float = quantity(NUMBER, printed=NEVER)
+    residual_force: Vector = vector(PER_LENGTH, printed=OFF_BALANCE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrorEstimate:
+    """The absolute errors of four results, from the discretisation and the iteration."""
+
+    omega: float = quantity(RATE)
+    adm_mass: float = quantity(MASS)
+    angular_momentum: float = quantity(ANGULAR_MOMENTUM)
+    binding_energy: float | None = quantity(MASS)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Measurements:
+    """What is measured of a binary's fields."""
+
+    separation: float = quantity(LENGTH)
+    separation_km: float | None = in_units(lambda binary: binary.separation / KM, printed=NEVER)
+    separation_ratio: float = quantity(NUMBER)
+    omega: float = quantity(RATE, "Omega")
+    m_omega: float | None = quantity(NUMBER, "M Omega")
+    gw_frequency_hz: float | None = in_units(lambda binary: binary.omega / math.pi / HZ, "GW frequency (Hz)")
+    radial_velocity: float = quantity(NUMBER)
+    adm_mass: float = quantity(MASS, "ADM mass")
+    komar_mass: float = quantity(MASS, "Komar mass")
+    angular_momentum: float = quantity(ANGULAR_MOMENTUM)
+    linear_momentum: Vector = vector(MOMENTUM)
+    binding_energy: float | None = quantity(MASS)
+    stars: tuple[StarResults, StarResults]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Results(Measurements):
+    """With their errors, and how they were found."""
+
+    error_estimate: ErrorEstimate
+    converged: bool
+    iterations: int
+    residual: float
+    eos: str
+    crust: str | None
+    flow: str
+    scheme: str
+    resolution: str
+    seconds: float
+
+
+# In the JSON and in tables, these stand before the measurements and after them.
+_BEFORE, _AFTER = ("converged", "iterations", "residual", "eos", "crust", "flow"), ("scheme", "resolution", "seconds")
+
+
+def values_of(record: Measurements, kind: type[Measurements] = Results) -> dict[str, Any]:
+    """The arguments that give a record of a wider kind these values."""
+    return {one.name: getattr(record, one.name) for one in fields(kind)}
+
+
+def to_summary(results: Results) -> dict[str, Any]:
+    """The JSON object of `cocalf solve`."""
+    before, after = ({name: getattr(results, name) for name in names} for names in (_BEFORE, _AFTER))
+    parts = {"stars": list(map(as_json, results.stars)), "error_estimate": as_json(results.error_estimate)}
+    return before | as_json(results) | parts | after
+
+
+def from_summary(summary: Mapping[str, Any]) -> Results:
+    first, second = (StarResults(**from_json(StarResults, star)) for star in summary["stars"])
+    return Results(
+        **from_json(Results, summary),
+        **{name: summary[name] for name in _BEFORE + _AFTER},
+        stars=(first, second),
+        error_estimate=ErrorEstimate(**from_json(ErrorEstimate, summary["error_estimate"])),
+    )
+
+
+def flatten(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """One level of keys: a star's end in its number, and a vector's in its axis, as in `chi2_z`. A gap is None."""
+    before, after = ({name: summary.get(name) for name in names} for names in (_BEFORE, _AFTER))
+    row = before | as_columns(Results, summary) | after
+    for number, star in zip("12", summary.get("stars", [{}, {}]), strict=True):
+        row |= as_columns(StarResults, star, number)
+    return row | as_columns(ErrorEstimate, summary.get("error_estimate", {}), "_error")
+
+
+def to_row(results: Results) -> dict[str, Any]:
+    return flatten(to_summary(results))
+
+
+def rescaled_results(results: Results, length: float, eos: str) -> Results:
+    """Those of a polytrope with K = 1, for one with units whose lengths are larger by this factor."""
+    first, second = (with_units(scaled(star, length)) for star in results.stars)
+    errors = scaled(results.error_estimate, length)
+    return replace(with_units(scaled(results, length)), stars=(first, second), error_estimate=errors, eos=eos)

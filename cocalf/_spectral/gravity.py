@@ -1,0 +1,155 @@
+"""The field equations on the three patches: from sources to fields, and from fields and matter to new sources.
+
+Each star's patch has the companion at x = +1, so the second is the first turned by pi about z. The asymptotic patch has
+the axes of the first. A patch's potential is the volume integral of its own source plus what surface integrals bring
+from the others. With the free Green's function these do not feed back on each other, so one pass settles them.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import NODES, Array
+from .._base.kernels import kernels
+from .angles import POTENTIALS, SOURCES, Angles, angles, orders_by_parity
+from .grid import FAR_PATCH, STAR_PATCH, Grid
+from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series
+
+# The lowest l at which a field outside its sources has a term in r^(1-l): beta has, and L beta.
+_FIRST_SECOND_POWER = np.repeat([math.inf, 2, math.inf, 3], [2, 3, 6, 5])[:, None, None]
+
+
+class Sources(NamedTuple):
+    """All that determines the metric."""
+
+    bodies: list[Array]  # the modes of each star patch's source, with the companion's excised sphere filled
+    multipoles: list[Array]  # [potential, k, l] on a star's excised sphere, of what that filling leaves out
+    far: Array
+
+
+class SourceShapes(NamedTuple):
+    bodies: list[tuple[int, ...]]  # [interval, potential, k, l, node]
+    multipoles: tuple[int, ...]
+    far: tuple[int, ...]
+
+
+def source_shapes(grid: Grid) -> SourceShapes:
+    orders = orders_by_parity(grid.m_max, grid.mirrors).shape[1]
+    harmonics = (len(POTENTIALS), orders, grid.l_max + 1)
+    far = (len(grid.far_edges) - 1, len(POTENTIALS), orders, grid.far_l_max + 1, NODES)
+    return SourceShapes([(len(body.edges) - 1, *harmonics, NODES) for body in grid.bodies], harmonics, far)
+
+
+class Metric(NamedTuple):
+    """The potentials on every patch."""
+
+    bodies: list[Potentials]  # without the companion's exterior series
+    far: Potentials
+    interior: Array  # [potential, k, l] on S_a, of everything inside it
+
+
+def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Series:
+    """The fields outside a sphere, from the multipoles of the potentials on it.
+
+    Derivatives keep their form, so the fields are derived as on any interval, and two radii then give A and B.
+    """
+    ratio = np.arange(1.0, NODES + 1)
+    power = -np.arange(1, harmonics.l_max + 2)[:, None]
+    falloff, radii, sizes = ratio**power, radius * ratio[None], multipoles[None, ..., None]
+    fields = kernels.derive_fields(*harmonics.couplings, radii, sizes * falloff, sizes * (falloff * power / radii))[0]
+    second = (fields[..., 1] / falloff[:, 1] - fields[..., 0]) / 3
+    second *= np.arange(harmonics.l_max + 1) >= _FIRST_SECOND_POWER  # elsewhere it is round-off, which would grow
+    return Series(np.array([fields[..., 0] - second, second]), radius)
+
+
+class Gravity:
+    """The patches of a grid, and the Poisson equations across them."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.angles = angles(grid.l_max, grid.m_max, grid.mirrors)
+        self.patches = [Patch(star.edges, self.angles) for star in grid.bodies]
+        self.far = Patch(grid.far_edges, angles(grid.far_l_max, grid.m_max, grid.mirrors))
+        self._far_weights = self.far.multipole_weights(len(self.far.radii))
+        pairs = list(zip(self.patches, grid.bodies, strict=True))
+        self._multipole_weights = [patch.multipole_weights(star.inner_intervals) for patch, star in pairs]
+        self._fluid_intervals = [star.fluid_intervals for star in grid.bodies]
+
+    def companion(self, index: int) -> int:
+        return len(self.patches) - 1 - index
+
+    def solve(self, sources: Sources) -> Metric:
+        """The six Poisson equations on every patch."""
+        far = self.far.volume_integral(sources.far)
+        stars, outward = [], []
+        for index, patch in enumerate(self.patches):
+            own = patch.volume_integral(sources.bodies[index])
+            outward.append(self._through_inner_boundary(index, own, sources.multipoles[index]))
+            inward = self.far.surface_integral(far, index - 0.5, STAR_PATCH, self.far.angles, from_inside=False)
+            patch.add_harmonic(own, inward * self.far.angles.half_turn**index, STAR_PATCH, from_inside=False)
+            stars.append(own)
+        interior = (outward[0] + outward[-1] * self.far.angles.half_turn) / 2
+        self.far.add_harmonic(far, interior, FAR_PATCH, from_inside=True)
+        return Metric(stars, far, interior)
+
+    def _through_inner_boundary(self, index: int, own: Potentials, multipoles: Array) -> Array:
+        """One star's share in the integral over S_a, on its own axes.
+
+        S_a takes the mean of both patches, each with its companion's series. That sum is the same with each series
+        moved to the patch of its own star, where it needs no change of centre.
+        """
+        patch, excision_radius = self.patches[index], self.grid.bodies[index].excision_radius
+        first = int(np.searchsorted(patch.edges, FAR_PATCH - 0.5)) - 1
+        patch.add_harmonic(own, multipoles, excision_radius, from_inside=True, first=first)
+        share = patch.surface_integral(own, 0.5, FAR_PATCH, self.far.angles, from_inside=True)
+        patch.add_harmonic(own, -multipoles, excision_radius, from_inside=True, first=first)
+        return share
+
+    def series_of_companion(self, index: int, sources: Sources) -> Series:
+        other = self.companion(index)
+        return exterior_series(
+            self.angles, sources.multipoles[other] * self.angles.half_turn, self.grid.bodies[other].excision_radius
+        )
+
+    def field_sources(self, metric: Metric, old: Sources, new: Sources) -> list[Array]:
+        """Set the new sources to the field's own. Gives psi - 1, alpha psi - 1 and beta where each star's fluid is."""
+        self.far.field_source(metric.far, None, new.far)
+        self.far.complete_source(new.far)
+        return [
+            patch.field_source(
+                metric.bodies[index], self.series_of_companion(index, old), new.bodies[index], (count, len(SOURCES))
+            )
+            for index, (patch, count) in enumerate(zip(self.patches, self._fluid_intervals, strict=True))
+        ]
+
+    def add_bodies(self, of_bodies: list[Array], sources: Sources) -> None:
+        """Complete the bodies' patches, which hold the field's own source, and set their multipoles.
+
+        The filling of a star's excised sphere is its faded field source. The companion's patch gains it, so the star's
+        multipoles lose it.
+        """
+        for index, (patch, star) in enumerate(zip(self.patches, self.grid.bodies, strict=True)):
+            inner, other = sources.bodies[index][: star.inner_intervals], self.companion(index)
+            self.patches[other].fill_excision(patch.edges[: len(inner) + 1], inner, sources.bodies[other])
+            tables = (
+                *self.angles.couplings,
+                patch.radii[: len(inner)],
+                star.excision_radius,
+                self._multipole_weights[index],
+            )
+            sources.multipoles[index][...] = kernels.own_multipoles(*tables, inner, of_bodies[index])
+        for patch, source, matter in zip(self.patches, sources.bodies, of_bodies, strict=True):
+            source[: len(matter), :CHI] += matter
+            patch.complete_source(source)
+
+    def outermost_multipoles(self, metric: Metric, sources: Sources) -> Array:
+        """[potential, k, l] on the last edge of the asymptotic patch, of everything."""
+        fall = (FAR_PATCH / self.far.edges[-1]) ** np.arange(1, self.far.angles.l_max + 2)
+        return metric.interior * fall + np.einsum("ifkln,iln->fkl", sources.far, self._far_weights)
+
+    def masses(self, metric: Metric, sources: Sources) -> tuple[float, float]:
+        """The ADM and Komar masses, from psi -> 1 + M_ADM/2r and alpha -> 1 - M_Komar/r."""
+        own = np.einsum("ifn,in->f", sources.far[:, :VECTOR, 0, 0], self._far_weights[:, 0])
+        monopoles = (metric.interior[:VECTOR, 0, 0] * FAR_PATCH + own * self.far.edges[-1]) / math.sqrt(4 * math.pi)
+        return float(2 * monopoles[PSI]), float(monopoles[PSI] - monopoles[LAPSE_PSI])

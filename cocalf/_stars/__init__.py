@@ -1,1 +1,0 @@
-"""Isolated stars, and the family of them that an equation of state has."""

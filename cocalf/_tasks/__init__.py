@@ -1,0 +1,1 @@
+"""Work on one solution or many: sequences, sweeps, eccentricity, loading and plotting."""

@@ -1,0 +1,1 @@
+"""Sequences: the same binary at several values of one option."""

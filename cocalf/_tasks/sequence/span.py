@@ -1,0 +1,102 @@
+"""Which option a sequence varies, and over which values."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.errors import InputError, counted, finite, shown
+from ..._base.naming import option
+from ..._bodies.kinds import lone_bodies
+from ..._request.binary import Binary
+from ..._request.equation_of_state import eos_from
+from ..._request.options import DEFAULT_POINTS, FEWEST_POINTS, MATTER, MOST_POINTS, NUMERIC, Options, read_value
+from ..._request.variation import requested, with_option
+from .separations import first_separation, last_separation, separations
+
+
+class Span(NamedTuple):
+    """The values are as the user gave them: numbers, or text with units."""
+
+    vary: str
+    first: Any
+    last: Any
+    points: int | None
+    at: list[Any] | None
+
+    @property
+    def ends_at_shedding(self) -> bool:
+        return self.at is None and self.last is None
+
+    def require_ends(self) -> None:
+        if self.at is None and self.vary != "separation" and (self.first is None or self.last is None):
+            raise InputError(
+                f"A sequence in {option(self.vary)} needs {option('first')} and {option('last')}, or {option('at')}."
+            )
+
+    def _end(self, name: str, has_units: bool) -> float | None:
+        value = read_value(self.vary, getattr(self, name), has_units, name)
+        return None if value is None else finite(f"value of {option(name)}", value)
+
+    def values(self, binary: Binary, threads: int | None) -> list[Any]:
+        has_units, points = binary.eos.has_units, self.points or DEFAULT_POINTS
+        if self.at is not None:
+            return [read_value(self.vary, value, has_units, "at") for value in self.at]
+        first, last = self._end("first", has_units), self._end("last", has_units)
+        first = first_separation(binary) if first is None else first
+        if last is None:
+            with_option(binary, "separation", first)  # which refuses a bad one
+            return separations(first, last_separation(binary, first, threads), points)
+        return np.linspace(first, last, points).tolist()
+
+    def binaries(self, binary: Binary, threads: int | None) -> list[Binary]:
+        """Every binary of the sequence, each checked as far as it can be without solving it."""
+        span = self._replace(first=requested(binary, self.vary)) if self.first is None and self.at is None else self
+        span.require_ends()
+        binaries = list(dict.fromkeys(with_option(binary, self.vary, value) for value in span.values(binary, threads)))
+        for one in binaries:
+            lone_bodies(one)
+        return binaries
+
+    def binary_from(self, options: Options) -> Binary:
+        """From options that leave out the varied one, and must not contradict it."""
+        if options.get(self.vary) is not None:
+            raise InputError(
+                f"{option(self.vary)} contradicts a sequence that varies it. "
+                f"Give {option('first')} and {option('last')}, or {option('at')}."
+            )
+        self.require_ends()
+        eos = eos_from(options)
+        first = (
+            self._end("first", eos.has_units)
+            if self.at is None
+            else read_value(self.vary, self.at[0], eos.has_units, "at")
+        )
+        others = {name: value for name, value in options.items() if name not in MATTER}
+        # Any separation shows what contradicts one.
+        binary = Binary.from_options(**others | {"eos": eos, self.vary: 1.0 if first is None else first})
+        return replace(binary, separation=None) if first is None else binary
+
+
+def span_of(vary: object, first: Any, last: Any, points: object, at: Any) -> Span:
+    """From a user's arguments."""
+    name = vary.lower().lstrip("-").replace("-", "_") if isinstance(vary, str) else ""
+    if name not in NUMERIC:
+        names = ", ".join(option(one).lstrip("-") for one in NUMERIC if one[-1] not in "12")
+        raise InputError(
+            f"{option('vary')} takes one of {names}, or a form for one star such as mass2; not {shown(vary)}."
+        )
+    if at is None:
+        count = None if points is None else counted("number of points", points, MOST_POINTS, at_least=FEWEST_POINTS)
+        return Span(name, first, last, count, None)
+    if not (first is None and last is None and points is None):
+        raise InputError(
+            f"{option('at')} contradicts {option('first')}, {option('last')} and {option('points')}. "
+            "Give the values in one of the two ways."
+        )
+    is_list = isinstance(at, Iterable) and getattr(at, "ndim", 1) > 0
+    values = at.split(",") if isinstance(at, str) else list(at) if is_list else []
+    if not 0 < len(values) <= MOST_POINTS or any(value is None for value in values):
+        raise InputError(f"{option('at')} takes a list of 1 to {MOST_POINTS} values, not {shown(at)}.")
+    return Span(name, None, None, None, values)

@@ -1,0 +1,156 @@
+"""A list of cases in a CSV file, as spreadsheets and people save it."""
+
+import csv
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from ..._base.errors import CocalfWarning, InputError
+from ..._base.files.text import plain, read_rows, ungrouped
+from .axes import Axis, refuse_too_many
+from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
+
+LARGEST = 500 * 2**20  # bytes
+_DELIMITERS = ";\t,| "  # with one column, the first of these: a comma is then a decimal mark
+_HEADER_WITHIN = 50  # rows
+_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]", re.S)
+_DECIMAL = re.compile(r"[-+]?(\d*)([.,])(\d+)(e[-+]?\d+)?[^.,]*", re.I)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)")  # but #DIV/0! and #### are a spreadsheet's cells
+
+
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers and cells."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        yield reader.line_num, [cell.strip() for cell in cells]
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    cell = plain(cell)
+    return (match[1], match[2]) if (match := _UNIT.fullmatch(cell)) else (cell, "")
+
+
+def _find_header(path: Path, text: str) -> tuple[str, int]:
+    """The delimiter and the line with which most cells are options. Titles may stand above it."""
+    scores = {
+        (delimiter, line): sum(find_key(_name_and_unit(cell)[0]) in KEYS for cell in cells)
+        for delimiter in _DELIMITERS
+        for line, cells in itertools.islice(_rows(text[:100_000], delimiter), _HEADER_WITHIN)
+    }
+    if not any(scores.values()):
+        raise InputError(f"{path} has no header that names options. Begin it with a line such as mass1,mass2.")
+    return max(scores, key=scores.__getitem__)
+
+
+def _keys(path: Path, header: list[str]) -> list[str]:
+    """One for each column: an option, else the heading itself."""
+    keys = [find_key(_name_and_unit(cell)[0]) or cell for cell in header]
+    if repeated := next((key for key in keys if key and keys.count(key) > 1), None):
+        raise InputError(f"{path} has two columns for {repeated}. Remove one.")
+    return keys
+
+
+def _check_labels(path: Path, keys: list[str], rows: Collection[list[str]], labels: Sequence[str]) -> None:
+    """A column that is no option is only copied. One that may be meant as an option needs the plan's leave."""
+    if missing := [label for label in labels if squash(label) not in map(squash, keys)]:
+        raise InputError(f"{path} has no column {missing[0]!r}, which [cases] lists among its labels.")
+    for index, key in enumerate(keys):
+        if not key or find_key(key) or squash(key) in map(squash, labels):
+            continue
+        name, cells = _name_and_unit(key)[0], (row[index] for row in rows if len(row) > index)
+        if nearest_key(name) in KEYS or any(split_quantity(_tidy(cell).replace(",", ".")) for cell in cells):
+            raise InputError(
+                f"{path} has a column {key!r}, which is no option; to copy it to the results, add "
+                f"labels = [{key!r}] to [cases]. {advice_on(name)}"
+            )
+        message = f"The column {key!r} of {path} is no option, so it is only copied to the results."
+        warnings.warn(message, CocalfWarning, stacklevel=2)
+
+
+def _is_case(cells: list[str], header: list[str], keys: list[str]) -> bool:
+    if not any(cells) or cells == header:
+        return False
+    return not (_COMMENT.match(cells[0]) and (keys[0] in KEYS or not any(cells[1:]) or len(cells) != len(keys)))
+
+
+def _check_row(where: str, cells: list[str], keys: list[str]) -> None:
+    pairs = list(itertools.zip_longest(keys, cells))
+    if stray := next((cell for key, cell in pairs if cell and not key), None):
+        raise InputError(
+            f"{where}: {stray!r} stands under no heading. Name its column, or put a cell that holds commas in quotes."
+        )
+    if absent := next((key for key, cell in pairs if cell is None and key in KEYS), None):
+        raise InputError(f"{where}: the row ends before its {absent}. Complete it; an empty cell means the default.")
+    if not any(cell for key, cell in pairs if key in KEYS) or cells[0].lower().rstrip(":") in ("total", "sum"):
+        raise InputError(f"{where}: the row is no case. Remove it, or begin it with # to make it a comment.")
+
+
+def _may_be_thousands(match: re.Match[str]) -> bool:
+    return 1 <= len(match[1]) <= 3 and not match[1].startswith("0") and len(match[3]) == 3 and not match[4]
+
+
+class _NumberStyle:
+    """Whether a file has decimal commas. 1,800 and 1.800 are read only if nothing else in it suggests thousands."""
+
+    def __init__(self, cells: Iterator[str], semicolons: bool) -> None:
+        matches = filter(None, map(_DECIMAL.fullmatch, cells))
+        self.marks = {match[2] for match in matches if not _may_be_thousands(match)}
+        self.likely = "," if semicolons else "."
+        self.seen: set[str] = set()
+
+    def read(self, where: str, key: str, cell: str, unit: str) -> str:
+        if match := _DECIMAL.fullmatch(cell):
+            if _may_be_thousands(match):
+                self.seen.add(match[2])
+                if (self.marks or {".", self.likely}) & {match[2]} != self.marks | self.seen:
+                    raise InputError(
+                        f"{where}: the {key} {cell!r} may have a decimal mark or a thousands separator. "
+                        "Save the numbers with decimal points and without separators."
+                    )
+            cell = cell.replace(",", ".")
+        if not unit:
+            return cell
+        parts = cell.split(",") if key in VECTOR_KEYS else [cell]
+        return ",".join(part + unit if (found := split_quantity(part)) and not found[1] else part for part in parts)
+
+
+def _tidy(cell: str) -> str:
+    """Without a spreadsheet's marks for text, and with a keyboard's signs and blanks."""
+    cell = plain(cell).replace("\N{EN DASH}", "-")
+    return ungrouped(re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip())
+
+
+def read_cases(path: Path, labels: Sequence[str]) -> Axis:
+    """The header names options, with a unit in brackets if the cells have none. An empty cell gives the default."""
+    text = read_rows(path, LARGEST)
+    try:
+        delimiter, header_line = _find_header(path, text)
+        rows = itertools.dropwhile(lambda row: row[0] < header_line, _rows(text, delimiter))
+        header = next(rows)[1]
+        if delimiter == " " and header[0] == "#":  # a header that is written as a comment
+            del header[0]
+        keys = _keys(path, header)
+        cases = {line: cells for line, cells in rows if _is_case(cells, header, keys)}
+    except csv.Error as error:
+        raise InputError(f"{path} is not CSV: {error}. Look for a quotation mark that is not closed.") from None
+    if not cases:
+        raise InputError(f"{path} has no cases. Put one row for each under its header.")
+    refuse_too_many(len(cases))
+    _check_labels(path, keys, cases.values(), labels)
+    for line, cells in cases.items():
+        _check_row(f"{path}, line {line}", cells, keys)
+        cells[:] = [
+            _tidy(cell) if key in KEYS else cell for key, cell in zip(keys, cells + [""] * len(keys), strict=False)
+        ]
+    numeric = [index for index, key in enumerate(keys) if key in NUMBER_KEYS]
+    semicolons = delimiter == ";" and len(header) > 1
+    style = _NumberStyle((cells[index] for cells in cases.values() for index in numeric), semicolons)
+    for index in numeric:
+        unit = _name_and_unit(header[index])[1]
+        for line, cells in cases.items():
+            cells[index] = style.read(f"{path}, line {line}", keys[index], cells[index], unit)
+    columns = {key: [cells[index] or None for cells in cases.values()] for index, key in enumerate(keys) if key}
+    return Axis(str(path), dict(columns), list(cases))

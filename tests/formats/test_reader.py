@@ -1,0 +1,200 @@
+"""The C and Fortran reader, as it is installed and as its sources build."""
+
+import os
+import shlex
+import struct
+import subprocess
+import zlib
+
+import numpy as np
+import pytest
+from helpers import DATA, ROOT, awkward_points, code_blocks, run, solved
+
+import cocalf
+from cocalf._formats.reader_file import VERSION, reader_bytes, scalars
+
+FC = os.environ.get("FC", "gfortran")
+HARNESS = ROOT / "tests" / "reader_harness.c"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+LINES = ["--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1", "--eos apr1 --flow corotating"]
+
+
+def execute(*command, cwd=None):
+    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=1"}
+    result = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, cwd=cwd, env=environment, check=False
+    )
+    assert (result.returncode, result.stderr) == (0, "")
+    return result.stdout
+
+
+def flags():
+    return shlex.split(run("reader --cflags --libs").stdout)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    program = tmp_path_factory.mktemp("installed") / "harness"
+    execute("cc", "-pthread", HARNESS, *flags(), "-o", program)
+    return program
+
+
+@pytest.fixture(scope="module")
+def sanitized(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sources")
+    (folder / "probe.c").write_text("int main(void) { return 0; }")
+    if subprocess.run([FC, *SANITIZERS, "probe.c"], cwd=folder, capture_output=True, check=False).returncode:
+        pytest.skip("this compiler has no sanitizers")
+    assert run("reader --sources", folder).exit_code == 0
+    execute(FC, "-c", "-O1", "-std=f2018", "-fcheck=bounds", *SANITIZERS, "cocalf_kernel.f90", cwd=folder)
+    execute(
+        FC, "-I.", "-pthread", *SANITIZERS, HARNESS, "cocalf_reader.c", "cocalf_kernel.o", "-o", "harness", cwd=folder
+    )
+    return folder / "harness"
+
+
+@pytest.mark.parametrize("line", LINES)
+@pytest.mark.parametrize("build", ["installed", "sanitized"])
+def test_c_agrees_with_python_on_eight_threads_with_traps_on(request, workspace, build, line):
+    solution = solved(line, resolution="low")
+    points = awkward_points(solution, 200)
+    points.T.tofile("points")
+    (workspace / "data").write_bytes(reader_bytes(solution))
+    name, *lines = execute(request.getfixturevalue(build), "evaluate", "data", "points", "out").splitlines()
+    found, expected = np.fromfile("out").reshape(24, -1), solution._tables.evaluate(points).T
+    for field, reference in zip(found, expected[[*range(22), 18, 17]], strict=True):
+        np.testing.assert_allclose(field, reference, rtol=0, atol=2e-13 * abs(reference).max())
+    assert name == str(solution.binary.eos)
+    assert {key: float(value) for key, value in map(str.split, lines)} == scalars(solution)
+    assert {"omega", "centre1_x", "radius_side2", "rest_mass1", "eos_gamma1", "radial_velocity"} <= set(
+        scalars(solution)
+    )
+
+
+@pytest.mark.parametrize("build", ["installed", "sanitized"])
+def test_a_table_and_its_electron_fraction_reach_c(request, workspace, build):
+    solution = cocalf.load(DATA / "solution-v2.h5")
+    points = awkward_points(solution, 200)
+    points.T.tofile("points")
+    (workspace / "data").write_bytes(reader_bytes(solution))
+    execute(request.getfixturevalue(build), "evaluate", "data", "points", "out")
+    found, expected = np.fromfile("out").reshape(25, -1), solution._tables.evaluate(points).T
+    for field, reference in zip(found, expected[[*range(22), 18, 17, 23]], strict=True):
+        np.testing.assert_allclose(field, reference, rtol=0, atol=1e-11 * abs(reference).max())
+    assert found[24].max() > 0.05
+
+
+def test_the_library_needs_no_other_runtime(installed):
+    libraries = execute("ldd", installed)
+    assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran"))
+
+
+def test_the_examples_of_the_manual(workspace):
+    for block in code_blocks("docs/evolving.md", "sh"):
+        for line in block.splitlines():
+            assert run(line.removeprefix("cocalf "), *["--steps=6"] * ("check" in line)).exit_code == 0, line
+    solution = cocalf.load("binary.h5")
+    at = solution.evaluate(solution.summary()["stars"][0]["centre"])
+    assert run("reader --sources library").exit_code == 0
+    execute("cc", "-c", "-std=c99", "-pedantic", "-Wall", "-Wextra", "library/cocalf_reader.c")
+    own = ["library/cocalf_kernel.f90", "library/cocalf_reader_module.f90", "cocalf_reader.o"]
+    for language, source, before, after in (
+        ("c", "example.c", ["cc"], flags()),
+        ("c", "example.cpp", ["c++"], flags()),
+        ("fortran", "example.f90", [FC], flags()),
+        ("fortran", "example.f90", [FC, *own], []),
+    ):
+        (workspace / source).write_text(*code_blocks("docs/evolving.md", language))
+        execute(*before, source, *after, "-o", "example")
+        assert list(map(float, execute("./example").split())) == pytest.approx(
+            [float(at.lapse), float(at.density)], rel=1e-13
+        )
+
+
+def test_fortran_gets_every_field_the_eos_and_errors(workspace):
+    solution = solved(LINES[0], resolution="low")
+    (workspace / "data").write_bytes(reader_bytes(solution))
+    points = awkward_points(solution, 30)
+    points.T.tofile("points")
+    (workspace / "main.f90").write_text(f"""
+        use cocalf_reader
+        type(cocalf_data) :: data
+        character(len=80) :: error
+        real(8) :: x({len(points)}, 3), fields({len(points)}, 24)
+        data = cocalf_open("missing", error)
+        if (cocalf_is_open(data) .or. cocalf_scalar(data, "omega", x(1, 1)) == 0) error stop
+        print "(a)", trim(error)
+        data = cocalf_open("data  ", error)
+        open (1, file="points", access="stream")
+        read (1) x
+        if (cocalf_evaluate(data, x(:, 1), x(:, 2), x(2:, 3), fields(:, :22)) == 0) error stop
+        if (cocalf_evaluate(data, x(:, 1), x(:, 2), x(:, 3), fields(:, :22)) /= 0) error stop
+        if (cocalf_eos(data, fields(:, cocalf_density), fields(:, 23), fields(:, 24)) /= 0) error stop
+        print "(a)", trim(cocalf_eos_name(data))
+        open (2, file="out", access="stream")
+        write (2) fields
+        end
+    """)
+    execute(FC, "-ffpe-trap=invalid,zero,overflow", "main.f90", *flags(), "-o", "main")
+    assert execute("./main").splitlines() == ["Cannot open missing: there is no such file.", "SLy (sly crust)"]
+    expected = solution._tables.evaluate(points).T[[*range(22), 18, 17]]
+    np.testing.assert_allclose(np.fromfile("out").reshape(24, -1), expected, rtol=1e-12, atol=1e-14)
+
+
+def mended(content):
+    return content[:-4] + struct.pack("<I", zlib.crc32(content[:-4]))
+
+
+def test_bad_files_are_refused_with_their_cause(workspace, installed):
+    good = (DATA / "reader-v1.cocalf").read_bytes()
+    files = {
+        "cut short": good[:-9],
+        "is cut": b"",
+        "altered": good[:5000] + bytes([good[5000] ^ 1]) + good[5001:],
+        "checksum": good + b"\0",
+        "newer": mended(good[:8] + struct.pack("<I", VERSION + 1) + good[12:]),
+        "not a cocalf reader": b"hello" * 20,
+        "HDF5": (DATA / "solution-v1.h5").read_bytes(),
+        "not that of a binary": mended(good[:32] + struct.pack("<I", 17) + good[36:]),
+    }
+    for number, content in enumerate(files.values()):
+        (workspace / str(number)).write_bytes(content)
+    lines = execute(installed, "open", *range(len(files)), "none", ".").splitlines()
+    for line, cause in zip(lines, [*files, "no such file", "cannot be read"], strict=True):
+        assert line.startswith("refused")
+        assert cause in line
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_every_released_format_opens(workspace, installed, version):
+    solution = cocalf.load(DATA / f"solution-v{version}.h5")
+    points = awkward_points(solution, 50)
+    points.T.tofile("points")
+    execute(installed, "evaluate", DATA / f"reader-v{version}.cocalf", "points", "out")
+    np.testing.assert_allclose(
+        np.fromfile("out").reshape(-1, len(points))[:22], solution._tables.evaluate(points).T[:22], atol=1e-7
+    )
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_fuzzed_files_never_crash_the_reader(workspace, sanitized, version):
+    good, rng = (DATA / f"reader-v{version}.cocalf").read_bytes(), np.random.default_rng(10)
+    n_integers, n_reals = struct.unpack_from("<2I", good, 12)
+    reals = 32 + 4 * n_integers
+    for trial in range(600):
+        content = bytearray(good)
+        for _ in range(rng.integers(1, 4)):
+            if trial % 3 == 0:  # a size or an index
+                value = rng.choice([0, 1, 2, -1, 31, 63, 99, 2**31 - 1, -(2**31), rng.integers(-40, 40)])
+                struct.pack_into("<i", content, 8 + 4 * rng.integers(rng.choice([18, 6 + n_integers])), value)
+            elif trial % 3 == 1:  # a number, most often one of the few that steer the evaluation
+                place = rng.choice([rng.integers(24), n_reals - 1 - rng.integers(70), rng.integers(n_reals)])
+                struct.pack_into(
+                    "<d", content, reals + 8 * place, rng.choice([0, -1, 1e308, -1e308, 1e-320, np.nan, 7])
+                )
+            else:
+                content[-1 - rng.integers(rng.choice([1500, len(content)]))] = rng.choice([0, rng.integers(256)])
+        (workspace / str(trial)).write_bytes(mended(bytes(content)) if trial % 10 else content)
+    outcomes = [line[:8] for line in execute(sanitized, "open", *range(600)).splitlines()]
+    assert len(outcomes) == 600
+    assert set(outcomes) == {"refused ", "status 0", "status 3"}

@@ -1,0 +1,70 @@
+"""The estimate holds for every way to ask, and a warning says where a theorem shows that it does not."""
+
+import shlex
+
+import numpy as np
+import pytest
+from eos_files import DENSITY
+from helpers import DATA, G2, run, solved, with_warnings
+
+BAG = f"--eos {shlex.quote(str(DATA / 'bag_negative_p.txt'))} --eos-columns e:MeV/fm3,p:MeV/fm3"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        G2,
+        "--eos apr1 --separation 14",
+        "--eos sly --chi 0.33 --separation 1200",
+        "--eos sly --mass1 2 --mass2 1.1",
+        "--eos sly --separation-ratio 2.7",
+        "--eos sly --separation-ratio 2.3",
+        "--eos sly --central-density 1e15g/cm3 --separation-ratio 2.6",
+        "--eos sly --chi -0.3 --gw-frequency 750Hz",
+        "--eos sly --separation 60km --impose-omega 0.009",
+        "--eos sly --mass2 1.7 --separation 60km --impose-omega 0 --radial-velocity -0.1",
+        "--eos sly --crust sly --central-density 1e7g/cm3 --separation-ratio 20",
+        f"{BAG} --separation 500km",
+    ],
+)
+@pytest.mark.parametrize("resolution", ["low", "medium"])
+def test_it_holds_and_is_not_idle(line, resolution):
+    coarse, fine = solved(line, resolution=resolution).summary(), solved(line, resolution="high").summary()
+    ratios = [abs(coarse[key] - fine[key]) / error for key, error in coarse["error_estimate"].items() if coarse[key]]
+    assert len(ratios) >= 3
+    assert 0.02 < max(ratios) < 3
+
+
+@pytest.fixture
+def cut_table(workspace):
+    """Gamma = 2 from 2e14 g/cm3 up, which leaves pressure on the surface."""
+    density = np.geomspace(2e14, 3e15, 200) / DENSITY
+    pressure = 123.6 * density**2
+    np.savetxt("cut.txt", np.c_[density, density + pressure, pressure] * DENSITY)
+    return "--eos cut.txt --eos-columns rho:g/cm3,e:g/cm3,p:g/cm3 --mass 1.2"
+
+
+def test_a_failure_of_the_virial_theorem_is_warned_of(cut_table):
+    summary, said = with_warnings(cut_table)
+    assert abs(summary["komar_mass"] / summary["adm_mass"] - 1) > 0.01
+    assert "Komar and ADM masses differ" in said
+
+
+@pytest.mark.parametrize("more", ["", "--chi 0.3", "--impose-omega 0", "--inspiral 1", "--flow corotating"])
+def test_no_theorem_is_held_against_a_sound_binary(more):
+    assert with_warnings(f"--eos sly {more}")[1] == ""
+
+
+def test_a_failure_of_the_first_law_is_warned_of(workspace, monkeypatch):
+    from cocalf._bodies.star import integrals
+
+    line, momentum = "sequence --eos sly --from 60km --to 40km --points 5 --quiet", integrals.momentum
+    assert run(line).stderr == ""
+    monkeypatch.setattr(integrals, "momentum", lambda *star: 1.05 * momentum(*star))
+    assert "The first law, dM = Omega dJ, fails by 4.8e-02" in run(line).stderr
+
+
+def test_an_omega_far_from_the_post_newtonian_is_warned_of():
+    said = with_warnings("--eos sly --chi 0.3 --separation 600km --balance centre")[1]
+    assert "Omega is 61% above" in said and "mean balance" in said
+    assert "Omega is" not in with_warnings("--eos sly --mass 2 --separation-ratio 2.8", resolution="low")[1]

@@ -57,6 +57,8 @@ _OF_ITERATION = (
 )
 _OF_SETTINGS = (*_OF_GRID, *_OF_ITERATION, "threads")
 
+_BEFORE_SCHEMES = {"scheme": "spectral", "grid": None, "first_guess": "tov"}  # which some files of version 1 lack
+
 _UNITS = {
     "system": "G = c = Msun = 1",
     "G_cgs": GRAVITATIONAL_CONSTANT,
@@ -230,13 +232,14 @@ def _decode(tree: Tree) -> Solved:
     grid, fields, history = _decode_grid(tree["grid"]), tree["fields"], tree["history"]
     spacetime = Spacetime(
         binary=binary,
-        results=from_summary(tree["results"] | {"stars": _each_star(tree["results"])}),
+        results=from_summary(_BEFORE_SCHEMES | tree["results"] | {"stars": _each_star(tree["results"])}),
         grid=grid,
         sources=_decode_sources(fields, grid),
         orbit=_decode_orbit(fields, grid),
         bodies=tuple(_decode_star(fields, grid, binary, index) for index in range(len(grid.bodies))),
     )
-    settings = Settings(**{name: tree["settings"][name] for name in _OF_SETTINGS})
+    stored = _BEFORE_SCHEMES | tree["settings"]
+    settings = Settings(**{name: stored[name] for name in _OF_SETTINGS})
     return Solved(
         spacetime, settings, History(residual=history["residual"], omega=history["omega"], adm_mass=history["adm_mass"])
     )

@@ -6,11 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from cocalf._solver.guess import models_of, roche_separation
 
 import cocalf
 from cocalf._eos.fits import FITS
-from cocalf._isolated.family import family
 
 WIDEST = 200 * cocalf.KM
 CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
@@ -22,9 +20,8 @@ def _choose(rng: np.random.Generator, **shares: float) -> str:
 
 def _table(rng: np.random.Generator, fit: cocalf.EquationOfState, path: Path) -> cocalf.EquationOfState:
     """The fit in 60 to 1,000 rows. Half of the tables go over into a core of constant sound speed."""
-    matter = family(fit).matter
     densities = np.geomspace(1e5, 6e15, int(math.exp(rng.uniform(math.log(60), math.log(1000))))) * cocalf.G_PER_CM3
-    _, pressure, energy = np.array([matter.state(matter.enthalpy_excess(density)) for density in densities]).T
+    pressure, energy = fit.pressure(densities), fit.energy_density(densities)
     if rng.random() < 0.5:
         first, sound = np.searchsorted(densities, rng.uniform(5e14, 8e14) * cocalf.G_PER_CM3), rng.uniform(0.6, 1)
         enthalpy_density = (energy + pressure)[first] * (densities[first:] / densities[first]) ** (1 + sound)
@@ -42,7 +39,7 @@ def _matter(rng: np.random.Generator, path: Path) -> cocalf.EquationOfState:
 
 
 def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[float, float] | None) -> cocalf.Star:
-    star = cocalf.Star(mass=round(rng.uniform(1.0, 0.97 * family(eos).maximum.star.mass), 4))
+    star = cocalf.Star(mass=round(rng.uniform(1.0, 0.97 * cocalf.maximum_mass_star(eos).mass), 4))
     if rng.random() < 0.2:  # spin makes such a star heavier, so it starts lighter
         lighter = cocalf.isolated_star(eos, cocalf.Star(mass=1 + 0.7 * ((star.mass or 0) - 1)))
         star = cocalf.Star(central_density=float(f"{lighter.central_density:.4g}"))
@@ -52,12 +49,18 @@ def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[floa
     return replace(star, chi=(rng.uniform(*chi) * direction / np.linalg.norm(direction)).round(4).tolist())
 
 
+def _roche_separation(first: cocalf.IsolatedStar, second: cocalf.IsolatedStar) -> float:
+    """Roughly where the first of two stars without spin sheds."""
+    pairs = (first, second), (second, first)
+    return max(2.1 * own.isotropic_radius * math.cbrt(1 + other.mass / own.mass) for own, other in pairs)
+
+
 def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
-    models = models_of(binary)
-    closest = roche_separation(models)  # where stars without spin shed, so some of these must be refused
+    first, second = (cocalf.isolated_star(binary.eos, star) for star in (binary.star1, binary.star2))
+    closest = _roche_separation(first, second)  # so some of these must be refused
     widest = CLOSE * closest if rng.random() < 0.4 else WIDEST
     separation = closest * (widest / closest) ** rng.random()
-    mass, radius = models[0].mass + models[1].mass, (models[0].radius + models[1].radius) / 2
+    mass, radius = first.mass + second.mass, (first.isotropic_radius + second.isotropic_radius) / 2
     omega = math.sqrt(mass / separation**3) / (1 + 1.35 * mass / separation)
     ratio = separation / radius * (1 + mass / (4 * separation)) ** 2
     orbits: dict[str, dict[str, Any]] = {

@@ -26,16 +26,20 @@ from random_binaries import random_binary
 from tqdm import tqdm
 
 import cocalf
-from cocalf._base.errors import AtTheCusp, MassShedding
+from cocalf._base.errors import AtTheCusp
 from cocalf._base.kernels import kernels
 from cocalf._base.threads import kernel_threads
+from cocalf._bodies.protocol import Layout
+from cocalf._request.settings import iteration_of
 from cocalf._request.variation import as_arguments
-from cocalf._solution.solve import package
+from cocalf._solution.solution import solution_of, spacetime_of
+from cocalf._solution.solve import origins_at
 from cocalf._solver.approach import eased
 from cocalf._solver.iterate import Failure
-from cocalf._solver.problem import Layout, Problem
+from cocalf._solver.problem import Problem
 from cocalf._solver.run import run_once
-from cocalf._spacetime.constraints import REACH, check_constraints
+from cocalf._solver.scheme import measured
+from cocalf._spacetime.constraints import REACH
 from cocalf._spectral.grid import RESOLUTIONS
 
 HAMILTONIAN, MOMENTUM = 4e-3, 1e-3  # the largest rms violations, over 16 pi rho_c
@@ -46,22 +50,21 @@ UNDERESTIMATE = 3
 
 def sampled_violation(solution: cocalf.Solution) -> dict[str, float]:
     """The stencils and the step of `cocalf check`, at random points of its box round each star, without the gap."""
-    stars, rng = solution.summary()["stars"], np.random.default_rng(0)
-    radii = [(star["radius_toward"] + star["radius_away"]) / 2 for star in stars]
+    stars, rng = solution.stars, np.random.default_rng(0)
+    radii = [(star.radius_toward + star.radius_away) / 2 for star in stars]
     step, offsets = min(radii) / 32, np.indices((5, 5, 5)).reshape(3, -1).T - 2
     used = np.count_nonzero(offsets, axis=1) <= 1
     violations = []
     with kernel_threads(1):
         for star in stars:
-            centres = star["centre"] + REACH * max(radii) * rng.uniform(-1, 1, (SAMPLES, 1, 3))
+            centres = star.centre + REACH * max(radii) * rng.uniform(-1, 1, (SAMPLES, 1, 3))
             blocks = np.ones((SAMPLES, 125, 23))
-            blocks[:, used] = solution._tables.evaluate(centres + step * offsets[used])
+            blocks[:, used] = spacetime_of(solution).tables.evaluate(centres + step * offsets[used])
             violations.append(
                 np.array(kernels.constraints(step, blocks.reshape(-1, 5, 5, 23))[:2])[:, ::5].reshape(2, -1)
             )
-    rms = np.sqrt(np.mean(np.hstack(violations) ** 2, axis=1)) / (
-        16 * np.pi * max(one["central_density"] for one in stars)
-    )
+    scale = 16 * np.pi * max(star.central_density for star in stars)
+    rms = np.sqrt(np.mean(np.hstack(violations) ** 2, axis=1)) / scale
     return {"hamiltonian_rms": float(rms[0]), "momentum_rms": float(rms[1])}
 
 
@@ -73,18 +76,17 @@ def violation(solution: cocalf.Solution) -> dict[str, float]:
     """The sample leaves out the empty gap, and so errs on the high side. Where it fails, the whole check decides."""
     if passes(sampled := sampled_violation(solution)):
         return sampled
-    with kernel_threads(1):
-        whole = check_constraints(solution._tables.evaluate, solution._results)
+    whole = solution.check(threads=1)
     return {key: whole[key] for key in sampled}
 
 
-def weakest_gravity(solution: cocalf.Solution, star: dict[str, Any]) -> float:
+def weakest_gravity(solution: cocalf.Solution, index: int) -> float:
     """The least |dh/dr| round the surface over the largest, from the exported fields: `shedding`, for any direction."""
-    rays = np.random.default_rng(0).normal(size=(300, 3))
+    star, rays = solution.stars[index], np.random.default_rng(0).normal(size=(300, 3))
     rays = np.vstack([rays / np.linalg.norm(rays, axis=1)[:, None], [[1, 0, 0], [-1, 0, 0]]])
-    radii = np.linspace(0.5, 2.2, 120) * star["radius_pole"]
-    radii = radii[radii < 0.5 * solution.summary()["separation"]]
-    at = solution.evaluate(star["centre"] + rays[:, None] * radii[:, None])
+    radii = np.linspace(0.5, 2.2, 120) * star.radius_pole
+    radii = radii[radii < 0.5 * solution.separation]
+    at = solution.evaluate(star.centre + rays[:, None] * radii[:, None])
     enthalpy_excess = at.specific_internal_energy + at.pressure / (at.density + 1e-300)
     last = np.sum(np.cumprod(at.density > 0, axis=1), axis=1) - 1
     slopes = -np.diff(enthalpy_excess)[np.arange(len(rays)), last - 1]
@@ -93,25 +95,27 @@ def weakest_gravity(solution: cocalf.Solution, star: dict[str, Any]) -> float:
 
 def last_shedding_measure(binary: cocalf.Binary) -> float:
     """Bisect from outside, with wider and slower binaries, for the last one that exists."""
-    settings = cocalf.Settings(resolution="low", tolerance=3e-4, max_iterations=45, kernel_threads=1)
+    settings = cocalf.Settings(resolution="low", tolerance=3e-4, max_iterations=45, threads=1)
     exists, refused, last = 2.0, 0.0, cocalf.solve(eased(binary, 2.0), settings)
     for _ in range(6):
         middle = (exists + refused) / 2
         try:  # one run each, without the solver's own fallbacks, whose verdict is in question
-            problem = Problem(eased(binary, middle), RESOLUTIONS["low"], Layout(extended_grid=True))
+            problem = Problem(
+                eased(binary, middle), RESOLUTIONS["low"], iteration_of(settings), Layout(extended_grid=True)
+            )
             with kernel_threads(1):
-                last = package(run_once(problem, settings._iteration, [last._origin()]), settings)
+                last = solution_of(measured(run_once(problem, origins_at(last)), settings))
             exists = middle
         except (Failure, cocalf.NoEquilibrium):
             refused = middle
-    return min(weakest_gravity(last, star) for star in last.summary()["stars"])
+    return min(weakest_gravity(last, index) for index in range(2))
 
 
 def refined(solution: cocalf.Solution) -> dict[str, Any]:
     """The largest change at high resolution, over its estimate; or why there is none."""
     try:
         fine = cocalf.solve(solution.binary, replace(solution.settings, resolution="high"), start=solution).summary()
-    except MassShedding:
+    except cocalf.MassShedding:
         return {"status": "wrong", "at_high": "sheds"}
     except cocalf.NotConverged:
         return {"at_high": "not converged"}
@@ -125,17 +129,17 @@ def refined(solution: cocalf.Solution) -> dict[str, Any]:
 
 def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
     try:
-        solution = cocalf.solve(binary, cocalf.Settings(kernel_threads=1))
+        solution = cocalf.solve(binary, cocalf.Settings(threads=1))
     except cocalf.NotConverged as error:
         return {"status": "at the cusp" if isinstance(error, AtTheCusp) else "not converged"}
-    except MassShedding:
+    except cocalf.MassShedding:
         measure = last_shedding_measure(binary)
         return {"status": "sheds" if measure < CUSP else "refusal unconfirmed", "shedding": measure}
     except cocalf.NoEquilibrium:  # spin has made a star of this central density too heavy for chi to have a meaning
         return {"status": "too heavy"}
-    results, row = solution.summary(), dict[str, Any](violation(solution))
-    row |= {"iterations": results["iterations"], "shedding": min(star["shedding"] for star in results["stars"])}
-    row["momentum"] = math.hypot(*results["linear_momentum"][:2]) / results["adm_mass"]
+    row = dict[str, Any](violation(solution))
+    row |= {"iterations": solution.iterations, "shedding": min(star.shedding for star in solution.stars)}
+    row["momentum"] = math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
     row["status"] = "solved" if passes(row) and 0 < row["shedding"] <= 1 else "wrong"
     return row | (refined(solution) if refine else {})
 

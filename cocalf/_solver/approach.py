@@ -4,7 +4,10 @@
 outgrows the star's own gravity. Either way the shedding measure goes as the root of the ease that is left.
 """
 
+import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,15 +26,17 @@ from .verdict import SURE_LEAK, keeps_branches
 
 _WIDER, _SLOWER = 1.25, 0.8  # what one unit of ease does to the separation and the spins
 _WIDE = 8  # in Roche separations; a binary is no easier for being wider than this
-_MOST_EASE, _LARGEST_STEP, _SMALLEST_STEP = 8, 0.5, 0.04
+_FIRST_EASES = (1.0, 2.0, 4.0, 8.0)  # at which a cold start is tried
+_LARGEST_STEP, _SMALLEST_STEP = 0.5, 0.04
 _SURELY_EASIER = 0.1  # an ease of 2% in the separation, which is more than the error of a limit on the coarse grid
 _DEFORMED = 0.55  # no sequence ends at a higher shedding measure
 _ITERATION = iteration_of(Settings(resolution="low", tolerance=1e-3, max_iterations=40))
 
 
-def eased(binary: Binary, ease: float) -> Binary:
+def eased(binary: Binary, ease: float, *, slows: bool = True) -> Binary:
     (name, value), guess = distance_of(binary), FirstGuess(binary)
-    wider, slower = _WIDER**ease if guess.separation < _WIDE * guess.roche_separation else 1.0, _SLOWER**ease
+    wider = _WIDER**ease if guess.separation < _WIDE * guess.roche_separation else 1.0
+    slower = _SLOWER**ease if slows else 1.0
     changes: dict[str, Any] = {name: value * (wider if name.startswith("separation") else wider**-1.5)}
     if isinstance(binary.impose_omega, float):
         changes["impose_omega"] = binary.impose_omega * wider**-1.5
@@ -65,12 +70,14 @@ class Approach:
         return star if min(end, self.blocked_at) > _SURELY_EASIER else None
 
 
+def _solve_roughly(binary: Binary, layout: Layout, near: Converged | None) -> Converged:
+    return run_once(Problem(binary, RESOLUTIONS["low"], _ITERATION, layout), origins_of(near))
+
+
 def _reach(approach: Approach, binary: Binary, layout: Layout, ease: float) -> bool:
-    """Try the next binary, and note in the approach what came of it."""
+    """Try the binary at this ease, and note in the approach what came of it."""
     try:
-        result = run_once(
-            Problem(eased(binary, ease), RESOLUTIONS["low"], _ITERATION, layout), origins_of(approach.last)
-        )
+        result = _solve_roughly(binary, layout, approach.last)
     except InputError:  # about a binary that nobody asked for
         return False
     except Failure as failure:
@@ -85,21 +92,38 @@ def _reach(approach: Approach, binary: Binary, layout: Layout, ease: float) -> b
     return True
 
 
-def approach_to(binary: Binary, layout: Layout) -> Approach:
-    approach, ease = Approach(), 1.0
-    while not _reach(
-        approach, binary, layout, ease
-    ):  # this blocks nothing: a neighbour may reach what a cold start missed
-        if (ease := 2 * ease) > _MOST_EASE or approach.open_star is not None:
-            return approach
-    while (
-        ease > 0
-        and approach.open_star is None
-        and (approach.blocked_at is None or ease - approach.blocked_at > _SMALLEST_STEP)
-    ):
-        trial = max(ease - _LARGEST_STEP, 0.0) if approach.blocked_at is None else (ease + approach.blocked_at) / 2
-        if _reach(approach, binary, layout, trial):
-            ease = trial
+def _close_in(approach: Approach, at_ease: Callable[[float], Binary], layout: Layout) -> Approach:
+    """From its last binary toward the request, in steps that are halved once one has failed."""
+    while (ease := approach.eases[-1]) > 0 and approach.open_star is None:
+        if approach.blocked_at is None:
+            trial = max(ease - _LARGEST_STEP, 0.0)
+        elif ease - approach.blocked_at > _SMALLEST_STEP:
+            trial = (ease + approach.blocked_at) / 2
         else:
+            break
+        if not _reach(approach, at_ease(trial), layout, trial):
             approach.blocked_at = trial
     return approach
+
+
+def approach_to(binary: Binary, layout: Layout) -> Approach:
+    """A first binary that fails blocks nothing: a neighbour may reach what a cold start missed."""
+    approach = Approach()
+    for ease in _FIRST_EASES:
+        if _reach(approach, eased(binary, ease), layout, ease):
+            return _close_in(approach, partial(eased, binary), layout)
+        if approach.open_star is not None:
+            break
+    return approach
+
+
+def approach_at_full_spin(binary: Binary, layout: Layout) -> Converged | None:
+    """The request on the coarse grid, if it and a wider binary lie beyond a resonance that slower ones meet."""
+    at_ease = partial(eased, binary, slows=False)
+    for ease in (_LARGEST_STEP, 2 * _LARGEST_STEP):
+        approach = Approach()
+        with contextlib.suppress(Failure, InputError):  # a flow without l = 2 knows no resonance
+            approach.last = _solve_roughly(at_ease(ease), layout._replace(flow_l_max=1), None)
+        if _reach(approach, at_ease(ease), layout, ease) and _close_in(approach, at_ease, layout).eases[-1] == 0:
+            return approach.last
+    return None

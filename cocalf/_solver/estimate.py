@@ -13,7 +13,6 @@ from .._spectral.patch import PSI, interval
 from .step import Converged
 
 _TAIL = 5  # degrees, about one period of the ripple in l that the excised sphere causes
-_ROUND_OFF = 1e-12  # of J over M^2, which is all that a head-on collision has
 
 
 def _source_tail(result: Converged, index: int) -> float:
@@ -45,10 +44,13 @@ def error_estimate(result: Converged, found: Measurements) -> ErrorEstimate:
     of_binding = of_energy + held * mass * (0.1 * tolerance + 0.02 * worst.radial)
     # Without the parts that might cancel, J is orbital angular momentum and spin.
     spins = [star.spin_angular_momentum[2] for star in found.stars]
-    gross = abs(found.angular_momentum - sum(spins)) + sum(map(abs, spins))
+    # The error of each momentum does not shrink with an imposed Omega, so half a circular orbit's J is the least.
+    place = result.problem.bodies[0].place
+    circular = place.mass * place.axis_distance * place.pace * found.separation**2
+    gross = max(abs(found.angular_momentum - sum(spins)), circular / 2) + sum(map(abs, spins))
     return ErrorEstimate(
         omega=(at_fixed_separation + of_ratio) * found.omega,
         adm_mass=relative * mass if held else of_energy,
-        angular_momentum=relative * gross + _ROUND_OFF * mass**2,
+        angular_momentum=relative * gross,
         binding_energy=None if found.binding_energy is None else of_binding,
     )

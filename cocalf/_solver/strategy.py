@@ -15,7 +15,7 @@ from .._request.binary import Binary, any_density_held, any_spin
 from .._request.settings import Iteration
 from .._spectral.grid import Resolution
 from . import verdict
-from .approach import Approach, approach_to
+from .approach import Approach, approach_at_full_spin, approach_to
 from .iterate import Failure, HistoryRow
 from .problem import Problem
 from .run import origins_of, run_once
@@ -114,9 +114,16 @@ class _Search:
                 raise (verdict.shedding if sure else verdict.at_the_cusp)(self.problem, star)
         if result := self.past_the_resonance():
             return result
-        if (star := approach.torn_star()) is not None and self.problem.bodies[star].place.tide > verdict.WEAK_TIDE:
+        if (star := approach.torn_star()) is None:
+            return None
+        if verdict.is_within_gap(self.problem, star, approach.eases[-1]):
             raise verdict.shedding(self.problem, star, _TORN)
-        return None
+        return self.at_full_spin(fewer)
+
+    def at_full_spin(self, flow_l_max: int) -> Converged | None:
+        """A spin against the orbit meets that resonance at a moderate chi, and equilibria go on beyond it."""
+        near = approach_at_full_spin(self.binary, self.lay_out(flow_l_max))
+        return near and self.run(near)
 
     def past_the_resonance(self) -> Converged | None:
         """A fast spin brings the star's bar mode into step with the tide. No approach passes the gap that it leaves.

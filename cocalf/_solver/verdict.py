@@ -13,6 +13,8 @@ from .step import Converged
 # Where a surface stays open, h - 1 at its saddle must be this share of that at the centre for a finer grid to agree.
 SURE_LEAK = 0.004
 WEAK_TIDE = 2e-3  # (m_companion/m)(R/d)^3, which is about 0.04 where the tide alone makes a cusp
+_STRONG_TIDE = 0.05  # beyond that, whatever the spin
+_GAP = 25  # in ease, over the tide. In scans of chi for SLy and H4, the gap at a resonance was 30 to 50 wide
 _FAR_APART = 1e-6  # a tide, likewise
 
 
@@ -23,12 +25,26 @@ def star_at_cusp(result: Converged, caution: float = 1.0) -> int | None:
     return next((index for index, step in enumerate(result.fields.bodies) if step.is_at_cusp(caution)), None)
 
 
+def is_within_gap(problem: Problem, star: int, ease: float) -> bool:
+    """Whether a binary surely has no equilibrium, if those of this star end at this ease.
+
+    They end where the star's bar mode nears resonance with the tide. With spin they begin again beyond it, after a gap
+    that widens with the tide.
+    """
+    tide = problem.bodies[star].place.tide
+    if not has_spin(stars_of(problem.binary)[star]):
+        return tide > WEAK_TIDE
+    return tide > _STRONG_TIDE or (tide > WEAK_TIDE and ease < _GAP * tide)
+
+
 def keeps_branches(result: Converged, *, may_thin: bool) -> bool:
     """Whether each star is the one that was asked for, and not another of the same rest mass."""
     return all(step.is_as_requested(may_thin=may_thin) for step in result.fields.bodies)
 
 
 def _where(problem: Problem) -> str:
+    if ratio := problem.binary.separation_ratio:  # next to the cusp, its first guess of the separation is far too close
+        return f"at a separation ratio of {ratio:g}"
     separation = describe_length(problem.binary, problem.guess.separation)
     return f"{'at' if distance_of(problem.binary)[0] == 'separation' else 'near'} a separation of {separation}"
 

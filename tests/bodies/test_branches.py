@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from helpers import DATA, request, run, run_json, solved, with_warnings
+from helpers import DATA, request, run_json, solved, with_warnings
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -49,14 +49,16 @@ def test_an_unstable_star_is_said_to_be_so():
     assert "unstable" not in with_warnings(f"{TWINS} --central-density 2e15g/cm3")[1]
 
 
+@pytest.mark.slow
 def test_the_maximum_mass_in_a_warning_is_that_of_the_stars_own_branch():
     assert "near the maximum mass of its kind, 1.2413" in with_warnings(f"{TWINS} --mass 1.24", resolution="low")[1]
     assert "maximum" not in with_warnings(f"{TWINS} --mass 1.25", resolution="low")[1]
 
 
-def test_a_sequence_in_mass_gives_the_twins_of_cold_solves(workspace):
-    result = run_json(f"sequence {TWINS} --vary mass --at 1.30,1.27,1.24,1.22")
-    densities = [binary["stars"][0]["central_density"] for binary in result["binaries"]]
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::cocalf.CocalfWarning")
+def test_a_sequence_in_mass_gives_the_twins_of_cold_solves():
+    densities = cocalf.sequence(request(TWINS), vary="mass", at=[1.3, 1.27, 1.24, 1.22]).table()["central_density1"]
     cold = [
         solved(f"{TWINS} --mass {mass}").summary()["stars"][0]["central_density"] for mass in (1.3, 1.27, 1.24, 1.22)
     ]
@@ -70,6 +72,7 @@ def test_a_start_from_an_unstable_star_gives_the_stable_one():
     assert "unstable" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", [UNSTABLE, f"{TWINS} --central-density 1.6e15g/cm3", "--eos sly --central-density 1e15g/cm3"]
 )
@@ -85,6 +88,7 @@ def test_a_rounder_orbit_has_the_same_stars(workspace, line):
             assert after["stars"][0][key] == pytest.approx(summary["stars"][0][key], rel=2e-3), key
 
 
+@pytest.mark.slow
 def test_the_post_newtonian_orbit_of_a_star_without_a_mass():
     line = "--eos sly --mass1 1.18 --central-density2 2.2e15g/cm3 --spin-rate2 0.05"
     balanced, guessed = (solved(line + more).summary() for more in ("", " --inspiral 1"))
@@ -92,6 +96,7 @@ def test_the_post_newtonian_orbit_of_a_star_without_a_mass():
     assert 0.003 < 1 - guessed["omega"] / balanced["omega"] < 0.013  # as for stars that have a mass
 
 
+@pytest.mark.slow
 def test_the_post_newtonian_orbit_does_not_depend_on_how_a_star_is_named():
     orbit = "--eos sly --spin-rate 0.03 --inspiral 1"
     by_density = solved(f"{orbit} --central-density 1e15g/cm3").summary()
@@ -101,8 +106,17 @@ def test_the_post_newtonian_orbit_does_not_depend_on_how_a_star_is_named():
 
 
 def test_no_stable_star_has_a_compactness_between_two_branches():
-    result = run(f"star {TWINS} --compactness 0.1607")
-    assert (result.exit_code, "central density" in result.stderr) == (3, True)
+    with pytest.raises(cocalf.NoEquilibrium, match="central density"):
+        alone(TWINS, compactness=0.1607)
+
+
+def test_a_sequence_at_a_held_density_says_that_its_stars_change():
+    binary = request("--eos polytrope:2,100 --central-density 0.002 --flow corotating")
+    with pytest.warns(cocalf.CocalfWarning, match="rest mass changes") as caught:
+        steps = cocalf.sequence(binary, cocalf.Settings(resolution="low"), at=[50, 30])
+    change = steps[1].stars[0].rest_mass / steps[0].stars[0].rest_mass - 1
+    assert f"by {change:.1e}" in str(caught[0].message)
+    assert "rest mass" in str(steps)
 
 
 STARS = [
@@ -121,6 +135,7 @@ def binaries(draw):
     return f"{stars} {draw(st.sampled_from(ORBITS if '1e7' in stars else ORBITS + NEUTRON_STAR_ORBITS))}"
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=40)
 @given(wanted=binaries(), start=binaries())
 @example(wanted=f"{TWINS} --mass 1.24", start=f"{TWINS} --central-density 1.6e15g/cm3")

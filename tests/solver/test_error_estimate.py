@@ -5,11 +5,15 @@ import shlex
 import numpy as np
 import pytest
 from eos_files import DENSITY
-from helpers import DATA, G2, run, solved, with_warnings
+from helpers import DATA, G2, request, solved, with_warnings
+
+import cocalf
+from cocalf._bodies.star import integrals
 
 BAG = f"--eos {shlex.quote(str(DATA / 'bag_negative_p.txt'))} --eos-columns e:MeV/fm3,p:MeV/fm3"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -25,6 +29,9 @@ BAG = f"--eos {shlex.quote(str(DATA / 'bag_negative_p.txt'))} --eos-columns e:Me
         "--eos sly --mass2 1.7 --separation 60km --impose-omega 0 --radial-velocity -0.1",
         "--eos sly --crust sly --central-density 1e7g/cm3 --separation-ratio 20",
         f"{BAG} --separation 500km",
+        "--eos sly --crust sly --central-density 1e12g/cm3 --separation-ratio 6",
+        "--eos sly --crust sly --central-density 2.5e14g/cm3 --separation-ratio 6",
+        "--eos h4 --chi1 0.38,0,0 --chi2 -0.38,0,0 --separation 24 --impose-omega 1e-4",
     ],
 )
 @pytest.mark.parametrize("resolution", ["low", "medium"])
@@ -50,20 +57,25 @@ def test_a_failure_of_the_virial_theorem_is_warned_of(cut_table):
     assert "Komar and ADM masses differ" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", ["", "--chi 0.3", "--impose-omega 0", "--inspiral 1", "--flow corotating"])
 def test_no_theorem_is_held_against_a_sound_binary(more):
     assert with_warnings(f"--eos sly {more}")[1] == ""
 
 
-def test_a_failure_of_the_first_law_is_warned_of(workspace, monkeypatch):
-    from cocalf._bodies.star import integrals
+@pytest.mark.slow
+def test_a_failure_of_the_first_law_is_warned_of(monkeypatch):
+    def sequence():
+        return cocalf.sequence(request("--eos sly"), first="60km", last="40km", points=5)
 
-    line, momentum = "sequence --eos sly --from 60km --to 40km --points 5 --quiet", integrals.momentum
-    assert run(line).stderr == ""
+    assert sequence().summary()["first_law_error"] < 1e-3
+    momentum = integrals.momentum
     monkeypatch.setattr(integrals, "momentum", lambda *star: 1.05 * momentum(*star))
-    assert "The first law, dM = Omega dJ, fails by 4.8e-02" in run(line).stderr
+    with pytest.warns(cocalf.CocalfWarning, match="The first law, dM = Omega dJ, fails by 4.8e-02"):
+        sequence()
 
 
+@pytest.mark.slow
 def test_an_omega_far_from_the_post_newtonian_is_warned_of():
     said = with_warnings("--eos sly --chi 0.3 --separation 600km --balance centre")[1]
     assert "Omega is 61% above" in said and "mean balance" in said

@@ -35,6 +35,7 @@ def test_falling_stars_are_symmetric_about_their_line_and_have_no_momentum():
     assert summary["error_estimate"]["adm_mass"] < 1e-5
 
 
+@pytest.mark.slow
 def test_it_is_the_limit_of_a_slow_orbit():
     still, slow = (solved(FALLING.replace("omega 0", f"omega {omega}")).summary() for omega in (0, 1e-8))
     for key in ("adm_mass", "komar_mass", "binding_energy"):
@@ -42,6 +43,7 @@ def test_it_is_the_limit_of_a_slow_orbit():
     assert slow["error_estimate"]["adm_mass"] == pytest.approx(still["error_estimate"]["adm_mass"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_files_and_pictures(workspace):
     solved(FALLING).save("a.h5")
     assert_same(cocalf.load("a.h5").summary(), solved(FALLING).summary(), 1e-15)

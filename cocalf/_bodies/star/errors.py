@@ -15,6 +15,7 @@ from .placed import PlacedStar
 from .surface import axes
 
 _JUMP = 2e-3  # the radial tail of a density that jumps, as at the surface of a quark star
+_OF_CENTRE = 0.02  # of the radial tail: the error of a rest mass that follows from h at one point
 _OF_JUMP = 1e-4  # the relative error of Omega that such a jump brings; rotation, which tilts it to the grid, adds more
 
 
@@ -46,11 +47,13 @@ def _flow_tails(star: PlacedStar, fluid: Fluid, matter: Matter, ends: Ends) -> t
 
 def errors_of(star: PlacedStar, fluid: Fluid, matter: Matter, ends: Ends) -> BodyErrors:
     on_orbit, on_ends = _flow_tails(star, fluid, matter, ends)
-    roughness = 1 / (1 + (_JUMP / _radial_tail(fluid.interior, matter)) ** 2)  # 0 for a smooth density, 1 for a jump
+    tail = _radial_tail(fluid.interior, matter)
+    roughness = 1 / (1 + (_JUMP / tail) ** 2)  # 0 for a smooth density, 1 for a jump
     near_cusp = on_ends * star.place.tide * (5 if star.model.holds_density else 1.5)
+    of_mass = _OF_CENTRE * tail if star.model.holds_density else 0.0
     return BodyErrors(
         spin_force=abs(float(matter.residual_force[0])) / (2 * star.place.acceleration),
-        radial=_OF_JUMP * roughness * (1 + 3 * math.sqrt(star.flattening())),
+        radial=roughness * (_OF_JUMP * (1 + 3 * math.sqrt(star.flattening())) + of_mass),
         flow=0.2 * on_orbit + near_cusp,
         radii=3 * (on_orbit + on_ends),
     )

@@ -69,8 +69,11 @@ def parse_columns(text: str) -> dict[str, tuple[int, float]]:
 
 def rows_of(sheet: Sheet, columns: str, baryon_mass: float | None, reading: Reading) -> Rows:
     named = parse_columns(columns)
-    if (needed := max(index for index, _ in named.values()) + 1) > sheet.width:
-        raise InputError(f"{sheet.source} has {sheet.width} columns, but {needed} were named.")
+    last = max(named, key=lambda name: named[name][0])
+    if (needed := named[last][0] + 1) > sheet.width:
+        raise InputError(
+            f"{sheet.source} has {sheet.width} columns, but {needed} were named: that of {last} is empty or missing."
+        )
     with np.errstate(all="ignore"):  # what overflows is refused later, with its row
         values = {name: sheet.column(index) * size for name, (index, size) in named.items()}
         if "n" in values:

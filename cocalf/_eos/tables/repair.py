@@ -14,6 +14,16 @@ _CRUST_DIP, _CORE_DIP = 0.75, 0.01  # the largest fall of p that is levelled
 _BOUND, _WARM = 1e-3 * NUCLEAR, 1e-3  # rho and p/rho above which the internal energy of a first row counts
 
 
+def _is_vacuum(rows: Rows) -> np.ndarray:
+    pressure, density, *_ = rows.columns.values()
+    return (pressure == 0) & (density == 0)
+
+
+def reaches_vacuum(rows: Rows) -> bool:
+    """Whether a row has neither pressure nor density. No logarithm takes it, so the skin stands for it."""
+    return bool(_is_vacuum(rows).any())
+
+
 def _ordered(rows: Rows, reading: Reading) -> Rows:
     """Without repeats or vacuum, and thinnest first."""
     for words, column in rows.columns.items():
@@ -23,7 +33,7 @@ def _ordered(rows: Rows, reading: Reading) -> Rows:
     distinct = np.sort(np.unique(values, axis=0, return_index=True)[1])
     if repeats := len(values) - len(distinct):
         reading.notes.append(f"Repeated rows were left out: {repeats}.")
-    vacuum = (values[distinct, 0] == 0) & (values[distinct, 1] == 0)
+    vacuum = _is_vacuum(rows)[distinct]
     rows = rows.take(distinct[~vacuum])
     rows.require_enough()
     steps = np.diff(values[distinct[~vacuum], 1])

@@ -9,6 +9,7 @@ from .first_law import enthalpy_excesses
 from .table import NUCLEAR, ROUNDING, Reading, Rows, in_cgs
 
 _THIN_SKIN = 1e-4  # in h; a star's radius grows by about four times as much
+_HAS_SURFACE = 1.2  # the Gamma above which a polytrope has one
 _DEEP_SKIN = 1e-2  # its share of the table's whole range of h, which is small for a white dwarf
 _MISSING_CRUST, _CHOSEN_CRUST = 2.5e-4, 5e-4  # p/e on the surface, as at 1e8 and 1e9 g/cm^3
 _PRESSED = 1e-6  # p on the surface over that in a core, about the share by which it upsets the virial theorem
@@ -116,8 +117,8 @@ def _end_under_pressure(energy: Array, pressure: Array, chosen: bool, reading: R
     )
 
 
-def skin(rows: Rows, surface: float | None, reading: Reading) -> tuple[Array, Array]:
-    """Samples that continue the first rows to p = 0, if that is too thin a layer to be a guess of any weight."""
+def skin(rows: Rows, surface: float | None, to_vacuum: bool, reading: Reading) -> tuple[Array, Array]:
+    """Samples that continue the first rows to p = 0, if a row of vacuum asks for it or the layer is thin."""
     energy, pressure = rows.energy, rows.pressure
     assert energy is not None
     start, none = in_cgs(energy[0]), np.empty(0)
@@ -126,7 +127,8 @@ def skin(rows: Rows, surface: float | None, reading: Reading) -> tuple[Array, Ar
         return none, none
     ratio, gamma = pressure[0] / energy[0], np.log(pressure[1] / pressure[0]) / (np.log(energy[1] / energy[0]) + 1e-99)
     stiff = gamma > 3 and ratio < _THIN_SKIN
-    if surface is not None or not (stiff or ratio * gamma < _THIN_SKIN * (gamma - 1)):
+    thin = stiff or ratio * gamma < _THIN_SKIN * (gamma - 1)
+    if surface is not None or not (thin or (to_vacuum and gamma > _HAS_SURFACE)):
         chosen = surface is not None and _cut_column(rows)[0] < surface * (1 + 2 * ROUNDING)
         _end_under_pressure(energy, pressure, chosen, reading)
         return none, none
@@ -138,7 +140,8 @@ def skin(rows: Rows, surface: float | None, reading: Reading) -> tuple[Array, Ar
         thinner = np.r_[0, np.geomspace(1e-3, 1, 200)[:-1]]
         samples = energy[0] * thinner, pressure[0] * thinner**gamma
     if ratio > _DEEP_SKIN * np.max(pressure / energy):
-        reading.warnings.append(f"{story} That guess makes up much of each star; take a table that starts lower.")
+        remedy = "add rows between that and vacuum" if to_vacuum else "take a table that starts lower"
+        reading.warnings.append(f"{story} That guess makes up much of each star; {remedy}.")
     else:
         reading.notes.append(story)
     return samples

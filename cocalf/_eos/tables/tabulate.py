@@ -15,7 +15,7 @@ from .audit import require_matter_kept, warn_if_density_lost
 from .curve import Curve, bent_to, through, warn_if_coarse
 from .first_law import enthalpy_excesses, obeys_first_law
 from .joints import find_joints
-from .repair import levelled, repaired
+from .repair import levelled, reaches_vacuum, repaired
 from .surface import skin
 from .table import CHECK_UNITS, Reading, Rows, Table, allowed_miss, core_probes, in_cgs
 
@@ -123,6 +123,7 @@ def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Tab
     """The barotrope of these rows. What is done to them is added to the reading."""
     reading.rows = len(rows.pressure)
     has_enthalpy = rows.energy is not None and rows.density is not None
+    to_vacuum = reaches_vacuum(rows)
     rows = repaired(rows, surface_density, reading)
     lawful = not has_enthalpy or obeys_first_law(rows, reading)
     rows = levelled(rows, reading)
@@ -132,7 +133,7 @@ def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Tab
         warn_if_coarse(curve, reading)
     if lawful and rows.density is not None:
         curve = bent_to(curve, rows.density, reading)
-    energy, pressure, derived = _with_skin(curve, skin(rows, surface_density, reading))
+    energy, pressure, derived = _with_skin(curve, skin(rows, surface_density, to_vacuum, reading))
     table = _table(rows, energy, pressure, derived, _density_ratio(rows, derived, reading))
     require_matter_kept(table, rows, derived, reading)
     if lawful:

@@ -3,30 +3,33 @@
 python3 runs/env.py python runs/accuracy.py
 """
 
-import contextlib
 import csv
-import json
 import shlex
-import sys
-import tempfile
+import warnings
 from functools import cache
 from typing import Any
 
 import numpy as np
-from click.testing import CliRunner
 from speed.processes import RUNS, table
 
 import cocalf
-from cocalf._cli.main import cocalf as command
 
 KEYS, NAMES = ("omega", "adm_mass", "angular_momentum"), ("Omega", "M", "J")
 G2 = "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8"
 
 
+def binary_of(line: str) -> cocalf.Binary:
+    """From flags, since that is how the tables and the reference data name a binary."""
+    options: dict[str, str | bool] = {}
+    for part in line.split("--")[1:]:
+        name, *value = shlex.split(part)
+        options[name.replace("-", "_")] = value[0] if value else True
+    return cocalf.Binary.from_options(**options)
+
+
 @cache
-def run(line: str) -> Any:
-    result = CliRunner().invoke(command, [*shlex.split(line), "--json", "--quiet"], catch_exceptions=False)
-    return json.loads(result.stdout) if result.exit_code == 0 else sys.exit(f"cocalf {line}: {result.stderr}")
+def solved(line: str, **settings: Any) -> cocalf.Solution:
+    return cocalf.solve(binary_of(line), cocalf.Settings(**settings))
 
 
 def references(name: str) -> list[dict[str, str]]:
@@ -34,12 +37,12 @@ def references(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
 
-def differences(found: dict[str, Any], expected: dict[str, Any]) -> Any:
-    return np.array([found[key] / float(expected[key] or "nan") - 1 for key in KEYS])
+def differences(found: cocalf.Solution, expected: dict[str, Any]) -> Any:
+    return np.array([getattr(found, key) / float(expected[key] or "nan") - 1 for key in KEYS])
 
 
-def komar_error(found: dict[str, Any]) -> float:
-    return abs(found["komar_mass"] / found["adm_mass"] - 1)
+def komar_error(found: cocalf.Solution) -> float:
+    return abs(found.komar_mass / found.adm_mass - 1)
 
 
 def cells(values: Any, form: str = ".1e") -> list[str]:
@@ -49,9 +52,7 @@ def cells(values: Any, form: str = ".1e") -> list[str]:
 def against_references() -> None:
     rows = []
     for resolution in ("low", "medium", "high"):
-        pairs = [
-            (run(f"solve {row['arguments']} --resolution {resolution}"), row) for row in references("prototype.csv")
-        ]
+        pairs = [(solved(row["arguments"], resolution=resolution), row) for row in references("prototype.csv")]
         largest = np.max([abs(differences(*pair)) for pair in pairs], axis=0)
         komar = max(komar_error(found) for found, row in pairs if "spin" not in row["arguments"])
         rows.append((f"`{resolution}`", *cells([*largest, komar])))
@@ -59,7 +60,7 @@ def against_references() -> None:
     others = references("other_codes.csv")
     table(
         ("Binary", *NAMES),
-        *((row["name"], *cells(differences(run(f"solve {row['arguments']}"), row))) for row in others),
+        *((row["name"], *cells(differences(solved(row["arguments"]), row))) for row in others),
     )
 
 
@@ -71,16 +72,15 @@ def first_law() -> None:
     )
     rows = []
     for line in lines:
-        found = run(f"sequence {line}")
-        rows.append((f"`{line}`", *cells([found["first_law_error"], max(map(komar_error, found["binaries"]))])))
+        steps = cocalf.sequence(binary_of(line))
+        rows.append((f"`{line}`", *cells([steps.summary()["first_law_error"], max(map(komar_error, steps))])))
     table(("Sequence", "First law", "Komar mass"), *rows)
 
 
 def constraints() -> None:
     rows: list[tuple[str, ...]] = []
     for line in (G2, "--eos sly --chi 0.1", "--eos sly --chi 0.5", "--eos sly --mass1 1.5 --chi1 0.2,0,0.2 --inspiral"):
-        run(f"solve {line} -o {len(rows)}.h5")
-        found = run(f"check {len(rows)}.h5")
+        found = solved(line).check()
         values = found["hamiltonian_rms"], found["regions"]["inside"]["hamiltonian_rms"], found["momentum_rms"]
         rows.append((f"`{line}`", *cells(values)))
     table(("Binary", "Hamiltonian", "The same, inside the stars", "Momentum"), *rows)
@@ -88,8 +88,8 @@ def constraints() -> None:
 
 def fields_against_lorene() -> None:
     """At the centre of star 1 in the Einstein Toolkit's data set G2_I16vs16_D5R33_45km."""
-    centre = run(f"solve {references('other_codes.csv')[0]['arguments']} -o lorene.h5")["stars"][0]["centre"]
-    at = cocalf.load("lorene.h5").evaluate(centre)
+    solution = solved(references("other_codes.csv")[0]["arguments"])
+    at = solution.evaluate(solution.stars[0].centre)
     found = np.array([at.lapse, at.psi**4, at.velocity[1], at.shift[1], at.extrinsic_curvature[0, 1]])
     table(
         ("alpha", "psi^4", "v^y", "beta^y", "K_xy"),
@@ -105,14 +105,15 @@ def force_balance() -> None:
         ("--eos polytrope:2,1e3 --mass 2", 0.2, (2000,)),
         ("--eos polytrope:2,1e3 --mass 0.5", 0.2, (2000,)),
     ):
+        binary = binary_of(stars)
+        alone = cocalf.isolated_star(binary.eos, binary.star1)
         for separation in separations:
-            odd = [-5 / 4 * chi * (2 * float(stars.split()[-1]) / separation) ** 1.5]
+            odd = [-5 / 4 * chi * (2 * alone.mass / separation) ** 1.5]
             for balance in ("mean", "centre"):
-                line = f"solve {stars} --separation {separation} --balance {balance} --tolerance 1e-7 --resolution high"
-                up, down = (run(f"{line} --chi {sign * chi}")["omega"] for sign in (1, -1))
+                line = f"{stars} --separation {separation} --balance {balance}"
+                up, down = (solved(f"{line} --chi {sign * chi}", resolution="high").omega for sign in (1, -1))
                 odd.append((up - down) / (up + down))
-            compactness = f"{run(f'star {stars}')['compactness']:.3f}"
-            rows.append((f"`{stars}`", compactness, chi, separation, *cells(odd, ".2e")))
+            rows.append((f"`{stars}`", f"{alone.compactness:.3f}", chi, separation, *cells(odd, ".2e")))
     table(("Stars", "M/R", "chi", "Separation", "Post-Newtonian", "`mean`", "`centre`"), *rows)
 
 
@@ -120,12 +121,12 @@ def paper_scheme() -> None:
     """Each grid has half the steps of the one before. The last two give the limit, as if the error were of order 2."""
     rows = []
     for name, flow in (("Irrotational", ""), ("Corotating", "--flow corotating"), ("S0 = 0.05", "--spin 0.05")):
-        spectral = run(f"solve {G2} {flow} --balance centre --resolution high")
+        spectral = solved(f"{G2} {flow} --balance centre", resolution="high")
         found = [
-            run(f"solve {G2} {flow} --scheme paper --mixing anderson --resolution {size}")
+            solved(f"{G2} {flow}", scheme="paper", mixing="anderson", resolution=size)
             for size in ("low", "medium", "high")
         ]
-        errors = [differences(one, spectral) for one in found]
+        errors = [differences(one, spectral.row()) for one in found]
         for grid, error, one in zip(("half of Hs2d", "Hs2d", "Hs3d"), errors, found, strict=True):
             rows.append((name, grid, *cells([*error, komar_error(one)])))
         rows.append((name, "extrapolated", *cells([*(4 * errors[2] - errors[1]) / 3, np.nan])))
@@ -133,6 +134,6 @@ def paper_scheme() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for part in (against_references, fields_against_lorene, first_law, constraints, force_balance, paper_scheme):
-            part()
+    warnings.simplefilter("ignore", cocalf.CocalfWarning)  # some of these binaries are meant to be extreme
+    for part in (against_references, fields_against_lorene, first_law, constraints, force_balance, paper_scheme):
+        part()

@@ -49,11 +49,11 @@ INSIDE = RUNS / "speed" / "inside.py"
 def show_solves(timings: dict[str, Timing], unit: float) -> None:
     rows = []
     for name, (results, solve, process, megabytes) in timings.items():
-        sweeps = statistics.mean(one["iterations"] for one in results.get("binaries", [None, results])[1:])
+        iterations = statistics.mean(one["iterations"] for one in results.get("binaries", [None, results])[1:])
         rows.append(
-            (name, f"{sweeps:.0f}", f"{solve:.3g}", f"{solve / unit:.3g}", f"{process:.2f}", f"{megabytes:.0f}")
+            (name, f"{iterations:.0f}", f"{solve:.3g}", f"{solve / unit:.3g}", f"{process:.2f}", f"{megabytes:.0f}")
         )
-    table(("Work", "Sweeps", "Solve (s)", "Over the first", "Process (s)", "Memory (MB)"), *rows)
+    table(("Work", "Iterations", "Solve (s)", "Over the first", "Process (s)", "Memory (MB)"), *rows)
 
 
 def show_threads(runner: Runner) -> None:

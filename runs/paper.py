@@ -9,6 +9,7 @@ An item with a binary that fails is reported and left out, and the exit code is 
   python3 runs/env.py python runs/paper.py -o own figure-6 --scheme paper --halve
 """
 
+import csv
 import sys
 import time
 import warnings
@@ -17,13 +18,9 @@ from pathlib import Path
 
 import click
 from paper_results import fields, polytropes, spinning
-from paper_results.study import Comparison, Item, Study
+from paper_results.study import RESOLUTIONS, Comparison, Item, Rows, Study
 
 import cocalf
-from cocalf._base.files.csv_table import to_csv
-from cocalf._base.files.writing import check_writable, write_bytes, writing_to
-from cocalf._pictures.saving import save_picture
-from cocalf._request.options import RESOLUTIONS
 
 ITEMS: dict[str, Callable[[Study], Item]] = {
     "figure-2": polytropes.corotating_sequences,
@@ -41,40 +38,48 @@ ITEMS: dict[str, Callable[[Study], Item]] = {
     "figure-14": fields.white_dwarfs,
 }
 COMPARISON = "comparison.md"
+DPI = 120
 
 
 def prepare(folder: Path, names: list[str], overwrite: bool) -> None:
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for file in (COMPARISON, *(name + ending for name in names for ending in (".csv", ".png"))):
-        check_writable(folder / file, overwrite)
+        if (folder / file).exists() and not overwrite:
+            raise click.UsageError(f"{folder / file} already exists. Add --overwrite, or choose another folder.")
+
+
+def write_table(path: Path, rows: Rows) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, dict.fromkeys(key for row in rows for key in row), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def table_row(*cells: str) -> str:
     return f"| {' | '.join(cells)} |\n"
 
 
-def make(study: Study, name: str, folder: Path, overwrite: bool) -> list[Comparison]:
+def make(study: Study, name: str, folder: Path) -> list[Comparison]:
     item = ITEMS[name](study)
-    write_bytes(folder / f"{name}.csv", to_csv(item.rows), overwrite)
+    write_table(folder / f"{name}.csv", item.rows)
     if item.picture:
-        save_picture(item.picture, folder / f"{name}.png", overwrite)
+        item.picture.savefig(folder / f"{name}.png", dpi=DPI)
     return item.comparisons
 
 
-def make_all(study: Study, names: list[str], folder: Path, overwrite: bool) -> bool:
+def make_all(study: Study, names: list[str], folder: Path) -> bool:
     """Say whether every item was made."""
     text, complete = table_row("Item", "Quantity", "Printed", "cocalf") + table_row(*["---"] * 4), True
     for name in names:
         begun = time.perf_counter()
         try:
-            comparisons = make(study, name, folder, overwrite)
+            comparisons = make(study, name, folder)
             click.echo(f"{name}: {time.perf_counter() - begun:.1f} s", err=True)
         except (cocalf.NoEquilibrium, cocalf.NotConverged) as error:
             comparisons, complete = [Comparison("all", "", f"failed. {error}")], False
             click.echo(f"{name} failed. {error}", err=True)
         text += "".join(table_row(name, *comparison) for comparison in comparisons)
-    write_bytes(folder / COMPARISON, text.encode(), overwrite)
+    (folder / COMPARISON).write_text(text)
     click.echo(text, nl=False)
     return complete
 
@@ -108,8 +113,8 @@ def main(
         study = Study(points, scheme, resolution or "medium", halve, grid)
         study.settings("Hs2d")  # a bad grid is refused before the folder is made
         prepare(output, names, overwrite)
-        sys.exit(0 if make_all(study, names, output, overwrite) else 1)
-    except cocalf.InputError as error:
+        sys.exit(0 if make_all(study, names, output) else 1)
+    except (cocalf.InputError, OSError) as error:
         raise click.UsageError(str(error)) from None
 
 

@@ -6,21 +6,21 @@ import numpy as np
 from matplotlib.patches import Circle
 
 import cocalf
-from cocalf._base.arrays import Array
 from cocalf._isolated.family import find_sphere
 from cocalf._isolated.keh import keh_sphere
 from cocalf._isolated.sphere import Sphere
+from cocalf._request.equation_of_state import barotrope_of
 from cocalf._request.paper_grid import PRESETS
 
 from .polytropes import EOS
-from .study import Comparison, Item, Study, finish, panels, paper_unit, rows_of, twins
+from .study import Array, Comparison, Item, Study, finish, identical, panels, paper_unit, rows_of
 
 
 class Slices:
     """A binary as the first patch of one of the paper's grids sees it."""
 
     def __init__(self, solution: cocalf.Solution, grid: str) -> None:
-        self.solution, self.results = solution, solution.summary()
+        self.solution = solution
         self.separation, self.excision_radius = 2 * PRESETS[grid].rc, PRESETS[grid].Nre / PRESETS[grid].Nr1
         self.unit = paper_unit(solution, self.separation)
         self.plane, self.arrows = self.grid(241, 121), self.grid(37, 19)
@@ -37,7 +37,7 @@ class Slices:
 
     def flow(self, points: Array) -> Array:
         """u^i/u^t in the frame that turns with the orbit."""
-        fields, turning = self.fields(points), np.cross([0, 0, self.results["omega"]], self._from_axis(points))
+        fields, turning = self.fields(points), np.cross([0, 0, self.solution.omega], self._from_axis(points))
         return (fields.lapse[..., None] * fields.velocity - fields.shift - turning) * (fields.density > 0)[..., None]
 
     def velocity_potential(self, points: Array) -> Array:
@@ -77,7 +77,7 @@ def contour(axes: Any, x: Array, y: Array, values: Array, levels: Array) -> None
 
 
 def irrotational_binary(study: Study) -> Item:
-    solution = study.solve(twins(EOS, cocalf.Star(compactness=0.18), 2.5 / 0.76), "Hs3d")
+    solution = study.solve(identical(EOS, cocalf.Star(compactness=0.18), 2.5 / 0.76), "Hs3d")
     slices = Slices(solution, "Hs3d")
     plane, potential = slices.fields(slices.plane), slices.velocity_potential(slices.plane)
     figure, axes = panels(3, 2, r"Irrotational binary, $\Gamma = 2$, C = 0.18, $d_s/r_s$ = 3.29", (5.8, 3.2))
@@ -101,7 +101,7 @@ def irrotational_binary(study: Study) -> Item:
 def white_dwarfs(study: Study) -> Item:
     """At the d_s/r_s = 3 of the paper's table of grids. Its caption's 2.5 does not fit that grid."""
     eos = cocalf.load_eos(f"polytrope:{5 / 3}")
-    solution = study.solve(twins(eos, cocalf.Star(compactness=2e-4), 3, "corotating"), "WD")
+    solution = study.solve(identical(eos, cocalf.Star(compactness=2e-4), 3, "corotating"), "WD")
     slices = Slices(solution, "WD")
     plane = slices.fields(slices.plane)
     figure, axes = panels(3, 1, r"Corotating white dwarfs, $\Gamma = 5/3$, C = 0.0002", (6.6, 3.1))
@@ -118,9 +118,8 @@ def white_dwarfs(study: Study) -> Item:
 
 def _profiles(sphere: Sphere, radii: Array) -> dict[str, Array]:
     """At radii in units of the surface's; outside is Schwarzschild's metric."""
-    star = sphere.star
-    half = star.mass / (2 * star.isotropic_radius * np.maximum(radii, 1))
-    squares = radii**2, (sphere.radii / star.isotropic_radius) ** 2
+    half = sphere.mass / (2 * sphere.isotropic_radius * np.maximum(radii, 1))
+    squares = radii**2, (sphere.radii / sphere.isotropic_radius) ** 2
     enthalpy_excess, psi = np.interp(*squares, sphere.enthalpy_excess), np.interp(*squares, sphere.psi)
     return {
         "psi": np.where(radii < 1, psi, 1 + half),
@@ -131,8 +130,9 @@ def _profiles(sphere: Sphere, radii: Array) -> dict[str, Array]:
 
 def spherical_star(_: Study) -> Item:
     """The paper does not say which star it shows."""
-    tov = find_sphere(EOS, "compactness", 0.18)
-    keh, surface, radii = keh_sphere(EOS, tov.enthalpy_excess[0]), 0.625, np.linspace(0, 2.5, 201)
+    matter = barotrope_of(EOS)
+    tov = find_sphere(matter, "compactness", 0.18)
+    keh, surface, radii = keh_sphere(matter, tov.enthalpy_excess[0]), 0.625, np.linspace(0, 2.5, 201)
     first, second = _profiles(tov, radii / surface), _profiles(keh, radii / surface)
     figure, axes = panels(1, 1, r"The isolated star, $\Gamma = 2$, C = 0.18")
     for key, name in {"psi": r"$\psi$", "lapse": r"$\alpha$", "h": "$h$"}.items():
@@ -145,5 +145,5 @@ def spherical_star(_: Study) -> Item:
     for name, profiles in {"tov": first, "keh": second}.items():
         columns |= {f"{key}_{name}": values for key, values in profiles.items()}
     rows = [dict(zip(columns, row, strict=True)) for row in np.array(list(columns.values())).T.tolist()]
-    gap = max(abs(getattr(keh.star, key) / getattr(tov.star, key) - 1) for key in ("mass", "rest_mass", "radius"))
+    gap = max(abs(getattr(keh, key) / getattr(tov, key) - 1) for key in ("mass", "rest_mass", "radius"))
     return Item(figure, rows, [Comparison("KEH against TOV, in M, M_0 and R", "machine precision", f"{gap:.0e}")])

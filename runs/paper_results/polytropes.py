@@ -8,10 +8,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import cocalf
-from cocalf._base.arrays import Array
-from cocalf._tasks.sequence.steps import turning_point
 
-from .study import Comparison, Item, Sequence, Study, column, finish, panels, rows_of, twins
+from .study import Array, Comparison, Item, Sequence, Study, Walk, column, finish, identical, panels, rows_of
 
 EOS = cocalf.load_eos("polytrope:2")
 PRINTED_DENSITIES = {0.12: "0.0922", 0.18: "0.1956"}  # of the isolated stars, by compactness
@@ -24,14 +22,16 @@ ENERGY, MOMENTUM = r"$E_b/M_\infty$", r"$J/M_\infty^2$"
 VIRIAL = r"$|1 - M_\mathrm{K}/M_\mathrm{ADM}|$"
 
 
-def _sequence(study: Study, flow: str, compactness: float, grid: str = "Hs2d") -> Sequence:
-    def stretch(grid: str, first: float, last: float) -> Sequence:
-        star = cocalf.Star(compactness=compactness)
-        return study.walk((twins(EOS, star, ratio, flow) for ratio in study.ratios(grid, first, last)), grid)
-
+def _walks(study: Study, flow: str, compactness: float, grid: str = "Hs2d") -> list[Walk]:
+    """One for each of the paper's grids along the sequence."""
+    binary = identical(EOS, cocalf.Star(compactness=compactness), flow=flow)
     if flow == "corotating":
-        return stretch(grid, 0.5, 0.86) + stretch("Hs2b", 0.74, 0.98)
-    return stretch(grid, 0.5, LAST_IRROTATIONAL[compactness])
+        return [study.walk(binary, grid, 0.5, 0.86), study.walk(binary, "Hs2b", 0.74, 0.98)]
+    return [study.walk(binary, grid, 0.5, LAST_IRROTATIONAL[compactness])]
+
+
+def _sequence(study: Study, flow: str, compactness: float, grid: str = "Hs2d") -> Sequence:
+    return [solution for walk in _walks(study, flow, compactness, grid) for solution in walk.solutions]
 
 
 def _both(study: Study, flow: str) -> dict[float, Sequence]:
@@ -50,7 +50,7 @@ def _lorene(study: Study, flow: str) -> tuple[float, Array, Comparison]:
     words = row["arguments"].split()
     star = cocalf.Star(rest_mass=float(words[words.index("--rest-mass") + 1]))
     separation = float(words[words.index("--separation") + 1])
-    ours = study.solve(cocalf.Binary(EOS, star, star, separation=separation, flow=flow), "Hs2d").summary()
+    ours = study.solve(cocalf.Binary(EOS, star, star, separation=separation, flow=flow), "Hs2d").row()
     omega, mass, momentum = (float(row[key]) for key in keys)
     alone = cocalf.isolated_star(EOS, star)
     total = 2 * alone.mass
@@ -79,8 +79,8 @@ def _sequences(study: Study, flow: str) -> Item:
         stack[0].set_title(f"C = {compactness}")
         for one, labels in zip(stack, ((M_OMEGA, ENERGY), (M_OMEGA, MOMENTUM), (MOMENTUM, ENERGY)), strict=True):
             finish(one, *labels)
-        turn = turning_point(sequence[-study.points :])  # on one grid, since a change of grid leaves a step
-        shedding = column(sequence, "shedding1")[-1]
+        turn = _walks(study, flow, compactness)[-1].turning_point  # a change of grid would leave a step
+        shedding = sequence[-1].stars[0].shedding
         found = f"at M Omega = {turn['m_omega']:.4f}" if turn else f"at the end, with shedding {shedding:.2f}"
         printed = "shown" if flow == "corotating" else "at mass shedding"
         comparisons.append(Comparison(f"Minimum of M, C = {compactness}", printed, found))
@@ -165,7 +165,7 @@ def through_the_maximum(study: Study) -> Item:
     stars = [cocalf.Star(central_density=density) for density in densities]
     sequences = {  # a star of another density is a worse start than the isolated one
         f"d_s/r_s = {ratio}": [
-            study.solve(twins(EOS, star, ratio, "corotating"), _filled_grid(ratio)) for star in stars
+            study.solve(identical(EOS, star, ratio, "corotating"), _filled_grid(ratio)) for star in stars
         ]
         for ratio in RATIOS
     }

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 
 import cocalf
-from cocalf._base.arrays import Array
-from cocalf._base.units import DYN_PER_CM2, GRAVITATIONAL_CONSTANT, SOLAR_MASS
 from cocalf._solver import post_newtonian
 
-from .study import Comparison, Item, Sequence, Study, column, finish, panels, paper_unit, rows_of, twins
+from .study import Array, Comparison, Item, Sequence, Study, column, finish, identical, panels, paper_unit, rows_of
 
 EOS = cocalf.load_eos("apr1")
 GRID = "Hs2.5d"
+# cocalf's constants in cgs, from its units of length and of density
+_LIGHT, _UNIT_LENGTH = 2.99792458e10, 1e5 / cocalf.KM
+SOLAR_MASS = _UNIT_LENGTH**3 / cocalf.G_PER_CM3
+GRAVITATIONAL_CONSTANT = _UNIT_LENGTH * _LIGHT**2 / SOLAR_MASS
+DYN_PER_CM2 = cocalf.G_PER_CM3 / _LIGHT**2
 # The paper's numbers follow from G = 6.67428e-8 and Msun = 1.98892e33 in cgs. With p(rho) fixed in those units, lengths
 # go as G^(-1/2) and masses as G^(-3/2). These factors turn our numbers into its kilometres and solar masses.
 _STRETCH = math.sqrt(GRAVITATIONAL_CONSTANT / 6.67428e-8)
@@ -39,12 +42,12 @@ COLOURS = {0.0: "tab:purple", 0.01: "tab:red", 0.05: "tab:blue"}
 M_OMEGA = r"$\Omega M_\infty$"
 
 
-def _binary(ratio: float, spin: float = 0.0, exponent: int = 0) -> cocalf.Binary:
-    return twins(EOS, cocalf.Star(rest_mass=REST_MASS, spin=spin or None, spin_exponent=exponent), ratio)
+def _binary(ratio: float | None, spin: float = 0.0, exponent: int = 0) -> cocalf.Binary:
+    return identical(EOS, cocalf.Star(rest_mass=REST_MASS, spin=spin or None, spin_exponent=exponent), ratio)
 
 
 def sequence_of(study: Study, spin: float = 0.0, exponent: int = 0) -> Sequence:
-    return study.walk((_binary(ratio, spin, exponent) for ratio in study.ratios(GRID, WIDEST, CLOSEST)), GRID)
+    return study.walk(_binary(None, spin, exponent), GRID, WIDEST, CLOSEST).solutions
 
 
 def spin_contribution(spinning: Sequence, plain: Sequence) -> Array:
@@ -57,33 +60,41 @@ def chi_estimate(spinning: Sequence, plain: Sequence) -> Array:
     return spin_contribution(spinning, plain) / (column(spinning, "adm_mass") / 2) ** 2
 
 
-def _values(star: dict[str, Any], mass: float, radius: float) -> dict[str, float]:
+def _values(star: Any, mass: float, radius: float) -> dict[str, float]:
     values = (
-        *(MASS * value for value in (mass, star["rest_mass"], star["proper_mass"])),
+        *(MASS * value for value in (mass, star.rest_mass, star.proper_mass)),
         LENGTH * radius,
         mass / radius,
-        math.log10(star["central_density"] / cocalf.G_PER_CM3),
-        math.log10(star["central_pressure"] / DYN_PER_CM2),
-        math.log10(star["central_energy_density"] / cocalf.G_PER_CM3),
+        math.log10(star.central_density / cocalf.G_PER_CM3),
+        math.log10(star.central_pressure / DYN_PER_CM2),
+        math.log10(star.central_energy_density / cocalf.G_PER_CM3),
     )
     return dict(zip(QUANTITIES, values, strict=False))
+
+
+def _log_join() -> float:
+    """log rho in cgs where the crust meets the core. Each is a straight line in log p against log rho."""
+    crust, core = (
+        np.polyfit(logs, np.log10(EOS.pressure(10**logs * cocalf.G_PER_CM3)), 1)
+        for logs in np.array([[10, 12], [14.5, 14.6]])
+    )
+    return float((core[1] - crust[1]) / (crust[0] - core[0]))
 
 
 def stars_of_apr1(study: Study) -> Item:
     stars = cocalf.maximum_mass_star(EOS), cocalf.isolated_star(EOS, cocalf.Star(mass=1.35 / MASS))
     lines = [
-        (name, printed, _values(star.summary(), star.mass, star.radius))
+        (name, printed, _values(star, star.mass, star.radius))
         for (name, printed), star in zip(PRINTED_STARS.items(), stars, strict=True)
     ]
     ratio = study.ratios(GRID, WIDEST, CLOSEST)[-1]
     plain = study.solve(_binary(ratio), GRID)
     for (spin, exponent), printed in PRINTED_BINARIES.items():
         solution = study.solve(_binary(ratio, spin, exponent), GRID, plain)
-        results = solution.summary()
-        values = _values(results["stars"][0], results["adm_mass"], paper_unit(solution, ratio * CLOSEST))
+        values = _values(solution.stars[0], solution.adm_mass, paper_unit(solution, ratio * CLOSEST))
         values[QUANTITIES[-1]] = MASS**2 * float(spin_contribution([solution], [plain])[0])
         lines.append((f"S0 = {spin}, A = {exponent}", printed, values))
-    join = math.log10(EOS._pieces[1].density / cocalf.G_PER_CM3)
+    join = _log_join()
     rows: list[dict[str, Any]] = [{"row": "EOS", "quantity": "log rho_0", "printed": "14.294", "cocalf": join}]
     for name, printed, values in lines:
         pairs = ((quantity, word) for quantity, word in zip(QUANTITIES, printed.split(), strict=True) if word != "-")

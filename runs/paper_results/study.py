@@ -1,19 +1,20 @@
 """What all items share: the scheme, the binaries that are solved already, and the form of a result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 import cocalf
-from cocalf._base.arrays import Array
-from cocalf._base.files.csv_table import flatten
-from cocalf._request.options import RESOLUTIONS
 from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
 from cocalf._request.variation import as_arguments
 
+RESOLUTIONS = ("low", "medium", "high")
+Array = NDArray[np.float64]
 Sequence = list[cocalf.Solution]
 Rows = list[dict[str, Any]]
 
@@ -30,6 +31,20 @@ class Item(NamedTuple):
     comparisons: list[Comparison]
 
 
+class Walk(NamedTuple):
+    solutions: Sequence
+    turning_point: dict[str, float] | None
+
+
+@contextmanager
+def _naming(binary: cocalf.Binary, settings: cocalf.Settings, *more: str) -> Iterator[None]:
+    """A failure gains the arguments with which the command line repeats it."""
+    try:
+        yield
+    except (cocalf.NoEquilibrium, cocalf.NotConverged) as error:
+        raise type(error)(f"With {' '.join([*as_arguments(binary, settings), *more])}: {error}") from None
+
+
 def _halved(grid: PaperGrid) -> PaperGrid:
     return replace(grid, **{one.name: getattr(grid, one.name) // 2 for one in fields(grid) if "N" in one.name})
 
@@ -42,6 +57,7 @@ class Study:
     halve: bool = False
     changes: str = ""  # to each of the paper's grids
     _solved: dict[tuple[cocalf.Binary, cocalf.Settings], cocalf.Solution] = field(default_factory=dict)
+    _walked: dict[tuple[cocalf.Binary, str, float, float], Walk] = field(default_factory=dict)
 
     def settings(self, grid: str) -> cocalf.Settings:
         """For a binary that the paper solved on this grid. For its finest, the spectral scheme goes one step up."""
@@ -65,40 +81,46 @@ class Study:
     def solve(self, binary: cocalf.Binary, grid: str, start: cocalf.Solution | None = None) -> cocalf.Solution:
         settings = self.settings(grid)
         if (binary, settings) not in self._solved:
-            try:
+            with _naming(binary, settings):
                 self._solved[binary, settings] = cocalf.solve(binary, settings, start=start)
-            except (cocalf.NoEquilibrium, cocalf.NotConverged) as error:
-                raise type(error)(f"With {' '.join(as_arguments(binary, settings))}: {error}") from None
         return self._solved[binary, settings]
 
-    def walk(self, binaries: Iterable[cocalf.Binary], grid: str) -> Sequence:
-        sequence: Sequence = []
-        for binary in binaries:
-            sequence.append(self.solve(binary, grid, sequence[-1] if sequence else None))
-        return sequence
+    def walk(self, binary: cocalf.Binary, grid: str, first: float, last: float) -> Walk:
+        """The sequence of a binary, from one r_s to another."""
+        if (key := (binary, grid, first, last)) not in self._walked:
+            settings, ratios = self.settings(grid), self.ratios(grid, first, last)
+            with _naming(binary, settings, "--vary separation-ratio --at", ",".join(f"{one:.6g}" for one in ratios)):
+                steps = cocalf.sequence(binary, settings, vary="separation_ratio", at=ratios)
+                summary = steps.summary()
+                if len(steps) < len(ratios):
+                    raise cocalf.MassShedding(summary["stopped_because"])
+            self._walked[key] = Walk(list(steps), summary["turning_point"])
+        return self._walked[key]
 
     def ratios(self, grid: str, first: float, last: float) -> list[float]:
         """d_s/r_s as the paper varies it: the grid fixes d_s, and r_s runs from first to last."""
         return (2 * PRESETS[grid].rc / np.linspace(first, last, self.points)).tolist()
 
 
-def twins(eos: cocalf.EquationOfState, star: cocalf.Star, ratio: float, flow: str = "irrotational") -> cocalf.Binary:
-    """Two equal stars at this d_s/r_s, with the paper's balance of forces."""
+def identical(
+    eos: cocalf.EquationOfState, star: cocalf.Star, ratio: float | None = None, flow: str = "irrotational"
+) -> cocalf.Binary:
+    """Two of this star at this d_s/r_s, with the paper's balance of forces."""
     return cocalf.Binary(eos, star, star, separation_ratio=ratio, flow=flow, balance="centre")
 
 
 def paper_unit(solution: cocalf.Solution, separation: float) -> float:
     """R0, on a grid where the midpoints of the stars are this far apart."""
-    row = flatten(solution.summary())
-    return (row["separation"] - row["radius_toward1"] + row["radius_away1"]) / separation
+    star = solution.stars[0]
+    return (solution.separation - star.radius_toward + star.radius_away) / separation
 
 
 def column(sequence: Sequence, key: str) -> Array:
-    return np.array([flatten(solution.summary())[key] for solution in sequence])
+    return np.array([solution.row()[key] for solution in sequence])
 
 
 def rows_of(sequences: dict[str, Sequence]) -> Rows:
-    return [{"sequence": name} | flatten(one.summary()) for name, sequence in sequences.items() for one in sequence]
+    return [{"sequence": name} | one.row() for name, sequence in sequences.items() for one in sequence]
 
 
 def panels(rows: int, columns: int, title: str, size: tuple[float, float] = (5.2, 3.4)) -> tuple[Figure, Any]:

@@ -2,7 +2,7 @@
 
 inside.py grid NAME    the benchmark's binary on one of the grids below
 inside.py profile      the time in each kernel, and their rates against a matrix product
-inside.py cores        how much faster two kernel_threads multiply matrices than one
+inside.py cores        how much faster two threads multiply matrices than one
 inside.py table FILE   write APR1 as a table
 """
 
@@ -24,10 +24,12 @@ from threadpoolctl import threadpool_limits
 
 import cocalf
 from cocalf._base.kernels import kernels
+from cocalf._base.signatures import Routines
 from cocalf._base.threads import keep_memory, kernel_threads
-from cocalf._eos.barotrope import Barotrope
-from cocalf._solution.solve import package
-from cocalf._solver.problem import Layout, Problem
+from cocalf._bodies.protocol import Layout
+from cocalf._request.settings import iteration_of
+from cocalf._solver.problem import Problem
+from cocalf._solver.scheme import measured
 from cocalf._solver.start import Start
 from cocalf._solver.strategy import converge
 from cocalf._spectral.angles import FIELDS, SOURCES
@@ -54,13 +56,13 @@ def on_grid(name: str) -> dict[str, float]:
     settings, before, begun = cocalf.Settings(tolerance=tolerance), _megabytes(), time.perf_counter()
     keep_memory()
     with kernel_threads(None):
-        result = converge(BINARY, resolution, settings._iteration, Start(), Layout())
-        results = package(result, settings).summary()
+        result = converge(BINARY, resolution, iteration_of(settings), Start(), Layout())
+        results = measured(result, settings).spacetime.results
     seconds, angles = time.perf_counter() - begun, result.problem.gravity.angles
     points = result.problem.gravity.patches[0].radii.size * len(angles.solid_angle)
     operations = points * (angles.l_max + 1 + len(angles.phi))
     costs = {"points": points, "operations": operations, "seconds": seconds, "megabytes": _megabytes() - before}
-    return costs | {key: results[key] for key in ("omega", "iterations")}
+    return costs | {"omega": results.omega, "iterations": results.iterations}
 
 
 def _best_rate(work: Callable[[], object], operations: float) -> float:
@@ -74,7 +76,7 @@ def _best_rate(work: Callable[[], object], operations: float) -> float:
 
 def _rates() -> dict[str, float]:
     """In Gflop/s, on one thread. Only the products that are needed count: l >= |m|, and half the polar nodes."""
-    problem = Problem(BINARY, RESOLUTIONS["medium"])
+    problem = Problem(BINARY, RESOLUTIONS["medium"], iteration_of(cocalf.Settings()), Layout())
     angles, patch = problem.gravity.angles, problem.gravity.patches[0]
 
     def terms(parities: tuple[int, ...]) -> float:
@@ -110,9 +112,9 @@ def two_cores() -> float:
 
 
 def write_table(name: str) -> None:
-    matter = Barotrope(cocalf.load_eos("apr1"))
+    eos = cocalf.load_eos("apr1")
     densities = np.r_[np.geomspace(1e2, 1e14, 200, endpoint=False), np.geomspace(1e14, 5e15, 200)] * cocalf.G_PER_CM3
-    np.savetxt(name, np.transpose(matter.state([matter.enthalpy_excess(density) for density in densities])))
+    np.savetxt(name, np.c_[densities, eos.pressure(densities), eos.energy_density(densities)])
 
 
 def profile() -> dict[str, Any]:
@@ -127,10 +129,10 @@ def profile() -> dict[str, Any]:
 
         return call
 
-    for module in kernels._modules:
-        for name in (name for name in dir(module) if not name.startswith("_")):
+    for name in dir(Routines):
+        if not name.startswith("_"):
             setattr(kernels, name, timed(name, getattr(kernels, name)))
-    total = cocalf.solve(BINARY, cocalf.Settings(kernel_threads=1)).summary()["seconds"]
+    total = cocalf.solve(BINARY, cocalf.Settings(threads=1)).seconds
     shares = dict(Counter({name: seconds / total for name, seconds in spent.items()}).most_common())
     with kernel_threads(1):
         return {"shares": shares, "rates": _rates()}

@@ -29,10 +29,9 @@ separation = {{from = "40km", to = "60km"}}
 """
 # The command itself, and then the peak memory and the processor time of this one process, without its workers.
 DRIVER = """
-import atexit, resource, sys
-from cocalf._cli.main import main
+import atexit, resource, runpy, sys
 atexit.register(lambda: print(*resource.getrusage(resource.RUSAGE_SELF)[:3], file=sys.stderr))
-main()
+runpy.run_module("cocalf", run_name="__main__")
 """
 
 

@@ -5,18 +5,16 @@ import subprocess
 import sys
 
 import numpy as np
+import paper
 import pytest
-from helpers import ROOT, run_json
+from helpers import ROOT
 from matplotlib.image import imread
+from paper_results import fields, polytropes, spinning
+from paper_results.study import Study, identical
 
 import cocalf
-from cocalf._base.files.csv_table import flatten
 from cocalf._request.options import NUMERIC
 from cocalf._request.paper_grid import parse_grid
-
-sys.path.insert(0, str(ROOT / "runs"))
-from paper_results import fields, polytropes, spinning
-from paper_results.study import Study, twins
 
 pytestmark = pytest.mark.filterwarnings("ignore::cocalf.CocalfWarning")
 
@@ -35,6 +33,7 @@ def apr1(study):
     return table
 
 
+@pytest.mark.slow
 def test_the_isolated_star_to_its_printed_digits(apr1):
     star = dict(apr1["star of the sequences"])
     assert star["M_0"][0] == pytest.approx(1.5388, abs=5e-5)  # as in the text
@@ -45,12 +44,14 @@ def test_the_isolated_star_to_its_printed_digits(apr1):
         assert round(ours, 3) == printed, name
 
 
+@pytest.mark.slow
 def test_the_heaviest_star(apr1):
     """The mass is flat at its maximum, so the place of that is known less well than its height."""
     for name, (ours, printed) in apr1["heaviest star"].items():
         assert ours == pytest.approx(printed, abs=5e-4 if name.startswith("M_") else 1.1e-3), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("spin", "exponent"), [(0.01, 0), (0.01, -6), (0.05, 0), (0.05, -6)])
 def test_the_closest_spinning_binaries(apr1, spin, exponent):
     row = dict(apr1[f"S0 = {spin}, A = {exponent}"])
@@ -60,6 +61,7 @@ def test_the_closest_spinning_binaries(apr1, spin, exponent):
         assert ours == pytest.approx(printed, abs=1.5e-3), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("spin", "exponent", "span"), [(0.05, 0, [0.027, 0.066]), (0.01, -6, [0.0017, 0.0035])])
 def test_the_span_of_its_estimate_of_chi(study, spin, exponent, span):
     chi = spinning.chi_estimate(spinning.sequence_of(study, spin, exponent), spinning.sequence_of(study))
@@ -67,13 +69,16 @@ def test_the_span_of_its_estimate_of_chi(study, spin, exponent, span):
     assert chi[[0, -1]] == pytest.approx(span, 0.03)
 
 
+@pytest.mark.slow
 def test_sequences_in_central_density_pass_the_maximum_mass(workspace):
     heaviest = cocalf.maximum_mass_star(polytropes.EOS)
-    line = "sequence --eos polytrope:2 --flow corotating --vary central-density --at 0.15,0.32,0.5 --resolution low"
     masses = []
     for ratio in (4, 2.5, 2.125):
-        result = run_json(f"{line} --separation-ratio {ratio}")
-        light, heavy, dense = rows = [flatten(binary) for binary in result["binaries"]]
+        binary = cocalf.Binary.from_options(
+            eos=polytropes.EOS, central_density=0.15, flow="corotating", separation_ratio=ratio
+        )
+        steps = cocalf.sequence(binary, cocalf.Settings(resolution="low"), vary="central_density", at=[0.15, 0.32, 0.5])
+        light, heavy, dense = rows = [solution.row() for solution in steps]
         assert [row["central_density1"] for row in rows] == pytest.approx([0.15, 0.32, 0.5])
         assert [row["separation_ratio"] for row in rows] == pytest.approx([ratio] * 3)
         assert [row["komar_mass"] for row in rows] == pytest.approx([row["adm_mass"] for row in rows], 1e-4)
@@ -82,11 +87,13 @@ def test_sequences_in_central_density_pass_the_maximum_mass(workspace):
         for key in (*needs, "binding_energy"):
             assert heavy[key] is None and None not in (light[key], dense[key]), key
         assert dense["isolated_central_density1"] > heaviest.central_density  # it stays on its branch
-        assert result["first_law_error"] is result["turning_point"] is None
-        with (workspace / result["directory"] / "sequence.csv").open() as file:
-            assert [row["mass1"] == "" for row in csv.DictReader(file)] == [False, True, False]
+        assert steps.summary()["first_law_error"] is steps.summary()["turning_point"] is None
+        assert np.isnan(steps.table()["mass1"]).tolist() == [False, True, False]
         masses.append([row["rest_mass1"] for row in rows])
     assert (np.diff(masses, axis=0) > 0).all()  # at any density, a closer star holds more
+    steps.save("closest")
+    with (workspace / "closest" / "sequence.csv").open() as file:
+        assert [row["mass1"] == "" for row in csv.DictReader(file)] == [False, True, False]
 
 
 def plain(key):
@@ -95,31 +102,31 @@ def plain(key):
 
 # For each option: two values, what else it needs, and its value in the results for star 1 or 2.
 VARIED = {
-    "mass": ((1.3, 1.4), "", plain("mass{}")),
-    "rest_mass": ((1.45, 1.5), "", plain("rest_mass{}")),
+    "mass": ((1.3, 1.4), {}, plain("mass{}")),
+    "rest_mass": ((1.45, 1.5), {}, plain("rest_mass{}")),
     "compactness": (
         (0.16, 0.17),
-        "",
+        {},
         lambda row, star: (
             cocalf.isolated_star(cocalf.load_eos("sly"), cocalf.Star(mass=row[f"mass{star}"])).compactness
         ),
     ),
-    "central_density": ((0.0015, 0.0016), "", plain("central_density{}")),
-    "spin": ((-0.01, 0.01), "", lambda row, star: row[f"spin_rate{star}_z"] * row["separation"] / 2.5),
-    "chi": ((0.02, 0.04), "", plain("chi{}_z")),
-    "spin_period": ((3000, 4000), "", lambda row, star: 2 * np.pi / row[f"angular_velocity{star}_z"]),
-    "spin_rate": ((0.001, 0.002), "", plain("spin_rate{}_z")),
-    "spin_exponent": ((-6, 0), "--spin 0.05", None),
-    "chirp_mass": ((1.15, 1.2), "", lambda row, _: row["mass1"] / 2**0.2),
-    "total_mass": ((2.6, 2.8), "", lambda row, _: row["mass1"] + row["mass2"]),
-    "mass_ratio": ((0.9, 1), "--total-mass 2.7", lambda row, _: row["mass2"] / row["mass1"]),
-    "separation": ((32, 30), "", plain("separation")),
-    "separation_ratio": ((5, 4.8), "", plain("separation_ratio")),
-    "omega": ((0.008, 0.009), "", plain("omega")),
-    "m_omega": ((0.02, 0.022), "", plain("m_omega")),
-    "gw_frequency": ((0.0025, 0.003), "", lambda row, _: row["omega"] / np.pi),
-    "radial_velocity": ((-0.001, -0.002), "", plain("radial_velocity")),
-    "impose_omega": ((0.0086, 0.0087), "", plain("omega")),
+    "central_density": ((0.0015, 0.0016), {}, plain("central_density{}")),
+    "spin": ((-0.01, 0.01), {}, lambda row, star: row[f"spin_rate{star}_z"] * row["separation"] / 2.5),
+    "chi": ((0.02, 0.04), {}, plain("chi{}_z")),
+    "spin_period": ((3000, 4000), {}, lambda row, star: 2 * np.pi / row[f"angular_velocity{star}_z"]),
+    "spin_rate": ((0.001, 0.002), {}, plain("spin_rate{}_z")),
+    "spin_exponent": ((-6, 0), {"spin": 0.05}, None),
+    "chirp_mass": ((1.15, 1.2), {}, lambda row, _: row["mass1"] / 2**0.2),
+    "total_mass": ((2.6, 2.8), {}, lambda row, _: row["mass1"] + row["mass2"]),
+    "mass_ratio": ((0.9, 1), {"total_mass": 2.7}, lambda row, _: row["mass2"] / row["mass1"]),
+    "separation": ((32, 30), {}, plain("separation")),
+    "separation_ratio": ((5, 4.8), {}, plain("separation_ratio")),
+    "omega": ((0.008, 0.009), {}, plain("omega")),
+    "m_omega": ((0.02, 0.022), {}, plain("m_omega")),
+    "gw_frequency": ((0.0025, 0.003), {}, lambda row, _: row["omega"] / np.pi),
+    "radial_velocity": ((-0.001, -0.002), {}, plain("radial_velocity")),
+    "impose_omega": ((0.0086, 0.0087), {}, plain("omega")),
 }
 
 
@@ -127,12 +134,12 @@ def test_no_numeric_option_is_left_out():
     assert {name.rstrip("12") for name in NUMERIC} == set(VARIED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*VARIED, "rest_mass1", "central_density2", "chi2", "spin_exponent1"])
-def test_every_numeric_option_varies(workspace, monkeypatch, name):
-    monkeypatch.setattr("cocalf._pictures.saving.save_picture", lambda *_, **__: None)  # slower than the binaries
+def test_every_numeric_option_varies(name):
     (first, last), more, read = VARIED[name.rstrip("12")]
-    line = f"sequence --eos sly --vary {name.replace('_', '-')} --at={first},{last} {more} --resolution low"
-    rows = [flatten(binary) for binary in run_json(f"{line} --tolerance 1e-3")["binaries"]]
+    binary, settings = cocalf.Binary.from_options(eos="sly", **more), cocalf.Settings(resolution="low", tolerance=1e-3)
+    rows = [solution.row() for solution in cocalf.sequence(binary, settings, vary=name, at=[first, last])]
     for star in "12":
         meant = name[-1] not in "12" or name[-1] == star
         if read:
@@ -144,7 +151,7 @@ def test_every_numeric_option_varies(workspace, monkeypatch, name):
 def test_the_drawn_velocity_potential_is_that_of_the_flow(study):
     """Its rays start at the centre, so only a flow without curl gives back h u_i across them."""
     slices = fields.Slices(
-        study.solve(twins(polytropes.EOS, cocalf.Star(compactness=0.18), 2.5 / 0.76), "Hs2d"), "Hs2d"
+        study.solve(identical(polytropes.EOS, cocalf.Star(compactness=0.18), 2.5 / 0.76), "Hs2d"), "Hs2d"
     )
     for centre in (0, 2.5):
         edges = slices.fields(np.outer(centre + np.array([-0.765, -0.755, 0.755, 0.765]), [1, 0, 0]))
@@ -167,11 +174,12 @@ def test_the_grids_of_the_papers_scheme_keep_their_separation():
     assert (grid.rc, grid.Nrf, grid.Ntheta, grid.Nphi, grid.L) == (1.0625, 30, 16, 24, 8)
 
 
-def script(line):
-    command = [sys.executable, ROOT / "runs" / "paper.py", *line.split()]
+def script(line, name="paper.py"):
+    command = [sys.executable, ROOT / "runs" / name, *line.split()]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
+@pytest.mark.slow
 def test_the_script(workspace):
     names = ("figure-6", "figure-9", "figure-12", "figure-14")
     result = script(f"{' '.join(names)} --points 3 --resolution low -o out")
@@ -187,11 +195,17 @@ def test_the_script(workspace):
     assert again.returncode == 2 and "--overwrite" in again.stderr
 
 
+@pytest.mark.slow
 def test_the_script_reports_a_binary_that_fails(workspace, monkeypatch, capsys):
-    import paper
-
     monkeypatch.setitem(polytropes.LAST_IRROTATIONAL, 0.12, 1.3)  # the stars would overlap
-    assert not paper.make_all(Study(points=2, resolution="low"), ["figure-9", "figure-12"], workspace, overwrite=False)
+    assert not paper.make_all(Study(points=2, resolution="low"), ["figure-9", "figure-12"], workspace)
     assert "figure-9 failed. With --eos polytrope:2 --compactness 0.12" in capsys.readouterr().err
     assert {file.name for file in workspace.iterdir()} == {"comparison.md", "figure-12.csv", "figure-12.png"}
     assert "overlap" in (workspace / "comparison.md").read_text()
+
+
+@pytest.mark.slow
+def test_a_small_survey():
+    result = script("--count 4 --refine 0 --seed 1", "survey.py")
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.startswith("4 solved")

@@ -12,7 +12,7 @@ from .._base.units import parse_quantity
 from .barotrope import Barotrope, chain
 from .fits import CRUSTS, FITS, fit_pieces
 
-_STIFFEST = 20.0
+_STIFFEST = 20.0  # the largest Gamma
 
 
 def load_barotrope(name: object, crust: str | None, given: dict[str, Any], home: Path = Path()) -> Barotrope:

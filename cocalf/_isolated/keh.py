@@ -21,7 +21,7 @@ from .._base.parts import Parts
 from .._eos.barotrope import Barotrope
 from .sphere import Sphere, tidal_deformability
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-10  # far below the error of the mesh
 # Each try is (xi, the residual below which Anderson mixing takes over, the most steps). The first has the paper's xi;
 # the softest stars need the second, and the most compact ones the third.
 _TRIES = ((0.4, 0.1, 200), (0.4, 1e-3, 2000), (0.02, math.inf, 300))

@@ -29,7 +29,7 @@ from .step import PaperStep, star_in
 from .targets import OuterLoop, misses
 from .transfer import Seed, body_in, into_spectral_form, onto_paper_grid
 
-_MOST_ROUNDS = 20
+_MOST_ROUNDS = 20  # of the outer loop
 _ROUGH = 1e-4  # the tolerance of the first round
 _SUSPECT, _FALSE = 0.02, 0.1  # disagreements with the spectral solution
 _ADVICE = "Try a finer grid, smaller relaxation factors, or the default scheme"

@@ -18,7 +18,7 @@ from .gravity import PaperGravity
 from .state import Held, PaperState, rescale
 
 _NEGLIGIBLE = 1e-4  # of a field's largest value. Where it passes through zero, its relative change would never settle
-_SHIFT = slice(2, 5)
+_SHIFT = slice(2, 5)  # among the fields, after psi - 1 and alpha psi - 1
 
 
 def _largest_change(new: Array, old: Array) -> float:

@@ -13,7 +13,7 @@ from .._solver.first_guess import target_omega
 from .._spacetime.results import Measurements
 from .state import Held
 
-_LARGEST_STEP = 0.05
+_LARGEST_STEP = 0.05  # in ln h and ln(d_s/r_s), so that each solve starts near its end
 
 
 def misses(binary: Binary, model: StarModel, results: Measurements) -> Array:

@@ -27,10 +27,10 @@ from .verdict import SURE_LEAK, keeps_branches
 _WIDER, _SLOWER = 1.25, 0.8  # what one unit of ease does to the separation and the spins
 _WIDE = 8  # in Roche separations; a binary is no easier for being wider than this
 _FIRST_EASES = (1.0, 2.0, 4.0, 8.0)  # at which a cold start is tried
-_LARGEST_STEP, _SMALLEST_STEP = 0.5, 0.04
+_LARGEST_STEP, _SMALLEST_STEP = 0.5, 0.04  # in ease: 12% and 1% in the separation
 _SURELY_EASIER = 0.1  # an ease of 2% in the separation, which is more than the error of a limit on the coarse grid
 _DEFORMED = 0.55  # no sequence ends at a higher shedding measure
-_ITERATION = iteration_of(Settings(resolution="low", tolerance=1e-3, max_iterations=40))
+_ITERATION = iteration_of(Settings(resolution="low", tolerance=1e-3, max_iterations=40))  # enough for a start
 
 
 def eased(binary: Binary, ease: float, *, slows: bool = True) -> Binary:

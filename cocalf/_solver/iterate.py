@@ -1,4 +1,4 @@
-"""One run of the iteration, for either scheme: iterations, mixed until they settle, or clearly will not."""
+"""One run of the iteration, for either scheme: steps, mixed until they settle, or clearly will not."""
 
 import math
 from typing import Generic, NamedTuple, Protocol, TypeVar
@@ -11,7 +11,7 @@ from .._base.parts import Parts
 from .._request.settings import Iteration
 
 _PATIENCE = 25  # iterations of Anderson mixing in which the residual has to halve
-_MOST_RESTARTS = 2
+_MOST_RESTARTS = 2  # after that, another start or grid does more good
 _DAMPED_STEP = 0.15  # the share of each step that a damped start takes
 _AFTER_RESTART = 0.6  # the same, of the share before
 _SHAPED = 0.1  # the residual at which the stars have about their shape
@@ -89,12 +89,15 @@ class _Run(Generic[S, D]):
         self.unshaped = True
         self.last: Outcome[S, D] | None = None
 
+    @property
+    def _patience(self) -> float:
+        """Plain relaxation takes about ten times the steps at xi = 1, and a damped start four times."""
+        slowest = min(self.iteration.relax, self.iteration.relax_matter, self.iteration.relax_potential)
+        return (_PATIENCE if self.mixer else 10 * _PATIENCE / slowest) * (4 if self.damped_start else 1)
+
     def until_converged(self, state: S) -> tuple[S, D]:
         best, best_state, restarts = math.inf, state, 0
         halved, halved_at, open_steps = math.inf, 0, 0
-        slowest = min(self.iteration.relax, self.iteration.relax_matter, self.iteration.relax_potential)
-        patience = _PATIENCE if self.mixer else 10 * _PATIENCE / slowest
-        patience *= 4 if self.damped_start else 1
         for count in range(self.iteration.max_iterations):
             outcome, residual = self._try_step(state)
             if outcome is None or residual > max(_DIVERGED * best, _WILD):
@@ -114,7 +117,7 @@ class _Run(Generic[S, D]):
                 best, best_state = residual, state
             if residual < halved / 2:
                 halved, halved_at = residual, count
-            if count > halved_at + patience * (1 if best < _SETTLED else 0.6):
+            if count > halved_at + self._patience * (1 if best < _SETTLED else 0.6):
                 raise self._failure(final=best < _ROUND_OFF)
             state = self._mix(state, outcome, residual)
         self.last = None

@@ -15,7 +15,7 @@ from .spacetime import Spacetime
 
 REACH = 1.3  # of the box beyond each centre, in stellar radii
 REGIONS = ("outside", "near_surface", "inside")  # as fortran/gravity/constraints.f90 numbers them
-_SLAB_POINTS = 400_000
+_SLAB_POINTS = 400_000  # at a time, which takes about 0.1 GB
 _BYTES_A_POINT = 310  # of memory in a slab, measured
 _MOST_SAMPLES = 64  # planes that stand for the empty stretch between distant stars
 

@@ -12,7 +12,7 @@ from .._spectral.patch import Patch, Potentials, interval
 
 TABULATED = [*range(len(SOURCES)), *range(len(FIELDS) - len(STRAIN), len(FIELDS))]  # all fields but the gradients
 DEGREE = 11  # eight nodes, and a value and a slope at each edge
-_STEP = 1e-5
+_STEP = 1e-5  # of the difference that gives a slope at an edge, in half widths of an interval
 _PROBES = np.array([-1, -1 + _STEP, 1 - _STEP, 1, 0, 0, 0, 0])  # the kernels take eight radii at a time
 
 

@@ -17,6 +17,7 @@ from .grid import FAR_PATCH, STAR_PATCH, Grid
 from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series
 
 # The lowest l at which a field outside its sources has a term in r^(1-l): beta has, and L beta.
+# The fields are psi and alpha psi, beta, the two gradients, and L beta.
 _FIRST_SECOND_POWER = np.repeat([math.inf, 2, math.inf, 3], [2, 3, 6, 5])[:, None, None]
 
 

@@ -7,8 +7,8 @@ from ..._request.isolated_star import solver_size
 from ..._spacetime.results import StarResults
 from .model import StarModel
 
-_NEAR_SHEDDING = 0.5
-_NEAR_MAXIMUM = 0.97
+_NEAR_SHEDDING = 0.5  # the measure below which the error of the radii grows quickly
+_NEAR_MAXIMUM = 0.97  # of the maximum mass
 
 
 def _about_branch(model: StarModel, number: int, mass: float | None, enthalpy_excess: float) -> Iterator[str]:

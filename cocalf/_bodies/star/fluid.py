@@ -15,6 +15,9 @@ from .flow import Flow
 from .interior import Interior
 
 CLOSED, LEAKING, UNBOUNDED = 0, 1, 2  # how a ray ends, as in fortran/fluid/surface_fit.f90
+_MOST_TRIES, _LARGEST_STEP = 40, 0.5  # in the search for C; the step is in ln(h - 1) at the centre
+_COLLAPSED = 10  # times the lone star's h - 1 at the centre, beyond which no C will do
+_LINEAR = 0.01  # the miss of the rest mass from which one linear step meets it, to within what the iteration mends
 
 
 class LostMatter(ArithmeticError):
@@ -95,46 +98,41 @@ class Fluid:
         surroundings = kernels.fluid_frame(fields.reshape(len(SOURCES), -1), self.interior.position, *orbit, *spin)
         return Frame(motion.separation, *surroundings)
 
+    def _first_integral(self, frame: Frame, constant: float, potential: Array) -> tuple[Array, Array, Array]:
+        """h - 1, its derivative by C, and h u_i."""
+        metric = frame.psi, frame.lapse, frame.helical
+        if not self.flow:
+            enthalpy_excess, slope = kernels.corotating_enthalpy(constant, *metric)
+            return enthalpy_excess, slope, frame.psi4 * constant * slope**2 * frame.helical
+        gradient = self.flow.gradient(potential)
+        enthalpy_excess, slope = kernels.flowing_enthalpy(constant, *metric, frame.spin, gradient)
+        return enthalpy_excess, slope, np.add(gradient, frame.spin, out=gradient)
+
     def settle(self, frame: Frame, constant: float, potential: Array, blend: tuple[float, Array] | None) -> Matter:
         """The matter that the first integral gives, with C moved from its last value until the target is met.
 
-        A blend (xi, earlier enthalpy) takes only that share of the change in h.
+        A blend (xi, earlier h - 1) takes only that share of the change in h.
         """
-        if self.flow:
-            gradient = self.flow.gradient(potential)
-            enthalpy_excess, slope = kernels.flowing_enthalpy(
-                constant, frame.psi, frame.lapse, frame.helical, frame.spin, gradient
-            )
-            current = np.add(gradient, frame.spin, out=gradient)
-        else:
-            enthalpy_excess, slope = kernels.corotating_enthalpy(constant, frame.psi, frame.lapse, frame.helical)
-            current = frame.psi4 * constant * slope**2 * frame.helical
-        residual_force, force_slope = (
-            self.interior.gradient_at_centre(enthalpy_excess),
-            self.interior.gradient_at_centre(slope),
-        )
+        enthalpy_excess, slope, current = self._first_integral(frame, constant, potential)
+        force, force_slope = map(self.interior.gradient_at_centre, (enthalpy_excess, slope))
         points = self.interior.position, self.interior.volume
-        measure = kernels.hold_in_place(
-            *points, frame.psi, current, residual_force, force_slope, enthalpy_excess, slope
-        )
+        measure = kernels.hold_in_place(*points, frame.psi, current, force, force_slope, enthalpy_excess, slope)
         if blend:
             enthalpy_excess = blend[0] * enthalpy_excess + (1 - blend[0]) * blend[1]
         change, (density, pressure, _), surface = self._meet_target(enthalpy_excess, slope, measure, frame.scale)
         if not self.flow:
             current *= 1 + change / constant
-        lorentz = kernels.lorentz_factor(frame.psi, enthalpy_excess, current)
-        constant, residual_force = constant + change, residual_force + change * force_slope
         return Matter(
-            frame,
-            constant,
-            residual_force,
-            enthalpy_excess,
-            density,
-            pressure,
-            current,
-            lorentz,
-            surface,
-            potential.copy(),
+            frame=frame,
+            constant=constant + change,
+            residual_force=force + change * force_slope,
+            enthalpy_excess=enthalpy_excess,
+            density=density,
+            pressure=pressure,
+            current=current,
+            lorentz=kernels.lorentz_factor(frame.psi, enthalpy_excess, current),
+            surface=surface,
+            potential=potential.copy(),
         )
 
     def project(self, enthalpy_excess: Array) -> tuple[Array, RayEnds]:
@@ -154,7 +152,7 @@ class Fluid:
         if rest_mass and 0.5 < central / wanted < 1.5:  # further off, the last C is a worse start than the lone star
             wanted = central
         change = 0.0
-        for _ in range(40):
+        for _ in range(_MOST_TRIES):
             if step := (wanted - central) / central_slope:
                 enthalpy_excess += step * slope
                 change, central = change + step, wanted
@@ -162,13 +160,13 @@ class Fluid:
             if not rest_mass:
                 return change, matter, surface
             mass, mass_slope = scale**3 * (matter[0] @ measure), scale**3 * (matter[2] * slope @ measure)
-            if not (mass > 0 and mass_slope > 0 and central < 10 * self.target.central_enthalpy_excess):
+            if not (mass > 0 and mass_slope > 0 and central < _COLLAPSED * self.target.central_enthalpy_excess):
                 break
-            if abs(mass / rest_mass - 1) < 0.01:  # the last step is linear, which saves a projection
+            if abs(mass / rest_mass - 1) < _LINEAR:  # which saves a projection
                 kernels.move_constant(step := (rest_mass - mass) / mass_slope, slope, enthalpy_excess, matter)
                 return change + step, matter, surface
             exponent = central * mass_slope / (central_slope * mass)  # the mass goes as a power of the central enthalpy
-            wanted *= np.exp(np.clip(np.log(rest_mass / mass) / exponent, -0.5, 0.5))
+            wanted *= np.exp(np.clip(np.log(rest_mass / mass) / exponent, -_LARGEST_STEP, _LARGEST_STEP))
         raise LostMatter
 
     def current_step(self, matter: Matter, current: Array) -> tuple[Array, Array]:

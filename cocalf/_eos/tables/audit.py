@@ -9,7 +9,7 @@ from .first_law import MISMATCH
 from .table import Reading, Rows, Table, allowed_miss, core_probes, in_core
 
 _NOTICED, _RUINED = 1e-3, 0.05  # relative misses in the core
-_STORED_MISS = 5e-4
+_STORED_MISS = 5e-4  # the median miss of rho in the core, above which a stored table is in doubt
 
 
 def _heat_at(table: Table, pressure: Array) -> Array:

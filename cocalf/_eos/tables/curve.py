@@ -14,7 +14,7 @@ _SAMPLE = 0.012  # the step in ln p + 2 ln e
 _STRAIGHTER = 0.2  # the turn of the rows in e(p) over that in ln e(ln p), below which they are joined in e(p)
 _KINK = 20  # the turn at a row over those at its neighbours, above which no cubic may round it off
 _COARSE = 1e-3  # the share of rho that e and p alone have to lose before rho gets a say in the curve
-_MOST_BEND = 4.0
+_MOST_BEND = 4.0  # the most by which the curve between two rows is bent
 _DOUBTFUL = 0.01  # of ln h; masses are at least as uncertain
 _STAR_DEPTH = 0.2  # ln h at the centre of a common neutron star
 

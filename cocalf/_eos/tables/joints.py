@@ -7,7 +7,7 @@ import numpy as np
 from ..._base.arrays import Array
 from .table import NUCLEAR
 
-_MOST = 16
+_MOST = 16  # joints, each of which splits the quadrature on every ray
 _ROUGH = 4e-5  # the integral of a polynomial's miss, over that of rho in a star that reaches so deep
 _JUMP = 1e-4  # over the density of such a star
 _LIGHT_STAR = 0.15  # h - 1 at its centre

@@ -19,8 +19,8 @@ from .repair import levelled, reaches_vacuum, repaired
 from .surface import skin
 from .table import CHECK_UNITS, Reading, Rows, Table, allowed_miss, core_probes, in_cgs
 
-_MOST_NODES = 4000
-_FRACTION_MISS = 1e-5
+_MOST_NODES = 4000  # each is a piece that the kernels search, and a step of the TOV equations
+_FRACTION_MISS = 1e-5  # in Y_e, for a table that is thinned
 
 
 def _halved(kept: np.ndarray, coarseness: Callable[[np.ndarray], Array]) -> np.ndarray:

@@ -1,11 +1,16 @@
-"""The examples in the README and the guide run. Those of docs/evolving.md are with the reader's tests."""
+"""The manual is true: its examples run, and its lists are current. Other pages are tested with their topic."""
 
 import re
+import tomllib
 
+import api_page
 import pytest
 from helpers import ROOT, code_blocks, run
 
+import cocalf
 
+
+@pytest.mark.slow
 def test_commands_of_the_guide(workspace):
     lines = "".join(code_blocks("docs/guide.md", "sh")).splitlines()
     assert len(lines) > 5
@@ -13,7 +18,7 @@ def test_commands_of_the_guide(workspace):
         assert run(line.removeprefix("cocalf ")).exit_code == 0, line
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+@pytest.mark.parametrize("page", ["README.md", pytest.param("docs/guide.md", marks=pytest.mark.slow)])
 def test_python_examples(workspace, capsys, page):
     (example,) = code_blocks(page, "python")
     exec(example, {})
@@ -31,3 +36,25 @@ def test_the_map_of_the_code_names_what_exists():
     assert len(names) > 50
     for name in names:
         assert any((ROOT / home / name).exists() for home in ("", "cocalf", "fortran")), name
+
+
+def test_the_map_of_the_code_shows_the_floors_that_are_enforced():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
+    (layers,) = (contract["layers"] for contract in contracts if contract["type"] == "layers")
+    section = (ROOT / "docs/code.md").read_text().split("## The floors")[1].split("\n## ")[0]
+    floors = [re.findall(r"`(\w+)/`", cell) for cell in re.findall(r"^\| (`.*?) \|", section, re.M)]
+    assert floors == [layer.split(" | ") for layer in layers]
+
+
+def test_the_python_reference_is_current():
+    assert api_page.PAGE.read_text() == api_page.page(), "Run: python3 runs/env.py python runs/api_page.py"
+
+
+def test_the_python_reference_leaves_nothing_out():
+    page = api_page.page()
+    assert [name for name in cocalf.__all__ if f"`cocalf.{name}`" not in page] == []
+    sections = dict(re.findall(r"^### `(?:cocalf\.)?(\w+)`\n(.*?)(?=^###? )", page, re.M | re.S))
+    for kind in (thing for things in api_page.CHAPTERS.values() for thing in things if isinstance(thing, type)):
+        names = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - {"count", "index"}  # as any sequence has
+        for name in (name for name in names if not name.startswith("_")):
+            assert re.search(rf"[`.]{name}`|    {name}: ", sections[kind.__name__]), (kind, name)

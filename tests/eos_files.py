@@ -1,21 +1,26 @@
 """Tables written from closed forms, in each format. The units are spelled out here, apart from cocalf's."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
+import pytest
 
 import cocalf
-from cocalf._eos.barotrope import Barotrope
+from cocalf._request.equation_of_state import barotrope_of
 
 C, G, SUN, MEV = 2.99792458e10, 6.6743e-8, 1.98840987e33, 1.602176634e-6
 DENSITY = C**6 / (G**3 * SUN**2)  # g/cm^3 in one geometric unit
 NUCLEAR = MEV * 1e39 / C**2  # g/cm^3 in one MeV/fm^3
 BARYON, NEUTRON = 1.66e-24, 939.565 * MEV / C**2
 
+PUBLIC = Path(__file__).parents[2] / "shared" / "eos" / "public"  # tables as their authors published them
+needs_public = pytest.mark.skipif(not PUBLIC.exists(), reason="the public tables are not here")
+
 
 def columns_of(name="sly", rows=400, last=4e15):
     """rho, e and p/c^2 of a fit in g/cm^3, with half of the rows in the core."""
-    matter = Barotrope(cocalf.load_eos(name))
+    matter = barotrope_of(cocalf.load_eos(name))
     densities = np.r_[np.geomspace(1e2, 1e14, rows // 2, endpoint=False), np.geomspace(1e14, last, rows // 2)]
     density, pressure, energy = matter.state([matter.enthalpy_excess(value / DENSITY) for value in densities])
     return density * DENSITY, energy * DENSITY, pressure * DENSITY
@@ -104,8 +109,19 @@ def from_cgs(e, p, rho=None, **options):
     return quietly(cocalf.EquationOfState.from_arrays, **arrays, units="cgs", **options)
 
 
+def table_of(eos):
+    return barotrope_of(eos).table
+
+
 def hybrid(jump, at=6e14, sound=0.8):
     """e and p of SLy up to a density, and after a jump by that share of e, of matter with this dp/de."""
     _, e, p = columns_of(last=at)
     beyond = e[-1] * (1 + jump) * np.geomspace(1, 8, 150)
     return np.r_[e, beyond], np.r_[p, p[-1] + sound * (beyond - beyond[0])]
+
+
+def strange_matter():
+    """e and p of p = (e - 4B)/3, with B = 56 MeV/fm^3."""
+    surface = 4 * 56 * 1.78266192e12
+    p = surface * np.r_[0, np.geomspace(1e-4, 4, 200)]
+    return surface + 3 * p, p

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from eos_files import from_cgs, hybrid
 from scipy.integrate import quad
 from scipy.special import beta
 
@@ -9,17 +10,17 @@ import cocalf
 from cocalf._base.kernels import kernels
 from cocalf._bodies.star.fluid import CLOSED, LEAKING, UNBOUNDED, Fluid, Target
 from cocalf._bodies.star.interior import Interior
-from cocalf._eos.barotrope import Barotrope
+from cocalf._request.equation_of_state import barotrope_of
 from cocalf._spectral.angles import SCALAR, angles
-from cocalf._spectral.grid import StarGrid
-from cocalf._spectral.patch import node_radii
+from cocalf._spectral.grid import BodyGrid
+from cocalf._spectral.patch import interval, node_radii
 
 SEMI_AXES = np.array([1.1, 0.9, 0.95])[:, None]
 
 
 def make_fluid(eos="polytrope:2", mirrors=3, crust=None):
-    grid = StarGrid((0, 0.4, 0.7, 0.88, 1.04, 1.2, 2), 5, 5, 1.0, 7)
-    matter = Barotrope(cocalf.load_eos(eos, crust=crust))
+    grid = BodyGrid((0, 0.4, 0.7, 0.88, 1.04, 1.2, 2), 5, 5, 1.0, 7)
+    matter = barotrope_of(cocalf.load_eos(eos, crust=crust))
     return Fluid(matter, Interior(grid, angles(21, 9, mirrors)), Target(None, 0.2), 0.0, 7)
 
 
@@ -47,6 +48,21 @@ def test_quadrature_splits_at_the_joints(crust):
     joints = np.sqrt(1 - fluid.eos.joints[:-1] / 0.4)
     exact = quad(lambda r: 4 * np.pi * r**4 * fluid.eos.state(0.4 * (1 - r**2))[0], 0, 1, points=joints, epsabs=0)[0]
     assert found == pytest.approx(exact, rel=1e-8)
+
+
+def test_the_response_of_the_mass_includes_the_jump():
+    matter, edges = barotrope_of(from_cgs(*hybrid(0.5))), np.array([0, 0.4, 0.7, 0.9, 1.1])
+    radii = node_radii(edges)
+    weights = np.diff(edges)[:, None] / 2 * interval().weights * radii**2
+
+    def project(change):
+        enthalpy_excess = (0.25 * (1 - radii**2) + change)[:, None]
+        return np.sum(
+            kernels.project_matter(matter.kernel_pieces, matter.joints, edges, enthalpy_excess)[0][:, :, 0] * weights,
+            (1, 2),
+        )
+
+    assert project(0)[2] == pytest.approx((project(1e-4)[0] - project(-1e-4)[0]) / 2e-4, rel=1e-3)
 
 
 def test_surface_and_centre_of_an_ellipsoid():
@@ -111,7 +127,7 @@ def points():
     return rng.uniform(1, 1.4, 50), rng.uniform(0.5, 0.9, 50), *rng.uniform(-0.08, 0.08, (3, 3, 50))
 
 
-def test_flowing_heat_obeys_the_first_integral(points):
+def test_the_enthalpy_of_a_flow_obeys_the_first_integral(points):
     psi, lapse, helical, spin, gradient = points
     enthalpy_excess, slope = kernels.flowing_enthalpy(0.9, psi, lapse, helical, spin, gradient)
     time = kernels.lorentz_factor(psi, enthalpy_excess, gradient + spin) / lapse
@@ -160,5 +176,5 @@ def test_no_numbers_hang_or_crash_the_searching_kernels():
         )
         assert set(fluid.project(enthalpy_excess)[1].endings) <= {CLOSED, LEAKING, UNBOUNDED}
     for central in wild:
-        for table in (fluid.eos.table, rng.choice(wild, (3, 4))):
+        for table in (fluid.eos.kernel_pieces, rng.choice(wild, (3, 4))):
             assert 0 <= kernels.integrate_star(table, central, 1e-8, 500)[1] <= 500

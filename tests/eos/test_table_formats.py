@@ -9,26 +9,27 @@ import warnings
 
 import numpy as np
 import pytest
-from cocalf._eos.options import eos_from, options_of
 from eos_files import (
     FUKA,
     NUCLEAR,
+    PUBLIC,
     C,
     axis,
     block,
     columns_of,
     equilibrium_fraction,
     quietly,
+    table_of,
     texts,
     three_dimensional,
     write,
 )
-from helpers import ROOT, code_blocks, run, run_json, solved
+from helpers import code_blocks, request, run, run_json, solved
 
 import cocalf
 from cocalf._base.files import text
+from cocalf._request.equation_of_state import barotrope_of, eos_from, options_of_eos
 
-PUBLIC = ROOT.parent / "shared" / "eos" / "public"
 INDEX = list(csv.DictReader((PUBLIC / "index.csv").read_text().splitlines())) if PUBLIC.exists() else []
 FINE, COARSE = texts(*columns_of()), texts(*columns_of(rows=40))
 LOW = cocalf.Settings(resolution="low")
@@ -42,26 +43,31 @@ def marks(eos):
 @pytest.mark.parametrize("row", INDEX, ids=lambda row: row["file"])
 def test_public_files(row):
     if row["expect"] == "refuse":
-        result = run("eos", PUBLIC / row["file"])
-        assert result.exit_code == 2
-        assert {"eosFP": "data row 71", "h4.polytrope": "rho_tab"}[row["file"]] in result.stderr
+        with pytest.raises(cocalf.InputError, match={"eosFP": "data row 71", "h4.polytrope": "rho_tab"}[row["file"]]):
+            cocalf.load_eos(PUBLIC / row["file"])
         return
-    assert bool(run("star --eos", PUBLIC / row["file"]).stderr) == (row["expect"] == "warn")
-    found = run_json("eos", PUBLIC / row["file"])
-    assert found["maximum_mass"] == pytest.approx(float(row["Mmax_Msun"]), rel=float(row["tol_Mmax_percent"]) / 100)
-    assert found["radius_14_km"] == pytest.approx(float(row["R14_km"]), rel=float(row["tol_R14_percent"]) / 100)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", cocalf.CocalfWarning)
+        eos = cocalf.load_eos(PUBLIC / row["file"])
+        cocalf.isolated_star(eos)
+    assert bool(caught) == (row["expect"] == "warn")
+    heaviest = quietly(cocalf.maximum_mass_star, eos)
+    canonical = quietly(cocalf.isolated_star, eos, cocalf.Star(mass=1.4))
+    assert heaviest.mass == pytest.approx(float(row["Mmax_Msun"]), rel=float(row["tol_Mmax_percent"]) / 100)
+    assert canonical.radius / cocalf.KM == pytest.approx(float(row["R14_km"]), rel=float(row["tol_R14_percent"]) / 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*FINE, "FUKA polytrope"])
 def test_a_fit_comes_back_from_each_format(tmp_path, name):
     eos = cocalf.load_eos(write(tmp_path, FINE.get(name, {"a.polytrope": FUKA})))
-    assert eos._reading.format == name
+    assert barotrope_of(eos).reading.format == name
     assert marks(eos) == pytest.approx(marks(cocalf.load_eos("sly")), rel=1e-4)
-    found = cocalf.solve(cocalf.Binary(eos, cocalf.Star(), cocalf.Star()), LOW).summary()
-    expected = solved("--eos sly", resolution="low").summary()
+    found = cocalf.solve(cocalf.Binary(eos, cocalf.Star(), cocalf.Star()), LOW)
+    expected = solved("--eos sly", resolution="low")
     for key in ("omega", "adm_mass", "angular_momentum", "binding_energy"):
-        assert found[key] == pytest.approx(expected[key], rel=1e-4)
-    assert found["stars"][0]["radius_toward"] == pytest.approx(expected["stars"][0]["radius_toward"], rel=1e-4)
+        assert getattr(found, key) == pytest.approx(getattr(expected, key), rel=1e-4)
+    assert found.stars[0].radius_toward == pytest.approx(expected.stars[0].radius_toward, rel=1e-4)
 
 
 def is_row(line):
@@ -105,22 +111,27 @@ SAVINGS = {
     "gzip": lambda content: gzip.compress(content.encode()),
     "bzip2": lambda content: bz2.compress(content.encode("utf-16")),
 }
+MOOT = {("FUKA", "descending"), ("FUKA", "d exponents"), ("named CSV", "a line in each cell")}  # nothing to change
 
 
-@pytest.mark.parametrize("saving", SAVINGS)
-@pytest.mark.parametrize("name", [*COARSE, "FUKA"])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "saving"),
+    [(name, saving) for name in (*COARSE, "FUKA") for saving in SAVINGS if (name, saving) not in MOOT],
+)
 def test_files_as_people_save_them(tmp_path, name, saving):
     files = COARSE.get(name, {"a.polytrope": FUKA})
     expected = cocalf.load_eos(write(tmp_path, files))
-    change = str if (name, saving) == ("FUKA", "descending") else SAVINGS[saving]
+    change = SAVINGS[saving]
+    assert any(change(content) != content for content in files.values())
     found = cocalf.load_eos(write(tmp_path, {f"é ü {key}": change(content) for key, content in files.items()}))
-    assert (found._table, found._pieces) == (expected._table, expected._pieces)
+    assert (table_of(found), barotrope_of(found).pieces) == (table_of(expected), barotrope_of(expected).pieces)
 
 
 def test_every_way_to_name_a_compose_table(tmp_path):
     thermo, baryons = COARSE["CompOSE"].values()
     write(tmp_path, {"EOS.THERMO.NS.gz": gzip.compress(thermo.encode()), "eos.nb.ns": baryons})
-    tables = {cocalf.load_eos(tmp_path / name)._table for name in ("", "EOS.THERMO.NS.gz", "eos.nb.ns")}
+    tables = {table_of(cocalf.load_eos(tmp_path / name)) for name in ("", "EOS.THERMO.NS.gz", "eos.nb.ns")}
     assert len(tables) == 1
     (tmp_path / "eos.nb.ns").unlink()
     with pytest.raises(cocalf.InputError, match=r"no \.nb file"):
@@ -137,16 +148,17 @@ def test_named_columns(workspace, columns):
         cocalf.load_eos("t")
     eos = cocalf.load_eos("t", columns=columns)
     assert marks(eos) == pytest.approx(marks(cocalf.load_eos("sly")), rel=1e-4)
-    assert eos_from(options_of(eos)) == eos
+    assert eos_from(options_of_eos(eos)) == eos
 
 
+@pytest.mark.slow
 def test_three_dimensions_are_cut_to_cold_beta_equilibrium(workspace):
     write(workspace, three_dimensional(temperatures=(30.0, 0.1)))
-    with pytest.warns(cocalf.CocalfWarning, match="--surface-density"):
-        assert 1e6 < cocalf.load_eos(".")._table.fractions[0, 0] / cocalf.G_PER_CM3 < 1e8
+    with pytest.warns(cocalf.CocalfWarning, match="surface_density"):
+        assert 1e6 < table_of(cocalf.load_eos(".")).fractions[0, 0] / cocalf.G_PER_CM3 < 1e8
     eos = eos_from({"eos": "eos.yq", "surface_density": "1e5g/cm3", "baryon_mass": "931.1917MeV"})
     assert marks(eos) == pytest.approx(marks(cocalf.load_eos("sly")), rel=1e-4)
-    density, fraction = eos._table.fractions
+    density, fraction = table_of(eos).fractions
     assert density[0] / cocalf.G_PER_CM3 == pytest.approx(1e5, rel=1e-4)
     np.testing.assert_allclose(fraction, equilibrium_fraction(density / cocalf.G_PER_CM3), atol=1e-5)
 
@@ -156,7 +168,7 @@ def test_without_a_zero_the_range_of_yq_ends(workspace):
     kept = [line for line in files["eos.thermo"].splitlines()[1:] if int(line.split()[2]) <= 16]
     files["eos.thermo"], top = "939.565 938.272 1\n" + "\n".join(kept), np.linspace(0.01, 0.6, 30)[15]
     eos = cocalf.load_eos(write(workspace, files | {"eos.yq": axis(np.linspace(0.01, top, 16))}))
-    density, fraction = eos._table.fractions
+    density, fraction = table_of(eos).fractions
     np.testing.assert_allclose(fraction, np.minimum(equilibrium_fraction(density / cocalf.G_PER_CM3), top), atol=2e-3)
 
 
@@ -194,9 +206,8 @@ def test_faults_in_three_dimensions(workspace, name, change, cause):
 def test_a_garbled_row_is_named(workspace, column, cell, cause):
     rows = [line.split(",") for line in COARSE["named CSV"]["a.csv"].splitlines()]
     rows[30][column] = cell
-    result = run("star --eos", write(workspace, {"a": "\n".join(map(",".join, rows))}))
-    assert result.exit_code == 2
-    assert re.search(rf"ata row 30 \(line 31\).*{cause}", result.stderr)
+    with pytest.raises(cocalf.InputError, match=rf"ata row 30 \(line 31\).*{cause}"):
+        cocalf.load_eos(write(workspace, {"a": "\n".join(map(",".join, rows))}))
 
 
 @pytest.mark.parametrize(
@@ -215,17 +226,25 @@ def test_a_garbled_row_is_named(workspace, column, cell, cause):
         ("a.d --eos-columns ,,e:MeV/fm3,p:dyn/cm2", "units of the columns"),
         ("a.d --eos-columns ,n:cm-3,e:g/cm3,p:dyn/cm2", "units of the columns"),
         ("mixed", "'1,234' is ambiguous"),
-        ("a.d -o a.jpg", "must end in"),
-        ("-o a.png", "needs an equation of state"),
     ],
 )
 def test_refusals(workspace, line, cause):
     write(workspace, COARSE["LORENE"] | {"mixed": "1.5;2.5\n1,234;3.5\n"})
+    with pytest.raises(cocalf.InputError, match=re.escape(cause)):
+        request(f"--eos {line}")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"), [("a.d -o a.jpg", "must end in"), ("-o a.png", "needs an equation of state")]
+)
+def test_the_command_refuses_a_picture(workspace, line, cause):
+    write(workspace, COARSE["LORENE"])
     result = run(f"eos {line}")
     assert result.exit_code == 2
     assert cause in result.stderr
 
 
+@pytest.mark.slow
 def test_the_limits_come_before_the_work(workspace):
     with gzip.open("packed", "wb", 1) as file:
         file.writelines([(b"1 2" + b" " * 1020 + b"\n") * 1024] * 51)
@@ -259,6 +278,7 @@ def fuzzed(content, rng):
     return bytes(data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*COARSE, "FUKA", "3-D"])
 def test_fuzzed_files_end_in_an_eos_or_an_input_error(tmp_path, name, trials=120, seed=6):
     files = COARSE.get(name) or ({"a": FUKA} if name == "FUKA" else three_dimensional(8, (0.1, 1.0)))
@@ -267,7 +287,7 @@ def test_fuzzed_files_end_in_an_eos_or_an_input_error(tmp_path, name, trials=120
         victim = list(files)[rng.integers(len(files))]
         path = write(tmp_path, files | {victim: fuzzed(files[victim], rng)})
         try:
-            table = quietly(cocalf.load_eos, path)._table
+            table = table_of(quietly(cocalf.load_eos, path))
         except cocalf.InputError:
             outcomes.add("refused")
             continue
@@ -281,17 +301,20 @@ def test_fuzzed_files_end_in_an_eos_or_an_input_error(tmp_path, name, trials=120
 def test_a_built_in_name_wins_over_a_file_and_says_so(workspace):
     write(workspace, {"sly": COARSE["RNS"]["a"]})
     with pytest.warns(cocalf.CocalfWarning, match=r"write \./sly"):
-        assert cocalf.load_eos("sly")._table is None
-    assert cocalf.load_eos("./sly")._table
+        assert table_of(cocalf.load_eos("sly")) is None
+    assert table_of(cocalf.load_eos("./sly"))
 
 
+@pytest.mark.slow
 def test_the_command_and_the_manual(workspace):
     assert len(run_json("eos")["names"]) == 34
     rho, e, p = columns_of()
     write(workspace, {"eos_sly4.d": FINE["LORENE"]["a.d"], "mine.txt": block(rho / 1.66e15, e / NUCLEAR, p / NUCLEAR)})
     (workspace / "sfho").mkdir()
     write(workspace / "sfho", three_dimensional(60))
-    for line in "".join(code_blocks("docs/equations-of-state.md", "sh")).splitlines():
+    lines = "".join(code_blocks("docs/equations-of-state.md", "sh")).splitlines()
+    assert lines
+    for line in lines:
         assert run(line.removeprefix("cocalf ")).exit_code == 0, line
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cocalf.CocalfWarning)

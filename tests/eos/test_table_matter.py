@@ -1,17 +1,30 @@
 """A table keeps its matter: where rho(h) is straight, where p crosses zero, where it is cut, and in stored files."""
 
+import re
 import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from eos_files import BARYON, DENSITY, NUCLEAR, block, columns_of, equilibrium_fraction, from_cgs, quietly, texts, write
+from eos_files import (
+    BARYON,
+    DENSITY,
+    NUCLEAR,
+    block,
+    columns_of,
+    equilibrium_fraction,
+    from_cgs,
+    quietly,
+    table_of,
+    texts,
+    write,
+)
 from exact_matter import followed_by, polytrope, rows_at, self_bound, star_of
-from helpers import DATA, run, run_json
+from helpers import DATA
 
 import cocalf
-from cocalf._eos.barotrope import Barotrope
 from cocalf._eos.tables import tabulate
+from cocalf._request.equation_of_state import barotrope_of
 
 LOW = cocalf.Settings(resolution="low")
 SATURATION, MEV = 2.7e14 / DENSITY, NUCLEAR / DENSITY
@@ -28,7 +41,7 @@ def cgs_rows(phases, count=300, first=1e4):
 
 
 def warnings_of(eos):
-    return " ".join(eos._reading.warnings)
+    return " ".join(barotrope_of(eos).reading.warnings)
 
 
 def assert_stars_of(phases, eos, tolerance=1e-4, centre=7e14 / DENSITY):
@@ -48,11 +61,13 @@ def assert_stars_of(phases, eos, tolerance=1e-4, centre=7e14 / DENSITY):
     ],
 )
 def test_a_table_of_gamma_2_gives_the_star_of_its_polytrope(name, exact, rest_mass):
-    assert run("star --mass 1.4 --eos", DATA / name).stderr == ""
-    found, expected = (run_json("star --mass 1.4 --eos", eos) for eos in (DATA / name, exact))
-    assert found["rest_mass"] == pytest.approx(rest_mass, rel=1e-5)
+    """And no warning, which would be an error here."""
+    found, expected = (
+        cocalf.isolated_star(cocalf.load_eos(eos), cocalf.Star(mass=1.4)) for eos in (DATA / name, exact)
+    )
+    assert found.rest_mass == pytest.approx(rest_mass, rel=1e-5)
     for key in ("rest_mass", "radius", "central_density", "central_energy_density", "central_pressure"):
-        assert found[key] == pytest.approx(expected[key], rel=1e-4)
+        assert getattr(found, key) == pytest.approx(getattr(expected, key), rel=1e-4)
 
 
 @pytest.mark.parametrize("phases", [GAMMA_2, CAUSAL_LIMIT], ids=["Gamma = 2", "c_s = 1"])
@@ -63,8 +78,8 @@ def test_the_matter_comes_back_from_the_fields_of_a_binary(workspace, phases):
     assert_stars_of(phases, eos)
     cocalf.solve(cocalf.Binary(eos, cocalf.Star(mass=1.4), cocalf.Star(mass=1.4), separation=45.0), LOW).save("a.h5")
     solution = cocalf.load("a.h5")
-    star = solution.summary()["stars"][0]
-    found = solution.evaluate(star["centre"] + np.outer([0, 0.2, 0.5, 0.7, 0.8], [0, 0, star["radius_pole"]]))
+    star = solution.stars[0]
+    found = solution.evaluate(star.centre + np.outer([0, 0.2, 0.5, 0.7, 0.8], [0, 0, star.radius_pole]))
     assert found.density[0] > 1.5 * SATURATION
     _, energy, pressure = rows_at(phases, found.density)
     np.testing.assert_allclose(found.pressure, pressure, rtol=1e-4)
@@ -72,6 +87,7 @@ def test_the_matter_comes_back_from_the_fields_of_a_binary(workspace, phases):
     np.testing.assert_allclose(found.electron_fraction, equilibrium_fraction(found.density * DENSITY), atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["CompOSE", "RNS", "SGRID or Elliptica", "LAL, 2 columns"])
 def test_the_causal_limit_in_other_formats(tmp_path, name):
     path = write(tmp_path, texts(*cgs_rows(CAUSAL_LIMIT, 3000))[name])
@@ -81,7 +97,7 @@ def test_the_causal_limit_in_other_formats(tmp_path, name):
 def test_the_speed_of_sound_where_the_density_is_straight_in_h():
     """Gamma = 2 has c_s^2 = 1 - 1/h. A stretch and the rows around it span under 4% in h - 1, so 2% in c_s."""
     rho, e, p = cgs_rows(GAMMA_2, 3000)
-    matter = Barotrope(from_cgs(e, p, rho))
+    matter = barotrope_of(from_cgs(e, p, rho))
     for enthalpy_excess in (0.1, 0.3, 0.9):
         assert matter.fastest_sound(enthalpy_excess) == pytest.approx(
             np.sqrt(enthalpy_excess / (1 + enthalpy_excess)), rel=0.02
@@ -91,10 +107,11 @@ def test_the_speed_of_sound_where_the_density_is_straight_in_h():
 def test_a_long_table_keeps_a_step_in_its_electron_fraction_and_its_last_row():
     rho, e, p = cgs_rows(GAMMA_2, 20_001)
     fraction = np.where(rho > 5e14, 0.1 + rho / 1e16, 0.05)
-    density, kept = from_cgs(e, p, rho, electron_fraction=fraction)._table.fractions
+    density, kept = table_of(from_cgs(e, p, rho, electron_fraction=fraction)).fractions
     np.testing.assert_allclose(np.interp(np.log(rho), np.log(density * DENSITY), kept), fraction, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_noise_in_the_last_digits_leaves_nodes_for_every_part():
     rho, e, p = ([float(f"{value:.3e}") for value in column] for column in cgs_rows(CAUSAL_LIMIT, 50_000))
     eos = from_cgs(*map(np.array, (e, p, rho)))
@@ -142,16 +159,14 @@ def test_a_fault_in_the_interpolation_is_owned(monkeypatch):
 
 def test_a_bag_with_negative_pressures_ends_at_zero():
     """Witten (1984) has a maximum mass of 2.033 for B = 56 MeV/fm^3, which goes as B^(-1/2)."""
-    line = f"--eos-columns {BAG_COLUMNS} --eos"
-    assert run(f"star --maximum {line}", DATA / "bag_negative_p.txt").stderr == ""
-    heaviest, found = (
-        run_json(f"star {size} {line}", DATA / "bag_negative_p.txt") for size in ("--maximum", "--mass 1.4")
-    )
-    assert heaviest["mass"] == pytest.approx(2.033 * np.sqrt(56 / 60), rel=1e-3)
-    exact = star_of(BAG, found["central_density"])
-    assert (1.4, found["radius"]) == pytest.approx((exact["mass"], exact["radius"]), rel=1e-4)
+    eos = cocalf.load_eos(DATA / "bag_negative_p.txt", columns=BAG_COLUMNS)
+    heaviest, found = cocalf.maximum_mass_star(eos), cocalf.isolated_star(eos, cocalf.Star(mass=1.4))
+    assert heaviest.mass == pytest.approx(2.033 * np.sqrt(56 / 60), rel=1e-3)
+    exact = star_of(BAG, found.central_density)
+    assert (1.4, found.radius) == pytest.approx((exact["mass"], exact["radius"]), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize("below", [[239.0], [240.0], [100, 150, 200, 240], [100, 239.999], [240.001]])
 @pytest.mark.parametrize("columns", [BAG_COLUMNS, f"{BAG_COLUMNS},rho:MeV/fm3"])
@@ -191,14 +206,14 @@ def test_a_lost_sign_or_value_does_not_pass_for_self_bound_matter(rows, factor):
     p[rows] *= factor
     with pytest.raises(cocalf.InputError, match=rf"row {rows[-1] + 1} .*not positive") as caught:
         from_cgs(e, p, rho)
-    assert "surface-density" not in str(caught.value)
+    assert not re.search("surface.density", str(caught.value))
 
 
 @pytest.mark.parametrize("surface", [241, 245, 250, 300])
 def test_a_cut_above_the_crossing_says_that_it_leaves_pressure(surface):
     with pytest.warns(cocalf.CocalfWarning, match="surface density cuts the table .* pressure of .* on the surface"):
         eos = cocalf.load_eos(DATA / "bag_negative_p.txt", columns=BAG_COLUMNS, surface_density=surface * MEV)
-    assert eos._table.density[0] - eos._table.pressure[0] == pytest.approx(surface * MEV)
+    assert table_of(eos).density[0] - table_of(eos).pressure[0] == pytest.approx(surface * MEV)
 
 
 @pytest.mark.parametrize(
@@ -228,11 +243,12 @@ def test_the_guessed_skin_of_a_white_dwarf_is_warned_of():
 
 def test_a_stored_table_with_a_density_ratio_from_two_nodes_opens_with_a_warning(workspace):
     eos = cocalf.load_eos(DATA / "gamma2.csv")
-    ends = {name: getattr(eos._table, name)[[0, -1]] for name in ("heat", "density", "pressure")}
-    faulty = replace(eos._table, **ends, sound=np.array([0.23]), density_ratio=1.275637)
+    ends = {name: getattr(table_of(eos), name)[[0, -1]] for name in ("enthalpy_excess", "density", "pressure")}
+    faulty = replace(table_of(eos), **ends, sound=np.array([0.23]), density_ratio=1.275637)
     star = cocalf.Star(mass=1.4)
-    cocalf.solve(cocalf.Binary(replace(eos, _table=faulty), star, star, separation=45.0), LOW).save("a.h5")
+    stored = cocalf.EquationOfState(replace(barotrope_of(eos), table=faulty))
+    cocalf.solve(cocalf.Binary(stored, star, star, separation=45.0), LOW).save("a.h5")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        assert cocalf.load("a.h5").binary.eos._table == faulty
+        assert table_of(cocalf.load("a.h5").binary.eos) == faulty
     assert "Load the table again from its own file, and solve again" in str(caught[0].message)

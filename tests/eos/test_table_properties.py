@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from eos_files import DENSITY
+from eos_files import DENSITY, table_of
 from exact_matter import followed_by, polytrope, rows_at, self_bound, star_of
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import cocalf
-from cocalf._eos.barotrope import Barotrope
+from cocalf._request.equation_of_state import barotrope_of
+
+pytestmark = pytest.mark.slow
 
 NUCLEAR = 2.7e14 / DENSITY
 FIRST, CORE, LAST = 1e4 / DENSITY, NUCLEAR / 10, 10 * NUCLEAR
@@ -125,12 +127,14 @@ def test_so_does_one_without_a_rest_mass_density(matter, count, centre):
 def test_the_rows_come_back_however_few_they_are(matter, count, baryon_mass):
     density, energy, pressure = rows_at(matter.phases, matter.densities(count))
     eos = loaded(baryon_mass * density, energy, pressure, "first-order")
-    assert eos._density_ratio == pytest.approx(baryon_mass, rel=KEPT)
+    assert barotrope_of(eos).density_ratio == pytest.approx(baryon_mass, rel=KEPT)
     core = np.flatnonzero((density > CORE) & (pressure > 0) & ~np.isin(density, matter.jump))
-    kernel, low, high = Barotrope(eos), np.zeros(len(core)), np.full(len(core), eos._table.enthalpy_excess[-1])
+    kernel, low, high = barotrope_of(eos), np.zeros(len(core)), np.full(len(core), table_of(eos).enthalpy_excess[-1])
     for _ in range(45):  # to the pressure of each row
         middle = (low + high) / 2
         low, high = np.where(kernel.state(middle)[1] < pressure[core], [middle, high], [low, middle])
     found_density, _, found_energy = kernel.state(high)
     np.testing.assert_allclose(found_energy, energy[core], rtol=POLYGON)
-    np.testing.assert_allclose(found_density * eos._density_ratio, baryon_mass * density[core], rtol=KEPT + POLYGON)
+    np.testing.assert_allclose(
+        found_density * barotrope_of(eos).density_ratio, baryon_mass * density[core], rtol=KEPT + POLYGON
+    )

@@ -1,29 +1,32 @@
-"""Equations of state and the TOV star."""
+"""The TOV star, against other integrators, closed forms and the first law."""
 
 import math
 
 import numpy as np
 import pytest
-from helpers import run_json, table
+from helpers import table
 
 import cocalf
 from cocalf._base.units import DYN_PER_CM2
-from cocalf._eos.barotrope import Barotrope
 from cocalf._eos.fits import FITS
-from cocalf._isolated.family import family, find_sphere
+from cocalf._isolated.family import find_sphere
+from cocalf._request.equation_of_state import barotrope_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*acausal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", table("isolated_stars.csv"), ids=lambda row: f"{row['eos']}-{row['crust']}")
 def test_fits_against_other_integrators(row):
     eos = cocalf.load_eos(row["eos"].swapcase(), crust=row["crust"])
     heaviest = cocalf.maximum_mass_star(eos)
     assert heaviest.mass == pytest.approx(float(row["Mmax_Msun"]), rel=1e-5)
     assert heaviest.radius / cocalf.KM == pytest.approx(float(row["R_at_Mmax_km"]), rel=5e-4)
-    assert eos._pieces[-3].density / cocalf.G_PER_CM3 == pytest.approx(float(row["rho_join_g_cm3"]), rel=1e-5)
+    assert barotrope_of(eos).pieces[-3].density / cocalf.G_PER_CM3 == pytest.approx(
+        float(row["rho_join_g_cm3"]), rel=1e-5
+    )
     if not row["R14_km"]:
-        with pytest.raises(cocalf.NoEquilibrium, match="maximum mass"):
+        with pytest.raises(cocalf.AboveMaximumMass, match="maximum mass"):
             cocalf.isolated_star(eos, cocalf.Star(mass=1.4))
         return
     star = cocalf.isolated_star(eos, cocalf.Star(mass=1.4))
@@ -65,31 +68,12 @@ def test_every_way_to_name_a_star_gives_it_and_the_first_law_holds(seed):
 
 
 def test_isotropic_profile_obeys_the_hamiltonian_constraint():
-    eos = cocalf.load_eos("polytrope:2")
+    eos = barotrope_of(cocalf.load_eos("polytrope:2"))
     sphere = find_sphere(eos, "compactness", 0.18)
-    energy = family(eos).matter.state(sphere.enthalpy_excess)[2]
+    energy = eos.state(sphere.enthalpy_excess)[2]
     mass = np.trapezoid(4 * np.pi * sphere.radii**2 * sphere.psi**5 * energy, sphere.radii)
-    assert mass == pytest.approx(sphere.star.mass, rel=2e-4)
-    assert sphere.psi[-1] == pytest.approx(1 + sphere.star.mass / (2 * sphere.star.isotropic_radius), rel=1e-13)
-
-
-@pytest.mark.parametrize("name", ["apr1", "gs1", "piecewise:34.4,3,0.7,3.1"])
-@pytest.mark.parametrize("crust", ["single", "sly"])
-def test_pieces_join_and_obey_the_first_law(name, crust):
-    matter = Barotrope(cocalf.load_eos(name, crust=crust))
-    joints = matter.joints[:-1]
-    np.testing.assert_allclose(matter.state(joints * (1 - 1e-12)), matter.state(joints * (1 + 1e-12)), rtol=1e-9)
-    enthalpy_excess = np.geomspace(1e-4, 1, 40)
-    density = matter.state(enthalpy_excess)[0]
-    rise = matter.state(enthalpy_excess * (1 + 1e-6))[1] - matter.state(enthalpy_excess * (1 - 1e-6))[1]
-    np.testing.assert_allclose(rise / (2e-6 * enthalpy_excess), density, rtol=1e-7)
-    np.testing.assert_allclose([matter.enthalpy_excess(value) for value in density], enthalpy_excess, rtol=1e-11)
-    assert not np.any(matter.state([0.0, -1.0]))
-
-
-def test_a_fit_is_its_piecewise_polytrope():
-    named, spelled = (run_json(f"star --eos {eos} --maximum") for eos in ("APR1", "piecewise:33.943,2.442,3.256,2.908"))
-    assert named | {"eos": ""} == spelled | {"eos": ""}
+    assert mass == pytest.approx(sphere.mass, rel=2e-4)
+    assert sphere.psi[-1] == pytest.approx(1 + sphere.mass / (2 * sphere.isotropic_radius), rel=1e-13)
 
 
 def test_warnings_of_acausal_and_unstable_stars():

@@ -5,10 +5,9 @@ import pytest
 from scipy.special import betainc, sph_legendre_p
 
 from cocalf._base.kernels import kernels
-from cocalf._solver.state import State, state_shapes
 from cocalf._spectral.angles import FIELDS, HALF_TURN, POTENTIALS, SOURCES, angles
-from cocalf._spectral.gravity import Gravity
-from cocalf._spectral.grid import RESOLUTIONS, StarShape, choose_grid
+from cocalf._spectral.gravity import Gravity, Sources, source_shapes
+from cocalf._spectral.grid import RESOLUTIONS, BodyShape, choose_grid
 from cocalf._spectral.patch import CHI, Patch, interval
 
 
@@ -98,29 +97,37 @@ def positions(patch, origin, turn):
     return local.reshape(-1, 3) * turn + [origin, 0, 0]
 
 
+def empty_sources(grid):
+    shapes = source_shapes(grid)
+    bodies = [np.zeros(shape) for shape in shapes.bodies]
+    return Sources(bodies, [np.zeros(shapes.multipoles) for _ in bodies], np.zeros(shapes.far))
+
+
 def poisson_errors(resolution, mirrors, blobs):
     """The largest relative errors of psi, alpha psi and beta, of their derivatives, and of the mass, in any patch."""
-    shapes = [StarShape(0.2, 0, 0), StarShape(0.16, 0, 0)]
-    gravity = Gravity(choose_grid(RESOLUTIONS[resolution], shapes, False, mirrors, 0.1))
-    sources = State(state_shapes(gravity.grid)).sources
+    shapes = [BodyShape(radius, flattening=0, room=0, flows=False) for radius in (0.2, 0.16)]
+    gravity = Gravity(choose_grid(RESOLUTIONS[resolution], shapes, mirrors, 0.1))
+    sources = empty_sources(gravity.grid)
     frames = [(gravity.patches[0], -0.5, 1), (gravity.patches[1], 0.5, HALF_TURN), (gravity.far, 0, 1)]
     points = [positions(*frame) for frame in frames]
-    holes = [(0.5, gravity.grid.stars[1].excision_radius), (-0.5, gravity.grid.stars[0].excision_radius), (0, 0)]
-    kept = [np.linalg.norm(x - [at, 0, 0], axis=1) >= size for x, (at, size) in zip(points, holes, strict=True)]
+    excised = [(0.5, gravity.grid.bodies[1].excision_radius), (-0.5, gravity.grid.bodies[0].excision_radius), (0, 0)]
+    kept = [np.linalg.norm(x - [at, 0, 0], axis=1) >= size for x, (at, size) in zip(points, excised, strict=True)]
     modes = [
         patch.angles.analyse(SOURCES, sum(blob.source(x, turn) for blob in blobs) * outside)
         for (patch, _, turn), x, outside in zip(frames, points, kept, strict=True)
     ]
-    no_matter = [np.zeros_like(modes[index][: star.fluid_intervals]) for index, star in enumerate(gravity.grid.stars)]
-    for source, part in zip([*sources.stars, sources.far], modes, strict=True):
+    no_matter = [np.zeros_like(modes[index][: star.fluid_intervals]) for index, star in enumerate(gravity.grid.bodies)]
+    for source, part in zip([*sources.bodies, sources.far], modes, strict=True):
         source[:, :CHI] = part
-    gravity.add_matter(no_matter, sources)
+    gravity.add_bodies(no_matter, sources)
     gravity.far.complete_source(sources.far)
     metric = gravity.solve(sources)
     series = [gravity.series_of_companion(index, sources) for index in (0, 1)]
     fields = [
         patch.field_source(potentials, companion, np.zeros(patch.shape), (len(patch.radii), len(FIELDS)))
-        for (patch, *_), potentials, companion in zip(frames, [*metric.stars, metric.far], [*series, None], strict=True)
+        for (patch, *_), potentials, companion in zip(
+            frames, [*metric.bodies, metric.far], [*series, None], strict=True
+        )
     ]
     errors = []
     for (_, _, turn), x, outside, found in zip(frames, points, kept, fields, strict=True):

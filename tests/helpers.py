@@ -26,6 +26,7 @@ from cocalf._spectral.grid import RESOLUTIONS
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 G2 = "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8"
+UNEQUAL = "--eos sly --mass1 1.2 --mass2 1.7 --spin1 0.1 --spin2 -0.05 --spin-exponent1 -6 --separation 30"
 
 
 def table(name):

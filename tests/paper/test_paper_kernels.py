@@ -6,7 +6,7 @@ from scipy.special import erf
 
 from cocalf import InputError
 from cocalf._paper.fitted import Fitted
-from cocalf._paper.gravity import Gravity, Patches
+from cocalf._paper.gravity import PaperGravity, Patches
 from cocalf._paper.mesh import Mesh
 from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
 from cocalf._spectral.angles import SOURCES
@@ -134,7 +134,7 @@ def test_poisson_on_three_patches_is_of_second_order(width):
     errors = []
     for factor in (4, 8):
         grid = scaled(factor, l_max=12)
-        gravity = Gravity(grid, np.array(grid.star_radii(0.75)))
+        gravity = PaperGravity(grid, np.array(grid.star_radii(0.75)))
         central = np.array([1.25, 0, 0])[:, None, None, None]
         fields = Patches(*(np.zeros((5, *mesh.nodes.shape)) for mesh in (gravity.near, gravity.far)))
         source = two_clouds(gravity.near.cells.position, width)[0] * gravity.kept

@@ -1,17 +1,19 @@
 """The fields at any point: their conventions, smoothness, integrals and constraints."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import G2, awkward_points, converged, run, run_json, solved
+from helpers import G2, awkward_points, converged, run, solved
 
 import cocalf
 from cocalf._base.kernels import kernels
-from cocalf._eos.barotrope import Barotrope
-from cocalf._solution.solve import package
+from cocalf._request.equation_of_state import barotrope_of
+from cocalf._solution.solution import solution_of, solved_of, spacetime_of
+from cocalf._solver.scheme import measured
 from cocalf._solver.state import State
-from cocalf._spacetime.constraints import Box, check_constraints
+from cocalf._spacetime.constraints import CheckBox
 
 UNEQUAL = "--eos sly --mass1 1.8 --mass2 1.2 --spin2 0.1"
 TILTED = "--eos apr4 --mass1 1.3 --chi1 0.2,-0.1,0.1 --chi2 0,0.1,-0.1 --spin-exponent -6 --inspiral 1"
@@ -21,7 +23,7 @@ BINARIES = [G2, UNEQUAL, TILTED, CONTACT]
 
 def test_signs_against_lorene():
     solution = solved("--eos polytrope:2,123.641105 --rest-mass 1.77916976 --separation 30.4736198")
-    at = solution.evaluate(solution.summary()["stars"][0]["centre"])
+    at = solution.evaluate(solution.stars[0].centre)
     found = at.lapse, at.metric[0, 0], at.velocity[1], at.shift[1]
     assert found == pytest.approx((0.591970, 2.490550, -0.060495, 0.107285), rel=2e-3)
     assert at.extrinsic_curvature[0, 1] == pytest.approx(-7.215e-4, rel=1e-2)
@@ -37,7 +39,7 @@ def test_everywhere_finite_and_on_the_equation_of_state(line):
     for values in (fields.density, fields.pressure, fields.specific_internal_energy, fields.velocity):
         assert not values[~inside].any()
     assert np.einsum("nij,ni,nj->n", fields.metric, fields.velocity, fields.velocity).max() < 0.3
-    matter, density = Barotrope(solution.binary.eos), fields.density[inside]
+    matter, density = barotrope_of(solution.binary.eos), fields.density[inside]
     enthalpy_excess = np.array([matter.enthalpy_excess(value) for value in density])
     pressure = matter.state(enthalpy_excess)[1]
     np.testing.assert_allclose(fields.pressure[inside], pressure, rtol=1e-12)
@@ -49,12 +51,13 @@ def test_everywhere_finite_and_on_the_equation_of_state(line):
 def test_the_tables_give_the_solvers_fields_at_its_nodes():
     result = converged(UNEQUAL)
     gravity, state = result.problem.gravity, result.state
-    nodes = gravity.field_sources(result.found.metric, state.sources, State(state.shapes).sources)[0].reshape(5, -1)
-    interior, matter = result.problem.fluids[0].interior, result.found.matter[0]
-    fields = package(result, cocalf.Settings()).evaluate((interior.position.T - state.axis(0)) * state.scale)
+    nodes = gravity.field_sources(result.fields.metric, state.sources, State(state.shapes).sources)[0].reshape(5, -1)
+    interior, matter = result.fields.bodies[0].fluid.interior, result.fields.bodies[0].matter
+    solution = solution_of(measured(result, cocalf.Settings()))
+    fields = solution.evaluate((interior.position.T - state.orbit.axis(0)) * state.separation)
     np.testing.assert_allclose([fields.psi - 1, *fields.shift.T], nodes[[0, 2, 3, 4]], atol=1e-12)
     np.testing.assert_allclose(
-        fields.density, Barotrope(result.problem.binary.eos).state(matter.enthalpy_excess)[0], atol=1e-13
+        fields.density, barotrope_of(result.problem.binary.eos).state(matter.enthalpy_excess)[0], atol=1e-13
     )
 
 
@@ -66,11 +69,11 @@ def smooth_fields(solution, points):
 @pytest.mark.parametrize("line", BINARIES[1:])
 def test_metric_and_its_slope_are_continuous_at_every_seam(line):
     solution = solved(line)
-    grid, summary = solution._grid, solution.summary()
-    scale, centres = summary["separation"], np.array([star["centre"] for star in summary["stars"]])
+    grid = spacetime_of(solution).grid
+    scale, centres = solution.separation, np.array([star.centre for star in solution.stars])
     rays = np.vstack([np.random.default_rng(8).normal(size=(6, 3)), [[1, 0, 0], [-1, 0, 0]]])
     rays /= np.linalg.norm(rays, axis=1)[:, None]
-    spheres = [(centres[index], grid.stars[-index].edges) for index in (0, 1)]
+    spheres = [(centres[index], grid.bodies[-index].edges) for index in (0, 1)]
     spheres.append((centres.mean(axis=0), (*grid.far_edges, 3.0)))
     for centre, edges in spheres:
         for edge in edges:
@@ -95,57 +98,58 @@ def test_curvature_is_the_derivative_of_the_shift(line):
     np.testing.assert_allclose(fields.extrinsic_curvature, expected, atol=5e-4 * abs(expected).max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", BINARIES)
 def test_masses_and_angular_momentum_from_the_fields_alone(line):
     solution = solved(line)
-    summary = solution.summary()
     cosine, weight = np.polynomial.legendre.leggauss(24)
     phi, sine = np.arange(16)[:, None] * np.pi / 8, np.sqrt(1 - cosine**2)
     rays = np.stack([cosine + 0 * phi, sine * np.cos(phi), sine * np.sin(phi)], axis=-1).reshape(-1, 3)
     solid = np.tile(weight, 16) * np.pi / 8
     x, w = np.polynomial.legendre.leggauss(300)
     of_matter = 0
-    for star in summary["stars"]:
-        low, high = np.zeros(len(rays)), np.full(len(rays), min(0.499 * summary["separation"], 2 * star["radius_away"]))
+    for star in solution.stars:
+        low, high = np.zeros(len(rays)), np.full(len(rays), min(0.499 * solution.separation, 2 * star.radius_away))
         for _ in range(24):
             middle = (low + high) / 2
-            inside = solution.evaluate(star["centre"] + middle[:, None] * rays).density > 0
+            inside = solution.evaluate(star.centre + middle[:, None] * rays).density > 0
             low, high = np.where(inside, middle, low), np.where(inside, high, middle)
         r = np.outer((1 + x) / 2, low)
-        points = star["centre"] + r[..., None] * rays
+        points = star.centre + r[..., None] * rays
         at = solution.evaluate(points)
         volume = w[:, None] / 2 * low * solid * r**2 * at.psi**6
         lorentz = (1 - at.psi**4 * np.sum(at.velocity**2, axis=-1)) ** -0.5
-        assert np.sum(at.density * lorentz * volume) == pytest.approx(star["rest_mass"], rel=1e-4)
+        assert np.sum(at.density * lorentz * volume) == pytest.approx(star.rest_mass, rel=1e-4)
         inertia = (at.density * (1 + at.specific_internal_energy) + at.pressure) * lorentz**2
         of_matter += np.sum(inertia * at.psi**4 * np.cross(points, at.velocity)[..., 2] * volume)
-    assert of_matter == pytest.approx(summary["angular_momentum"], rel=1e-4)
-    for radius in (1e3 * summary["separation"], 1e8):
+    assert of_matter == pytest.approx(solution.angular_momentum, rel=1e-4)
+    for radius in (1e3 * solution.separation, 1e8):
         at = solution.evaluate(radius * rays)
-        assert radius * (at.psi - 1) @ solid / (2 * np.pi) == pytest.approx(summary["adm_mass"], rel=1e-5)
+        assert radius * (at.psi - 1) @ solid / (2 * np.pi) == pytest.approx(solution.adm_mass, rel=1e-5)
         twist = np.einsum("nij,ni,nj->n", at.extrinsic_curvature, np.cross([0, 0, 1], rays), rays) * at.psi**2
-        assert radius**3 * twist @ solid / (8 * np.pi) == pytest.approx(summary["angular_momentum"], rel=1e-4)
+        assert radius**3 * twist @ solid / (8 * np.pi) == pytest.approx(solution.angular_momentum, rel=1e-4)
 
 
 @pytest.mark.parametrize("line", [UNEQUAL, TILTED])
 def test_the_reported_centres_are_the_density_maxima(line):
     solution = solved(line)
     offsets = 1e-3 * (np.moveaxis(np.indices((9, 9, 9)), 0, -1) - 4)
-    for star in solution.summary()["stars"]:
-        density = solution.evaluate(star["centre"] + offsets).density
+    for star in solution.stars:
+        density = solution.evaluate(star.centre + offsets).density
         assert np.unravel_index(density.argmax(), density.shape) == (4, 4, 4)
-        assert density.max() == pytest.approx(star["central_density"], rel=1e-6)
+        assert density.max() == pytest.approx(star.central_density, rel=1e-6)
 
 
 @pytest.mark.parametrize("line", [G2, CONTACT, "--eos apr1 --separation 13.6"])
 def test_matter_ends_at_the_reported_radii_and_does_not_come_back(line):
     solution = solved(line)
-    star, separation = solution.summary()["stars"][0], solution.summary()["separation"]
+    star, separation = solution.stars[0], solution.separation
     for name, ray in (("toward", [1, 0, 0]), ("away", [-1, 0, 0]), ("pole", [0, 0, 1]), ("side", [0, -1, 0])):
         radii = np.r_[
-            0.9999 * star[f"radius_{name}"], np.linspace(1.0001 * star[f"radius_{name}"], separation / 2, 400)
+            0.9999 * getattr(star, f"radius_{name}"),
+            np.linspace(1.0001 * getattr(star, f"radius_{name}"), separation / 2, 400),
         ]
-        density = solution.evaluate(star["centre"] + np.outer(radii, ray)).density
+        density = solution.evaluate(star.centre + np.outer(radii, ray)).density
         assert density[0] > 0
         assert not density[1:].any()
 
@@ -178,35 +182,40 @@ def test_stencils_converge_at_fourth_order_on_a_boosted_puncture():
     np.testing.assert_allclose(errors(0.04) / errors(0.02), 16, rtol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("line", "limit"), [(G2, 5e-4), ("--eos sly --spin 0.15", 1.5e-3)])
-def test_constraints_hold(workspace, line, limit):
-    solved(line).save("a.h5")
-    result = run_json("check a.h5")
+def test_constraints_hold(line, limit):
+    result = solved(line).check()
     assert result["hamiltonian_rms"] < limit
     assert result["momentum_rms"] < 2e-4
     assert sum(region["points"] for region in result["regions"].values()) == result["points"] > 1e6
     assert result["regions"]["outside"]["hamiltonian_rms"] < 0.1 * result["regions"]["near_surface"]["hamiltonian_rms"]
+
+
+def test_the_command_prints_the_regions(workspace):
+    solved(G2).save("a.h5")
     assert "near surface" in run("check a.h5 --steps 6").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "spoiled", "spared"), [([0], "hamiltonian", "momentum"), ([3], "momentum", "hamiltonian")]
 )
-def test_check_sees_a_spoiled_solution(workspace, fields, spoiled, spared):
+def test_check_sees_a_spoiled_solution(fields, spoiled, spared):
     good = solved(G2)
-    state = State(good._state.shapes, good._state.vector.copy())
-    state.sources.stars[0][:3, fields] *= 1.01 if spoiled == "hamiltonian" else 1.05
-    good.save("good.h5")
-    replace(good, _state=state).save("bad.h5")
-    before, after = (run_json(f"check {name}.h5 --steps 16") for name in ("good", "bad"))
+    sources = deepcopy(spacetime_of(good).sources)
+    sources.bodies[0][:3, fields] *= 1.01 if spoiled == "hamiltonian" else 1.05
+    bad = solution_of(solved_of(good)._replace(spacetime=replace(spacetime_of(good), sources=sources)))
+    before, after = good.check(steps=16), bad.check(steps=16)
     assert after[f"{spoiled}_rms"] > 5 * before[f"{spoiled}_rms"]
     assert after[f"{spoiled}_rms"] / before[f"{spoiled}_rms"] > after[f"{spared}_rms"] / before[f"{spared}_rms"]
 
 
+@pytest.mark.slow
 def test_the_gap_between_distant_stars_is_sampled():
     solution = solved("--eos sly --separation 2000")
-    box = Box(solution.summary(), 8)
+    box = CheckBox(solution, 8)
     assert sum(slab.planes for slab in box.slabs()) < box.along / 10
-    result = check_constraints(solution._tables.evaluate, solution.summary(), 8)
+    result = solution.check(steps=8)
     assert result["points"] == box.along * box.across**2
     assert result["hamiltonian_rms"] < 1e-3

@@ -12,7 +12,7 @@ from .._formats import sweep_folder
 from .._solution.solution import load_solution
 from .sequence import folder as sequence_folder
 from .sequence.result import SolvedSequence
-from .sweep.picture import draw_columns
+from .sweep.picture import draw_columns, rows_in
 
 
 def note_sources(sources: Sequence[Path]) -> None:
@@ -51,4 +51,4 @@ def draw(
         raise InputError(
             f"{option('relative_to')} draws the curves of sequences, not columns or sweeps. Leave out one of them."
         )
-    return draw_columns([_table_in(path) for path in sources], x, y, colour)
+    return draw_columns([rows_in(_table_in(path)) for path in sources], x, y, colour)

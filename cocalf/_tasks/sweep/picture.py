@@ -4,7 +4,8 @@ import csv
 import difflib
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +30,13 @@ _UNITS = {unit.lower(): size for units in SUFFIXES.values() for unit, size in un
 _FAILURES = {"above_maximum_mass": "^", "mass_shedding": "x", "not_converged": "+", "invalid": "s"}
 
 
+class Rows(NamedTuple):
+    """A table that can be read again, so that a large one need not be held."""
+
+    folder: Path
+    read: Callable[[], Iterator[list[str]]]  # the header first
+
+
 class _Column(NamedTuple):
     label: str
     values: Array  # NaN where a cell is empty
@@ -48,15 +56,19 @@ def _rows(table: Path) -> Iterator[list[str]]:
         raise InputError(f"Cannot read {table}: {reason}. A sweep's command writes its table again.") from None
 
 
-def _cells(tables: Sequence[Path], names: set[str]) -> dict[str, list[str]]:
+def rows_in(table: Path) -> Rows:
+    return Rows(table.parent, partial(_rows, table))
+
+
+def _cells(tables: Sequence[Rows], names: set[str]) -> dict[str, list[str]]:
     """These columns of all tables together, and a column `folder`. A last row that is being written is left out."""
     columns: dict[str, list[str]] = {name: [] for name in (*names, "folder")}
     for table in tables:
-        header = next(rows := _rows(table), [])
+        header = next(rows := table.read(), [])
         places = {name: header.index(name) for name in names if name in header}
         for row in (row for row in rows if len(row) == len(header)):
             for name, column in columns.items():
-                column.append(str(table.parent) if name == "folder" else row[places[name]] if name in places else "")
+                column.append(str(table.folder) if name == "folder" else row[places[name]] if name in places else "")
     return columns
 
 
@@ -141,9 +153,9 @@ def _figure(across: _Column, upward: list[_Column], colour: _Column | None, stat
     return figure
 
 
-def draw_columns(tables: Sequence[Path], across: str | None, upward: Sequence[str], colour: str | None) -> Figure:
+def draw_columns(tables: Sequence[Rows], across: str | None, upward: Sequence[str], colour: str | None) -> Figure:
     """By default the input with most values goes across, and the folder or the next input gives the colour."""
-    header = list(dict.fromkeys(itertools.chain(*(next(_rows(table), []) for table in tables))))
+    header = list(dict.fromkeys(itertools.chain(*(next(table.read(), []) for table in tables))))
     across, colour = (name and _find(name, header) for name in (across, colour))
     upward = [_find(name, header) for name in upward]
     inputs = [name for name in header if name.startswith("input_") and name.removeprefix("input_") in KEYS]

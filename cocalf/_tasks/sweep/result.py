@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,39 +36,41 @@ class SweepResults:
 
     def __init__(self, directory: Path) -> None:
         self._directory = directory
+        self._lines = list(filter(None, read_lines(directory)))
         try:
-            header, *rows = csv.reader(filter(None, read_lines(directory)))
-        except (csv.Error, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"The table of {directory} is damaged. The sweep's command writes it again.") from None
-        whole = [row for row in rows if len(row) == len(header)]  # a running sweep may be writing the last
-        self._columns = {name: _typed(name, [row[place] for row in whole]) for place, name in enumerate(header)}
-        self._count = len(whole)
+            place = next(rows := self._rows()).index("status")
+            self._statuses = Counter(row[place] for row in rows)
+        except (csv.Error, ValueError):
+            raise InputError(
+                f"{directory / TABLE} is damaged, or is not the table of a sweep. The sweep's command writes it again."
+            ) from None
+
+    def _rows(self) -> Iterator[list[str]]:
+        """The header, and each row that is whole: a running sweep may be writing the last."""
+        rows = csv.reader(self._lines)
+        yield (header := next(rows, list[str]()))
+        yield from (row for row in rows if len(row) == len(header))
 
     def __len__(self) -> int:
-        return self._count
+        return self._statuses.total()
 
     def table(self) -> dict[str, NDArray[Any]]:
         """The columns of results.csv, which `pandas.DataFrame` takes. A number that is missing is NaN."""
-        return {name: as_column(values) for name, values in self._columns.items()}
+        return {name: as_column(_typed(name, cells)) for name, *cells in zip(*self._rows(), strict=True)}
 
     def plot(self, *, x: str | None = None, y: str | Sequence[str] = (), colour: str | None = None) -> "Figure":
-        """Columns against another, as `cocalf plot` draws them. By default the input with most values goes across."""
-        from .picture import draw_columns
+        """The columns `y` against `x`, shaded by `colour`, as `cocalf plot` draws them and with its defaults."""
+        from .picture import Rows, draw_columns
 
         upward = list(y) if isinstance(y, list | tuple) else [y]
         for name in (*upward, *(one for one in (x, colour) if one is not None)):
             if not isinstance(name, str):
                 raise InputError(f"A column is named by text, such as 'omega', not by {shown(name)}.")
-        return draw_columns([self._directory / TABLE], x, list(map(str, upward)), colour)
+        return draw_columns([Rows(self._directory, self._rows)], x, list(map(str, upward)), colour)
 
     def _report(self) -> Report:
-        counts = Counter(self._columns.get("status", []))
-        return [
-            f"Sweep in {self._directory}",
-            [*([status, str(count)] for status, count in counts.items()), ["all cases", str(len(self))]],
-        ]
+        counts = [[status, str(count)] for status, count in self._statuses.items()]
+        return [f"Sweep in {self._directory}", [*counts, ["all cases", str(len(self))]]]
 
     def __repr__(self) -> str:
         return as_text(self._report())

@@ -1,9 +1,10 @@
 """The ways in which a request can fail, and the checks of single values that many requests share."""
 
 import contextlib
+import itertools
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -84,6 +85,13 @@ def counted(name: str, value: object, at_most: int, *, at_least: int = 1) -> int
     if isinstance(number, bool) or not isinstance(number, Integral) or not at_least <= int(number) <= at_most:
         raise InputError(f"The {name} must be a whole number from {at_least} to {at_most}, not {shown(value)}.")
     return int(number)
+
+
+def listed(value: Any, at_most: int) -> list[Any] | None:
+    """The items of a list, an array or the like, and one more than are allowed at most. None for a single value."""
+    if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) == 0:
+        return None
+    return list(itertools.islice(value, at_most + 1))
 
 
 def switch(name: str, value: object) -> bool:

@@ -1,9 +1,8 @@
 """A spacetime in any of the formats for other programs."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .._base.errors import InputError, finite, one_of, switch
+from .._base.errors import InputError, finite, listed, one_of, switch
 from .._base.files.writing import PathName, as_path, check_writable, write_bytes
 from .._base.naming import option
 from .._base.progress import Progress, slab_progress
@@ -16,6 +15,7 @@ from .._spacetime.rescale import rescaled
 from .._spacetime.spacetime import Spacetime
 
 _FORMAT_OF = {"extent": "cartesian", "spacing": "cartesian", "cocal_grid": "cocal", "grid": "cocal"}
+_MOST_NUMBERS = 6  # the bounds of a box
 
 
 class Export(NamedTuple):
@@ -49,8 +49,7 @@ class Export(NamedTuple):
 
 def _numbers(name: str, given: Any, kind: str, has_units: bool) -> list[float]:
     """One or several, each a number or text with a unit; text may hold several, with commas between them."""
-    is_one = not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
-    parts = given.split(",") if isinstance(given, str) else [given] if is_one else list(given)
+    parts = given.split(",") if isinstance(given, str) else listed(given, _MOST_NUMBERS) or [given]
     called = f"value of {option(name)}"
     return [
         parse_quantity(called, part, kind, has_units) if isinstance(part, str) else finite(called, part)
@@ -62,6 +61,11 @@ def _number(name: str, given: Any, kind: str, has_units: bool) -> float:
     if len(numbers := _numbers(name, given, kind, has_units)) != 1:
         raise InputError(f"{option(name)} takes one number.")
     return numbers[0]
+
+
+def _is_left_out(given: Any) -> bool:
+    """Empty text is, as a script's unset variable gives it."""
+    return given is None or (isinstance(given, str) and not given)
 
 
 def _reader(spacetime: Spacetime, path: PathName, how: Export, progress: Progress) -> list[object]:
@@ -77,8 +81,8 @@ def _cartesian(spacetime: Spacetime, path: PathName, how: Export, progress: Prog
 
     check_writable(path, how.overwrite)
     has_units = spacetime.eos.has_units
-    extent = None if how.extent is None else _numbers("extent", how.extent, "length", has_units)
-    spacing = None if how.spacing is None else _number("spacing", how.spacing, "length", has_units)
+    extent = None if _is_left_out(how.extent) else _numbers("extent", how.extent, "length", has_units)
+    spacing = None if _is_left_out(how.spacing) else _number("spacing", how.spacing, "length", has_units)
     return [write_cartesian(spacetime, as_path(path), choose_box(spacetime, extent, spacing), how.overwrite, progress)]
 
 

@@ -1,5 +1,6 @@
 """From options, which may be text with units and may speak of both stars, to the arguments of `Star` and `Binary`."""
 
+import contextlib
 import difflib
 from typing import Any
 
@@ -60,9 +61,9 @@ def pair_masses(options: Options, has_units: bool) -> dict[str, float]:
 
 def _is_inspiral(options: Options) -> bool:
     value = options.get("inspiral")
-    if (truth := _TRUTH.get(str(value).lower() if value is not None else "no")) is None:
-        raise InputError(f"inspiral must be true or false, not {shown(value)}.")
-    return truth
+    with contextlib.suppress(KeyError, ValueError):  # Python does not spell an integer of thousands of digits
+        return value is not None and _TRUTH[str(value).lower()]
+    raise InputError(f"{option('inspiral')} must be true or false, not {shown(value)}.")
 
 
 def orbit_arguments(options: Options, has_units: bool) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
-from .._base.errors import InputError, finite, one_of, positive, shown
+from .._base.errors import InputError, finite, listed, one_of, positive, shown
 from .._base.quantities import Vector
 from .._base.units import KM
 from .arguments import orbit_arguments, pair_masses, refuse_unknown, star_arguments
@@ -38,8 +38,8 @@ def _number_or_pn(name: str, value: object) -> float | str | None:
 
 def _vector(name: str, value: Any) -> Vector:
     """Three components, or one along z."""
-    is_number = not isinstance(value, Iterable) or isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
-    parts = [0, 0, value] if is_number else list(value)
+    if (parts := listed(value, 99)) is None:
+        parts = [0, 0, value]
     if len(parts) != 3:
         raise InputError(f"The {name} takes one number, along z, or three; not {len(parts)}.")
     x, y, z = (finite(name, part) for part in parts)
@@ -169,7 +169,7 @@ class Binary:
         self._check_inspiral(distance)
         for star in (self.star1, self.star2):
             if not isinstance(star, Star):
-                raise InputError(f"Each star of a binary must be a Star, not {star!r}.")
+                raise InputError(f"Each star of a binary must be a Star, not {shown(star)}.")
             size_of(star, self.eos.has_units)
             if has_spin(star) and self.flow == "corotating":
                 raise InputError("Corotating stars take no spin: they turn with the orbit. Leave out one of the two.")

@@ -72,6 +72,8 @@ class EquationOfState:
             Y_e, to be exported with the other fields.
         units
             ``"geometric"`` for G = c = Msun = 1; ``"cgs"`` for g/cm^3 and dyn/cm^2; ``"nuclear"`` for MeV/fm^3.
+        name
+            What results and messages call it.
         """
         from .._eos.files import from_arrays
 
@@ -92,7 +94,7 @@ class EquationOfState:
             given = np.asarray(density)
         except ValueError:
             given = np.array(None)
-        if given.dtype.kind not in "iuf" or not np.all((given >= 0) & np.isfinite(given)):
+        if given.dtype.kind not in "iuf" or np.ma.is_masked(density) or not np.all((given >= 0) & np.isfinite(given)):
             raise InputError(f"The density must be finite numbers that are not negative, not {shown(density)}.")
         densities = given.astype(float) / self._barotrope.density_ratio
         if (highest := densities.max(initial=0)) > self._barotrope.highest_density:

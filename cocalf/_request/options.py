@@ -140,10 +140,12 @@ def word(value: Any) -> Any:
 
 
 def read_value(name: str, value: Any, has_units: bool, called: str | None = None) -> Any:
-    """The value of a numeric option. If it has another name, an error uses that, and it takes no vector."""
+    """The value of a numeric option. If it has another name, an error uses that, and its text holds no vector."""
+    entry = NUMERIC[name]
+    if entry.form == VECTOR and isinstance(value, list | tuple):
+        return [read_value(name, part, has_units, called or name) if isinstance(part, str) else part for part in value]
     if not isinstance(value, str):
         return value
-    entry = NUMERIC[name]
     if entry.form == NUMBER_OR_PN and value.strip().lower() == PN:
         return PN
     parse = parse_vector if entry.form == VECTOR and not called else parse_quantity

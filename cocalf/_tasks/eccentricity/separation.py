@@ -69,6 +69,8 @@ def given_separation(times: ArrayLike, separations: ArrayLike) -> Separation:
         raise InputError(
             "The times and the separations must be two arrays of real numbers, of one axis and one length."
         )
+    if np.ma.is_masked(times) or np.ma.is_masked(separations):
+        raise InputError("The times and the separations must have no masked rows. Take those out.")
     time, distance = time.astype(float), distance.astype(float)
     if not (np.isfinite(time).all() and np.all(np.diff(time) > 0)):
         raise InputError("The times must be finite, and rise. Take out the rows that a restart has repeated.")

@@ -72,7 +72,10 @@ class SolvedSequence(Sequence[Solution]):
         return draw_sequences(curves) if relative_to is None else draw_differences(curves, _spacetimes(relative_to))
 
     def save(self, directory: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the folder of `cocalf sequence`: each solution, their CSV table and their picture."""
+        """Write the folder of `cocalf sequence`: each solution, their CSV table and their picture.
+
+        An earlier sequence there is replaced only with `overwrite`; other files stay.
+        """
         folder = SequenceFolder(directory, switch("overwrite", overwrite))
         for solution in self:
             folder.add(solution)

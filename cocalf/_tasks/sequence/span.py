@@ -1,12 +1,11 @@
 """Which option a sequence varies, and over which values."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import InputError, counted, finite, shown
+from ..._base.errors import InputError, counted, finite, listed, shown
 from ..._base.naming import option
 from ..._bodies.kinds import lone_bodies
 from ..._request.binary import Binary
@@ -95,8 +94,7 @@ def span_of(vary: object, first: Any, last: Any, points: object, at: Any) -> Spa
             f"{option('at')} contradicts {option('first')}, {option('last')} and {option('points')}. "
             "Give the values in one of the two ways."
         )
-    is_list = isinstance(at, Iterable) and getattr(at, "ndim", 1) > 0
-    values = at.split(",") if isinstance(at, str) else list(at) if is_list else []
+    values = at.split(",") if isinstance(at, str) else listed(at, MOST_POINTS) or []
     if not 0 < len(values) <= MOST_POINTS or any(value is None for value in values):
         raise InputError(f"{option('at')} takes a list of 1 to {MOST_POINTS} values, not {shown(at)}.")
     return Span(name, None, None, None, values)

@@ -13,11 +13,14 @@ from helpers import ROOT, run
 
 import cocalf
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="preloads a C library")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="preloads a C library"),
+]
 SWEEP = "sweep plan.toml -o out --workers 1 --keep-solutions"
 _HOLDER = """
 from pathlib import Path
-from cocalf._files.sweep_folder import _locked
+from cocalf._formats.sweep_folder import _locked
 with _locked(Path("out")):
     print("holding", flush=True)
     input()

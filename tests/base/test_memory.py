@@ -22,7 +22,7 @@ _MEASURED = """
 import json, os, resource, sys
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 import cocalf
-from cocalf import _memory
+from cocalf._base import memory as _memory
 from cocalf._cli.main import main
 
 def status(key):
@@ -67,6 +67,7 @@ def capped(line, spare, kind="AS"):
         ("check b.h5 --steps 256", "DATA"),
     ],
 )
+@pytest.mark.slow
 def test_too_large_a_request_is_refused(solution, line, kind):
     result, report = capped(line, 4e8, kind)
     assert result.returncode == 2
@@ -83,12 +84,14 @@ def test_too_large_a_request_is_refused(solution, line, kind):
         "check b.h5 --steps 20",
     ],
 )
+@pytest.mark.slow
 def test_the_stated_need_is_enough_and_not_far_more(solution, line):
     result, report = capped(line, 1e9)
     assert result.returncode in (0, 4)
     assert report["grown"] < report["stated"] < 2 * report["grown"]
 
 
+@pytest.mark.slow
 def test_a_long_line_of_points_is_streamed(solution):
     result, report = capped("export b.h5 --format cartesian --extent 6e5,0,0 --spacing 1 -o box.h5", 2.5e8)
     assert result.returncode == 0
@@ -101,6 +104,7 @@ def test_a_long_line_of_points_is_streamed(solution):
 
 
 @pytest.mark.parametrize("line", ["eccentricity b.h5 long", "sweep plan.toml -o out"])
+@pytest.mark.slow
 def test_a_file_on_one_line_is_refused_in_little_memory(solution, line):
     Path("long").write_text("1.5 30.5 " * 4_500_000)
     Path("plan.toml").write_text('[fixed]\neos = "sly"\n[cases]\nfile = "long"\n')
@@ -110,6 +114,7 @@ def test_a_file_on_one_line_is_refused_in_little_memory(solution, line):
     assert report["grown"] < 4e7
 
 
+@pytest.mark.slow
 def test_a_track_that_would_not_fit_is_refused(solution):
     Path("track").write_text("1.5 30.5\n" * 2_000_000)
     result, _ = capped("eccentricity b.h5 track", 4e8)

@@ -115,6 +115,7 @@ def inputs(workspace):
         "eccentricity b.h5 track -o eccentricity.png",
     ],
 )
+@pytest.mark.slow
 def test_nothing_is_lost_to_an_output(inputs, line, monkeypatch):
     monkeypatch.setattr("cocalf._solution.solve.keep_memory", None)  # with which a solve begins, and none may
     before = snapshot()
@@ -133,6 +134,7 @@ def test_python_keeps_the_table_too(inputs):
 
 
 @pytest.mark.parametrize("name", ["plan.toml", "cases.csv"])
+@pytest.mark.slow
 def test_a_sweep_keeps_its_plan_and_its_cases(workspace, name):
     Path("plan.toml").write_text(f'{PLAN}[cases]\nfile = "cases.csv"\n')
     Path("cases.csv").write_text("mass\n3\n")
@@ -144,6 +146,7 @@ def test_a_sweep_keeps_its_plan_and_its_cases(workspace, name):
     assert snapshot() == before
 
 
+@pytest.mark.slow
 def test_a_solution_is_refined_in_place_and_outputs_may_lie_beside_inputs(inputs):
     assert run(f"solve --eos sly {LOW} --separation 40 --start b.h5 -o b.h5 --overwrite").exit_code == 0
     assert cocalf.load("b.h5").summary()["separation"] == pytest.approx(40)
@@ -192,6 +195,7 @@ def test_the_name_of_a_folder_makes_no_file(inputs, line):
         (f"sequence --eos sly {LOW} --at 40,39 -o out/", ["out/binary-002.h5", "out/sequence.csv", "out/sequence.png"]),
     ],
 )
+@pytest.mark.slow
 def test_overwrite_keeps_the_mode(inputs, line, files):
     assert run(line).exit_code == 0
     modes = dict(zip(files, (0o600, 0o440, 0o666), strict=False))
@@ -203,8 +207,8 @@ def test_overwrite_keeps_the_mode(inputs, line, files):
 
 _WRITER = """
 from pathlib import Path
-from cocalf._files.whole_folder import whole_folder
-from cocalf._files.writing import whole_file
+from cocalf._base.files.whole_folder import whole_folder
+from cocalf._base.files.writing import whole_file
 with whole_file("one", False), whole_folder(Path("two"), False, []), whole_folder(Path("empty"), False, []) as draft:
     (draft / "part").touch()
     print("writing", flush=True)
@@ -212,6 +216,7 @@ with whole_file("one", False), whole_folder(Path("two"), False, []), whole_folde
 """
 
 
+@pytest.mark.slow
 def test_drafts_stay_while_their_process_lives_and_no_longer(workspace):
     Path("empty").mkdir()
     solution = solved("--eos sly", resolution="low")

@@ -21,6 +21,7 @@ def shell(line, **environment):
 
 @needs_full_device
 @pytest.mark.parametrize("line", ["--help", "--version", "solve --eos sly --resolution low -o b.h5"])
+@pytest.mark.slow
 def test_a_full_stdout_is_named(workspace, line):
     result = shell(f"{COMMAND} {line} > /dev/full")
     assert result.returncode == 2
@@ -30,6 +31,7 @@ def test_a_full_stdout_is_named(workspace, line):
 
 
 @pytest.mark.parametrize("redirection", [pytest.param("2> /dev/full", marks=needs_full_device), "2>&-", "<&- >&- 2>&-"])
+@pytest.mark.slow
 def test_the_work_goes_on_without_stderr(workspace, redirection):
     solved("--eos sly", resolution="low").save("b.h5")
     assert shell(f"{COMMAND} export b.h5 --format cartesian --spacing 9 -o box.h5 {redirection}").returncode == 0
@@ -45,6 +47,7 @@ def test_a_broken_pipe_ends_quietly():
     assert (result.returncode, result.stderr) == (141, b"")
 
 
+@pytest.mark.slow
 def test_an_output_does_not_replace_the_results(workspace):
     result = shell(f"{COMMAND} solve --eos sly -o b.h5 --overwrite --json > b.h5")
     assert result.returncode == 2
@@ -56,6 +59,7 @@ def test_an_output_does_not_replace_the_results(workspace):
     [("\N{GREEK SMALL LETTER RHO}", "latin-1", b"\\u03c1"), (os.fsdecode(b"caf\xe9"), "utf-8:strict", b"caf\xe9")],
     ids=["lacking", "no text"],
 )
+@pytest.mark.slow
 def test_a_name_that_the_encoding_lacks(workspace, name, encoding, shown):
     result = shell(f"{COMMAND} sequence --eos sly --resolution low --at 40 -o {name}", PYTHONIOENCODING=encoding)
     assert result.returncode == 0
@@ -102,6 +106,7 @@ def test_unforeseen_failures_of_the_system(monkeypatch, error, words):
     assert words in result.stderr
 
 
+@pytest.mark.slow
 def test_pictures_need_no_backend(workspace):
     assert shell(f"{COMMAND} eos polytrope:2 -o a.svg", MPLBACKEND="absent").returncode == 0
     assert b"<svg" in Path("a.svg").read_bytes()

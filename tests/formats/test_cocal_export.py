@@ -14,6 +14,7 @@ from cocalf._eos.barotrope import chain
 from cocalf._formats.cocal import las
 from cocalf._formats.cocal.eos_file import check_eos
 from cocalf._formats.cocal.grids import choose_mesh
+from cocalf._request.equation_of_state import barotrope_of
 from cocalf._request.paper_grid import PRESETS
 
 SMALL = "Nrf=32,Nr1=40,Nre=45,Nrm=50,Nr=130,Ntheta=24,Nphi=24,far_Nrf=4,far_Nrm=5,far_Nr=100"
@@ -47,6 +48,7 @@ def table(name, closing=0):
 
 @pytest.mark.parametrize("letter", "AB")
 @pytest.mark.parametrize("line", [IRROTATIONAL, COROTATING, SPINNING, TILTED])
+@pytest.mark.slow
 def test_a_reader_gets_the_fields_and_the_solver_gets_the_binary(workspace, reader, line, letter):
     assert export(line, letter).exit_code == 0
     solution, rng = solved(line, resolution="low"), np.random.default_rng(1)
@@ -118,6 +120,7 @@ def test_the_files_keep_the_conventions(workspace, letter):
     assert nodes[[-19, -10, -1]] == pytest.approx([100, np.pi, 2 * np.pi])
 
 
+@pytest.mark.slow
 def test_a_polytrope_keeps_its_k_or_takes_another(workspace):
     summary = solved(POLYTROPE, resolution="low").summary()
     for more, length in (([], 1), (["--kappa=100", "--overwrite"], 10)):
@@ -127,6 +130,7 @@ def test_a_polytrope_keeps_its_k_or_takes_another(workspace):
         assert again["stars"][0]["central_density"] * length**2 == pytest.approx(0.1, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_wide_binary_with_its_balance_comes_back_from_grid_b(workspace):
     line = "--eos apr1 --separation 100km --spin 0.2 --balance centre"
     assert export(line, "B", TINY).exit_code == 0
@@ -136,6 +140,7 @@ def test_a_wide_binary_with_its_balance_comes_back_from_grid_b(workspace):
     )
 
 
+@pytest.mark.slow
 def test_the_user_hears_of_what_the_files_lose(workspace):
     result = export("--eos sly --chi 0.35 --spin-exponent 1", "A", TINY, "--quiet")
     assert result.exit_code == 0
@@ -154,6 +159,7 @@ def test_the_user_hears_of_what_the_files_lose(workspace):
         ("--eos polytrope:2 --compactness 0.12 --flow corotating --separation-ratio 2.4", "--cocal-grid A"),
     ],
 )
+@pytest.mark.slow
 def test_what_the_conventions_cannot_hold_is_refused(workspace, line, words):
     result = export(line, "B", TINY)
     assert result.exit_code == 2
@@ -162,23 +168,24 @@ def test_what_the_conventions_cannot_hold_is_refused(workspace, line, words):
 
 
 def test_matter_that_the_file_cannot_hold_is_refused():
-    eos = cocalf.load_eos("apr1")
-    check_eos(replace(eos, _pieces=chain(np.geomspace(1e-5, 1e-3, 9), [2.0] * 10, 100)))
+    eos = barotrope_of(cocalf.load_eos("apr1"))
+    check_eos(replace(eos, pieces=chain(np.geomspace(1e-5, 1e-3, 9), [2.0] * 10, 100)))
     with pytest.raises(cocalf.InputError, match="at most 10 pieces"):
-        check_eos(replace(eos, _pieces=chain(np.geomspace(1e-5, 1e-3, 10), [2.0] * 11, 100)))
+        check_eos(replace(eos, pieces=chain(np.geomspace(1e-5, 1e-3, 10), [2.0] * 11, 100)))
     with pytest.raises(cocalf.InputError, match="is a table"):
-        check_eos(replace(eos, _pieces=()))
+        check_eos(replace(eos, pieces=()))
     with pytest.raises(cocalf.InputError, match="continuous"):
-        check_eos(replace(eos, _pieces=(*eos._pieces[:-1], eos._pieces[-1]._replace(density=2e-3))))
+        check_eos(replace(eos, pieces=(*eos.pieces[:-1], eos.pieces[-1]._replace(density=2e-3))))
 
 
+@pytest.mark.slow
 def test_a_folder_is_replaced_only_on_request_and_only_when_whole(workspace, monkeypatch):
     assert export(IRROTATIONAL, "A", TINY).exit_code == 0
     Path("out/notes.txt").write_text("mine")
     before = {file: file.read_bytes() for file in Path("out").iterdir()}
     assert "--overwrite" in export(COROTATING, "A", TINY).stderr
     with monkeypatch.context() as patch:
-        patch.setattr("cocalf._cocal.export._TOO_WRONG", 0)
+        patch.setattr("cocalf._formats.cocal.export._TOO_WRONG", 0)
         assert "first integral" in export(COROTATING, "A", TINY, "--overwrite").stderr
     assert {file: file.read_bytes() for file in Path("out").iterdir()} == before
     assert export(COROTATING, "A", TINY, "--overwrite").exit_code == 0
@@ -199,6 +206,7 @@ def test_a_folder_is_replaced_only_on_request_and_only_when_whole(workspace, mon
         ("--format cocal --cocal-grid A -o binary.h5 --overwrite", "the solution itself"),
     ],
 )
+@pytest.mark.slow
 def test_bad_options_are_refused(workspace, options, words):
     solved(IRROTATIONAL, resolution="low").save("binary.h5")
     result = run(f"export binary.h5 {options}")

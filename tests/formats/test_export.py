@@ -1,16 +1,17 @@
-"""The Cartesian box, rescaling, and pictures."""
+"""The Cartesian box, and rescaling."""
 
 from xml.etree import ElementTree
 
 import h5py
 import numpy as np
 import pytest
-from helpers import G2, assert_same, awkward_points, run, run_json, solved
-from matplotlib.image import imread
+from helpers import G2, assert_same, awkward_points, run, solved
 
 from cocalf._formats import cartesian
 from cocalf._formats.reader_file import reader_bytes
+from cocalf._solution.solution import spacetime_of
 from cocalf._spacetime.rescale import rescaled
+from cocalf._spacetime.results import to_summary
 
 
 @pytest.fixture
@@ -41,6 +42,7 @@ def test_the_box_holds_the_fields_that_its_description_names(saved, monkeypatch,
 
 
 @pytest.mark.parametrize("orbit", ["--omega {1} --spin-rate1 {2} --spin-period2 {3}", "--separation {4} --spin 0.1"])
+@pytest.mark.slow
 def test_rescaling_gives_the_binary_of_that_kappa(orbit):
     def solution(eos, length):
         line = f"--eos {eos} --mass {{0}} {orbit}".format(
@@ -48,55 +50,21 @@ def test_rescaling_gives_the_binary_of_that_kappa(orbit):
         )
         return solved(line, resolution="low", tolerance=1e-9)
 
-    scaled, direct = rescaled(solution("polytrope:2.5", 1.0), 1000.0), solution("polytrope:2.5,1000", 10.0)
-    assert_same(scaled.summary(), direct.summary(), 1e-6)
+    scaled, direct = (
+        rescaled(spacetime_of(solution("polytrope:2.5", 1.0)), 1000.0),
+        solution("polytrope:2.5,1000", 10.0),
+    )
+    assert_same(to_summary(scaled.results), direct.summary(), 1e-6)
     assert scaled.binary.eos == direct.binary.eos
     points = awkward_points(direct, 100)
-    for found, expected in zip(scaled._tables.evaluate(points).T, direct._tables.evaluate(points).T, strict=True):
+    values = (spacetime.tables.evaluate(points).T for spacetime in (scaled, spacetime_of(direct)))
+    for found, expected in zip(*values, strict=True):
         np.testing.assert_allclose(found[-100:], expected[-100:], atol=1e-6 * abs(expected).max())
 
 
 def test_both_formats_take_kappa(saved, workspace):
     assert run("export a.h5 --format reader --kappa 100 -o data").exit_code == 0
-    assert (workspace / "data").read_bytes() == reader_bytes(rescaled(saved, 100.0))
+    assert (workspace / "data").read_bytes() == reader_bytes(rescaled(spacetime_of(saved), 100.0))
     assert run("export a.h5 --format cartesian --kappa 100 --extent 30km --spacing 10km -o b.h5").exit_code == 0
     with h5py.File("b.h5") as file:
         assert (file.attrs["separation"], file["lapse"].shape) == (28, (7, 7, 7))
-
-
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [
-        ("export a.h5 --format reader -o a.h5", "exists"),
-        ("export a.h5 --format reader -o a.h5 --overwrite", "solution itself"),
-        ("export a.h5 --format reader --spacing 1 -o b", "contradict"),
-        ("export a.h5 --format reader --kappa -1 -o b", "positive"),
-        ("export a.h5 --format cartesian --spacing 1e-9 -o b", "larger spacing"),
-        ("export a.h5 --format cartesian --spacing 0 -o b", "positive"),
-        ("export a.h5 --format cartesian --extent 1,2 -o b", "half width"),
-        ("export a.h5 --format cartesian --extent -1 -o b", "negative"),
-        ("export a.h5 --format cartesian --extent 10km -o b", "no physical units"),
-        ("export a.h5 --format cartesian -o b:c.h5", "plain name"),
-        ("export a.h5 --format cartesian -o b.xdmf", "plain name"),
-        ("export b.h5 --format reader -o b", "Cannot read"),
-        ("plot a.h5 -o b.txt", ".png"),
-        ("plot . -o b.png", "no sequence"),
-        ("check b.h5", "Cannot read"),
-        ("reader", "--cflags"),
-    ],
-)
-def test_refusals(saved, workspace, line, cause):
-    result = run(line)
-    assert result.exit_code == 2
-    assert cause in result.stderr
-    assert [file.name for file in workspace.iterdir()] == ["a.h5"]
-
-
-def test_pictures(saved, workspace):
-    solved("--eos sly --flow corotating --separation 300").save("b.h5")
-    run_json("sequence --eos sly --at 30,40 --resolution low -o curve")
-    for number, sources in enumerate(("a.h5", "b.h5", "curve", "curve a.h5 b.h5")):
-        assert run(f"plot {sources} -o {number}.png").exit_code == 0
-        assert imread(f"{number}.png").std() > 0.05
-    assert run("plot b.h5 -o b.svg").exit_code == 0
-    assert all(label in (workspace / "b.svg").read_text() for label in ("x (km)", "g/cm", "sweep"))

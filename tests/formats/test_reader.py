@@ -11,12 +11,14 @@ import pytest
 from helpers import DATA, ROOT, awkward_points, code_blocks, run, solved
 
 import cocalf
-from cocalf._formats.reader_file import VERSION, reader_bytes, scalars
+from cocalf._formats.reader_file import VERSION, scalars
+from cocalf._solution.solution import spacetime_of
 
 FC = os.environ.get("FC", "gfortran")
 HARNESS = ROOT / "tests" / "reader_harness.c"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 LINES = ["--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1", "--eos apr1 --flow corotating"]
+builds = pytest.mark.parametrize("build", ["installed", pytest.param("sanitized", marks=pytest.mark.slow)])
 
 
 def execute(*command, cwd=None):
@@ -54,31 +56,31 @@ def sanitized(tmp_path_factory):
 
 
 @pytest.mark.parametrize("line", LINES)
-@pytest.mark.parametrize("build", ["installed", "sanitized"])
+@builds
 def test_c_agrees_with_python_on_eight_threads_with_traps_on(request, workspace, build, line):
     solution = solved(line, resolution="low")
     points = awkward_points(solution, 200)
     points.T.tofile("points")
-    (workspace / "data").write_bytes(reader_bytes(solution))
+    solution.export("data", format="reader")
     name, *lines = execute(request.getfixturevalue(build), "evaluate", "data", "points", "out").splitlines()
-    found, expected = np.fromfile("out").reshape(24, -1), solution._tables.evaluate(points).T
+    found, expected = np.fromfile("out").reshape(24, -1), spacetime_of(solution).tables.evaluate(points).T
     for field, reference in zip(found, expected[[*range(22), 18, 17]], strict=True):
         np.testing.assert_allclose(field, reference, rtol=0, atol=2e-13 * abs(reference).max())
     assert name == str(solution.binary.eos)
-    assert {key: float(value) for key, value in map(str.split, lines)} == scalars(solution)
+    assert {key: float(value) for key, value in map(str.split, lines)} == scalars(spacetime_of(solution))
     assert {"omega", "centre1_x", "radius_side2", "rest_mass1", "eos_gamma1", "radial_velocity"} <= set(
-        scalars(solution)
+        scalars(spacetime_of(solution))
     )
 
 
-@pytest.mark.parametrize("build", ["installed", "sanitized"])
+@builds
 def test_a_table_and_its_electron_fraction_reach_c(request, workspace, build):
     solution = cocalf.load(DATA / "solution-v2.h5")
     points = awkward_points(solution, 200)
     points.T.tofile("points")
-    (workspace / "data").write_bytes(reader_bytes(solution))
+    solution.export("data", format="reader")
     execute(request.getfixturevalue(build), "evaluate", "data", "points", "out")
-    found, expected = np.fromfile("out").reshape(25, -1), solution._tables.evaluate(points).T
+    found, expected = np.fromfile("out").reshape(25, -1), spacetime_of(solution).tables.evaluate(points).T
     for field, reference in zip(found, expected[[*range(22), 18, 17, 23]], strict=True):
         np.testing.assert_allclose(field, reference, rtol=0, atol=1e-11 * abs(reference).max())
     assert found[24].max() > 0.05
@@ -89,6 +91,7 @@ def test_the_library_needs_no_other_runtime(installed):
     assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran"))
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_manual(workspace):
     for block in code_blocks("docs/evolving.md", "sh"):
         for line in block.splitlines():
@@ -111,9 +114,10 @@ def test_the_examples_of_the_manual(workspace):
         )
 
 
+@pytest.mark.slow
 def test_fortran_gets_every_field_the_eos_and_errors(workspace):
     solution = solved(LINES[0], resolution="low")
-    (workspace / "data").write_bytes(reader_bytes(solution))
+    solution.export("data", format="reader")
     points = awkward_points(solution, 30)
     points.T.tofile("points")
     (workspace / "main.f90").write_text(f"""
@@ -137,7 +141,7 @@ def test_fortran_gets_every_field_the_eos_and_errors(workspace):
     """)
     execute(FC, "-ffpe-trap=invalid,zero,overflow", "main.f90", *flags(), "-o", "main")
     assert execute("./main").splitlines() == ["Cannot open missing: there is no such file.", "SLy (sly crust)"]
-    expected = solution._tables.evaluate(points).T[[*range(22), 18, 17]]
+    expected = spacetime_of(solution).tables.evaluate(points).T[[*range(22), 18, 17]]
     np.testing.assert_allclose(np.fromfile("out").reshape(24, -1), expected, rtol=1e-12, atol=1e-14)
 
 
@@ -172,11 +176,14 @@ def test_every_released_format_opens(workspace, installed, version):
     points.T.tofile("points")
     execute(installed, "evaluate", DATA / f"reader-v{version}.cocalf", "points", "out")
     np.testing.assert_allclose(
-        np.fromfile("out").reshape(-1, len(points))[:22], solution._tables.evaluate(points).T[:22], atol=1e-7
+        np.fromfile("out").reshape(-1, len(points))[:22],
+        spacetime_of(solution).tables.evaluate(points).T[:22],
+        atol=1e-7,
     )
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
+@pytest.mark.slow
 def test_fuzzed_files_never_crash_the_reader(workspace, sanitized, version):
     good, rng = (DATA / f"reader-v{version}.cocalf").read_bytes(), np.random.default_rng(10)
     n_integers, n_reals = struct.unpack_from("<2I", good, 12)

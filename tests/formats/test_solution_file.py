@@ -9,8 +9,14 @@ import pytest
 from helpers import DATA, G2, run, run_json, solved
 
 import cocalf
+from cocalf._base.files.solution_tree import VERSION
 from cocalf._base.files.tree import checksum, to_hdf5
-from cocalf._formats.solution_file import VERSION, to_tree
+from cocalf._formats.solution_file import encode
+from cocalf._solution.solution import solved_of, spacetime_of
+
+
+def to_tree(solution):
+    return encode(solved_of(solution))
 
 
 @pytest.mark.parametrize(
@@ -22,11 +28,13 @@ from cocalf._formats.solution_file import VERSION, to_tree
         "--eos h4 --chi1 0.1,0,0.1 --spin-period2 -9ms --radial-velocity pn --impose-omega pn --gw-frequency 500Hz",
     ],
 )
+@pytest.mark.slow
 def test_save_and_load_lose_nothing(workspace, line):
     solution = solved(line, resolution="low", mixing="anderson", relax_matter=0.9)
     solution.save("é b.h5")
     loaded = cocalf.load(workspace / "é b.h5")
-    assert (loaded.binary, loaded.settings, loaded._grid) == (solution.binary, solution.settings, solution._grid)
+    assert (loaded.binary, loaded.settings) == (solution.binary, solution.settings)
+    assert spacetime_of(loaded).grid == spacetime_of(solution).grid
     assert loaded.summary() == solution.summary() == run_json("info 'é b.h5'")
     np.testing.assert_equal(to_tree(loaded), to_tree(solution))
     assert "ADM mass" in run("info 'é b.h5'").stdout
@@ -44,12 +52,20 @@ def test_the_file_holds_the_converged_state(workspace):
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
-def test_every_released_format_opens(version):
+def test_every_released_format_holds_the_fields_of_its_results(version):
     old = cocalf.load(DATA / f"solution-v{version}.h5")
-    fresh = cocalf.solve(old.binary, start=old)
-    assert fresh.summary()["omega"] == pytest.approx(old.summary()["omega"], rel=1e-3)
+    far = old.evaluate(1e7 * np.vstack([np.eye(3), -np.eye(3)]))
+    assert 2e7 * np.mean(far.psi - 1) == pytest.approx(old.adm_mass, rel=1e-4)
+    assert 1e7 * np.mean(1 - far.lapse) == pytest.approx(old.komar_mass, rel=1e-4)
+    for star in old.stars:
+        assert old.evaluate(star.centre).density == pytest.approx(star.central_density, rel=1e-4)
+    violation = old.check(steps=8)
+    assert violation["hamiltonian_rms"] < 1e-2
+    assert violation["momentum_rms"] < 2e-3
+    assert cocalf.solve(old.binary, start=old).omega == pytest.approx(old.omega, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_damage_is_noticed_or_harmless(workspace):
     content, rng = (DATA / "solution-v1.h5").read_bytes(), np.random.default_rng(6)
     original, refused = checksum(to_tree(cocalf.load(DATA / "solution-v1.h5"))), 0

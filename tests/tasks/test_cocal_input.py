@@ -46,6 +46,7 @@ def binary(folder, **given):
     return binary_for(read_parameters(folder, given.get("flow")), given)
 
 
+@pytest.mark.slow
 def test_the_kept_set_gives_the_binary_that_it_was_written_from(folder):
     result = run_json("solve --cocal parameters")
     assert result["separation_ratio"] == pytest.approx(4, rel=1e-5)
@@ -54,6 +55,7 @@ def test_the_kept_set_gives_the_binary_that_it_was_written_from(folder):
 
 
 @pytest.mark.skipif(not SAMPLE.exists(), reason="needs the sample set")
+@pytest.mark.slow
 def test_the_sample_set_has_the_star_of_the_paper():
     result = run_json("solve --cocal", SAMPLE)
     assert result["separation_ratio"] == pytest.approx(4, rel=1e-5)
@@ -63,6 +65,7 @@ def test_the_sample_set_has_the_star_of_the_paper():
 
 
 @pytest.mark.parametrize("spins", [("0,0,0.1", "0,0,-0.05"), ("0.05,0,0.02", "0.03,0.04,0")])
+@pytest.mark.slow
 def test_spin_rates_are_in_units_of_r0_and_on_each_patch_s_axes(folder, spins):
     spins = np.array([spin.split(",") for spin in spins], float)
     for patch, spin in zip("12", spins, strict=True):
@@ -79,6 +82,7 @@ def test_spin_rates_are_in_units_of_r0_and_on_each_patch_s_axes(folder, spins):
     assert (solution.binary.balance, solution.binary.star2.spin_exponent) == ("mean", -2)
 
 
+@pytest.mark.slow
 def test_the_central_q_is_held_and_the_user_is_told(folder):
     without_spin("CO")
     edit("rnspar", 6, 10, "n")
@@ -96,9 +100,10 @@ def test_the_flow_can_be_overridden(folder):
     assert binary(folder, flow="spinning").star1.spin == pytest.approx(0.01, rel=2e-3)
     assert binary(folder, flow="spinning", balance="mean").balance == "mean"
     for flow in ("corotating", "irrotational"):
-        with pytest.warns(cocalf.CocalfWarning, match="--flow spinning"):
+        with pytest.warns(cocalf.CocalfWarning, match="flow='spinning'"):
             found = binary(folder, flow=flow)
         assert (found.flow, found.star2.spin) == (flow, None)
+    assert "--flow spinning" in run(SOLVE, "--flow", "irrotational", "--max-iterations", "1").stderr
 
 
 def test_r_surf_counts_only_on_a_3d_start(folder):
@@ -169,7 +174,7 @@ def test_only_the_paper_scheme_takes_the_grid_and_the_iteration(folder, monkeypa
         raise cocalf.NotConverged
 
     seen = []
-    monkeypatch.setattr("cocalf._cocal.problem.solve", stop)
+    monkeypatch.setattr("cocalf._tasks.cocal_input.solve", stop)
     without_spin()
     edit("rnspar", 7, 1, " 3.000E-01")
     edit("rnspar", 8, 1, "2.00000d-11.00000D-1")
@@ -266,6 +271,7 @@ def test_files_are_read_as_editors_save_them(folder, encoding, end):
 
 
 @pytest.mark.filterwarnings("ignore::cocalf.CocalfWarning")
+@pytest.mark.slow
 def test_damaged_sets_are_read_or_refused_and_never_crash(folder):
     rng, files, refused = np.random.default_rng(3), sorted(folder.iterdir()), 0
     for _ in range(200):
@@ -288,7 +294,7 @@ def test_the_enthalpy_is_1_at_the_bottom_density_in_cocal_s_units(workspace):
     unit = 2.99792458e10**6 / (6.67428e-8**3 * 1.98892e33**2)
     rows = (1e-3 * unit, 1e-4 * unit * 2.99792458e10**2), (1e18, 2.0), (1e-5 * unit, 2.0)
     Path("eos").write_text("            1  1.00000e+15\n" + "".join(f"{a:13.7e}{b:13.7e}\n" for a, b in rows))
-    star = cocalf.isolated_star(read_eos(Path("eos")), cocalf.Star(central_density=1.28e-3))
+    star = cocalf.isolated_star(cocalf.EquationOfState(read_eos(Path("eos"))), cocalf.Star(central_density=1.28e-3))
     assert star.central_pressure == pytest.approx(100 * 1.28e-3**2, rel=2e-7)
     assert star.central_energy_density == pytest.approx(1.28e-3 * (1 + 0.128 - 200e-5), rel=1e-7)
 
@@ -301,6 +307,7 @@ def test_what_is_spelled_is_read_back_to_the_digits_that_fit():
         assert Field(Path(), 1, 1, 13, "", text).real() == pytest.approx(value, rel=5e-6 if value < 0 else 5e-7)
 
 
+@pytest.mark.slow
 def test_the_fortran_example_of_the_manual(folder):
     Path("main.f90").write_text(*code_blocks("docs/cocal.md", "fortran"))
     flags = shlex.split(run("reader --cflags --libs").stdout)
@@ -312,6 +319,7 @@ def test_the_fortran_example_of_the_manual(folder):
     assert list(map(float, output.split())) == pytest.approx([result["omega"], q], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_commands_of_the_manual(folder):
     for line in "".join(code_blocks("docs/cocal.md", "sh")).splitlines():
         smaller = ["--grid=Ntheta=8,Nphi=8,L=4"] * ("export" in line)

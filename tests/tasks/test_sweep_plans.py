@@ -85,6 +85,13 @@ def test_identity_follows_the_content_of_a_table(workspace):
     assert identity(1) == identity(1) != identity(1.0001)
 
 
+def test_identity_is_that_of_the_last_release(workspace):
+    (workspace / "cases.csv").write_text('label,mass1,chi2\n007,1.3,"0,0,0.1"\n=x,2.5,\n')
+    fixed = {"eos": "sly", "resolution": "low", "inspiral": False}
+    plan = checked({"fixed": fixed, "vary": {"separation": ["45km", "10km"]}, "cases": {"file": "cases.csv"}})
+    assert plan.identity() == "7620ac84cf801af5b3b96801b5c72dbfcc06fdc6ba1cf259769c301c9b873a9b"
+
+
 HUNDRED = "{from = 1.2, to = 1.4, points = 100}"
 REFUSALS = [
     ("", "no equation of state"),
@@ -199,6 +206,7 @@ def test_columns_that_are_no_options_are_copied(workspace):
     assert plan.inputs(1) == {"eos": "sly", "Run": "7", "mass": "1.3", "Remarks": "as before"}
 
 
+@pytest.mark.slow
 def test_a_dry_run_counts_a_million_cases_and_writes_nothing(workspace):
     plan = f'{SLY}resolution = "low"\n[vary]\nmass1 = {HUNDRED}\nmass2 = {HUNDRED}\nspin_exponent = {HUNDRED}'
     (workspace / "plan.toml").write_text(plan)

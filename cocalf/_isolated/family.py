@@ -116,7 +116,7 @@ class Family:
         )
 
     def require_within(self, central_density: float) -> None:
-        """Refuse a density beyond the end of a table."""
+        """Refuse a density beyond the end of the matter. Only a table has one, so only its family ever does."""
 
     def twin(self, quantity: str, value: float) -> str | None:
         """A warning, if a second stable star has this size."""

@@ -9,6 +9,7 @@ from eos_files import DENSITY, table_of
 from exact_matter import followed_by, polytrope, rows_at, self_bound, star_of
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from scipy.integrate import cumulative_trapezoid
 
 import cocalf
 from cocalf._request.equation_of_state import barotrope_of
@@ -138,3 +139,20 @@ def test_the_rows_come_back_however_few_they_are(matter, count, baryon_mass):
     np.testing.assert_allclose(
         found_density * barotrope_of(eos).density_ratio, baryon_mass * density[core], rtol=KEPT + POLYGON
     )
+
+
+@pytest.mark.parametrize("stiffening", [0.2, 0.5])
+def test_a_density_from_the_trapezoid_rule_is_not_taken_for_a_kink(stiffening):
+    """Smooth matter whose speed of sound rises fast just where its rows grow coarse, as in tables from inference."""
+    density, energy, pressure = rows_at(outer_layers(1.357, 0.5, 2.6), np.geomspace(FIRST, NUCLEAR, 400))
+    fine = np.linspace(energy[-1], 10 * energy[-1], 18001)
+    start = (pressure[-1] - pressure[-2]) / (energy[-1] - energy[-2])
+    sound = np.minimum(start + stiffening * (fine / fine[0] - 1), 0.6)
+    rising = pressure[-1] + cumulative_trapezoid(sound, fine, initial=0)
+    for e, p in zip(fine[1000::1000], rising[1000::1000], strict=True):
+        rho, h, twice = density[-1], (energy[-1] + pressure[-1]) / density[-1], 2 * (e - energy[-1])
+        step = np.roots([h, h * rho + e + p - twice, -twice * rho]).max()  # 2 de = (h + next h) d rho
+        density, energy, pressure = np.r_[density, rho + step], np.r_[energy, e], np.r_[pressure, p]
+    with_density, without = (loaded(column, energy, pressure, "far apart") for column in (density, None))
+    radii = [cocalf.isolated_star(eos, cocalf.Star(mass=1.4)).radius for eos in (with_density, without)]
+    assert radii[0] == pytest.approx(radii[1], rel=1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from .cubic import monotone_cubic
-from .first_law import rises
+from .first_law import rises, trapezoid_misses
 from .table import Reading, in_core
 
 _PLATEAU = 0.02  # d ln p/d ln e below which an interval is a phase transition, and no cubic may span it
@@ -14,6 +14,7 @@ _SAMPLE = 0.012  # the step in ln p + 2 ln e
 _STRAIGHTER = 0.2  # the turn of the rows in e(p) over that in ln e(ln p), below which they are joined in e(p)
 _KINK = 20  # the turn at a row over those at its neighbours, above which no cubic may round it off
 _COARSE = 1e-3  # the share of rho that e and p alone have to lose before rho gets a say in the curve
+_BEND_PER_TURN = 1.5  # a kink midway between two rows needs this much, beside a straight line between them
 _MOST_BEND = 4.0  # the most by which the curve between two rows is bent
 _DOUBTFUL = 0.01  # of ln h; masses are at least as uncertain
 _STAR_DEPTH = 0.2  # ln h at the centre of a common neutron star
@@ -94,11 +95,13 @@ def bent_to(curve: Curve, density: Array, reading: Reading) -> Curve:
         return _rises_between_rows(curve, bends) - wanted
 
     x, y, plateau = _logarithms(energy, pressure)
-    limit = np.minimum(2 * np.nan_to_num(np.fmax(*_turns(x, y, plateau))), _MOST_BEND)
+    limit = np.minimum(_BEND_PER_TURN * np.nan_to_num(np.fmax(*_turns(x, y, plateau))), _MOST_BEND)
     miss = abs(excess(0 * limit))
-    reached = (excess(-limit) > -miss / 2) & (excess(limit) < miss / 2)  # or most of the way
+    reached = (excess(-limit) > 0) & (excess(limit) < 0)
     gained, left = miss[reached].sum(), miss[~reached & in_core(energy)[1:]].sum()
-    if gained < max(_COARSE, 4 * left):
+    # A column that the trapezoid rule made from these very rows knows nothing of what lies between them.
+    by_rule = trapezoid_misses(energy, pressure, density)[:, in_core(energy)[1:]].sum(axis=1).min()
+    if gained < max(_COARSE, 4 * left) or by_rule < gained / 10:
         return curve
     bends = np.zeros_like(limit)
     for halving in range(1, 25):

@@ -37,6 +37,28 @@ def integrated_energy(density: Array, pressure: Array) -> Array:
     return density * (1 + first + np.r_[0, np.cumsum(mean * steps)])
 
 
+def trapezoid_misses(energy: Array, pressure: Array, density: Array) -> Array:
+    """[form, interval]: by how much ln rho misses the trapezoid rule, for each common form of the first law."""
+
+    def integral(integrand: Array, variable: Array) -> Array:
+        return (integrand[1:] + integrand[:-1]) / 2 * np.diff(variable)
+
+    w, log_density = energy + pressure, np.log(density)
+    h, per_baryon = w / density, energy / density
+    return abs(
+        np.array(
+            [
+                (np.diff(energy) - integral(h, density)) / w[1:],
+                (np.diff(per_baryon) - integral(pressure / density**2, density)) / h[1:],
+                (np.diff(per_baryon) - integral(pressure / density, log_density)) / h[1:],
+                np.diff(log_density) - integral(1 / w, energy),
+                np.diff(log_density) - integral(energy / w, np.log(energy)),
+                np.diff(np.log(h)) - integral(1 / w, pressure),
+            ]
+        )
+    )
+
+
 def _breach(energy: Array, pressure: Array, density: Array) -> tuple[float, int]:
     """The most by which ln rho between any two rows is out of reach of all matter through the rows, and where.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import CocalfWarning, InputError, one_of, positive
+from .._base.errors import CocalfWarning, InputError, one_of, positive, shown
 from .._base.files.text import MOST_ROWS, blocks
 from .._base.units import DYN_PER_CM2, G_PER_CM3, MEV_PER_FM3
 from .barotrope import Barotrope
@@ -112,7 +112,7 @@ def from_file(path: Path, name: str, options: dict[str, Any]) -> Barotrope:
 def from_arrays(name: str, units: str, arrays: dict[str, Any]) -> Barotrope:
     one_of("system of units", units, _SYSTEMS)
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) < 1000:
-        raise InputError(f"The name of an equation of state must be a line of text, not {name!r}.")
+        raise InputError(f"The name of an equation of state must be a line of text, not {shown(name)}.")
     density, pressure = _SYSTEMS[units]
     sizes = {"pressure": pressure, "energy_density": density, "density": density, "electron_fraction": 1.0}
     columns: dict[str, Any] = dict.fromkeys(sizes)

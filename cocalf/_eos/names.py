@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import CocalfWarning, InputError, one_of, positive
+from .._base.errors import CocalfWarning, InputError, one_of, positive, shown
 from .._base.units import parse_quantity
 from .barotrope import Barotrope, chain
 from .fits import CRUSTS, FITS, fit_pieces
@@ -18,7 +18,7 @@ _STIFFEST = 20.0  # the largest Gamma
 def load_barotrope(name: object, crust: str | None, given: dict[str, Any], home: Path = Path()) -> Barotrope:
     """`given` has the options of a table, as `load_eos` names them. A relative path counts from `home`."""
     if not isinstance(name, str | os.PathLike) or not isinstance(os.fspath(name), str):
-        raise InputError(f"An equation of state is named by text, such as 'apr1', or by a path; not by {name!r}.")
+        raise InputError(f"An equation of state is named by text, such as 'apr1', or by a path; not by {shown(name)}.")
     options = {key: value for key, value in given.items() if value is not None}
     if not isinstance(name, str) or _is_path(name, home):
         return _from_file(os.fspath(name), crust, options, home)

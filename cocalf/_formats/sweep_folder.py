@@ -6,12 +6,13 @@ journal, and is made anew from it when a call begins and ends, so nothing that h
 """
 
 import contextlib
+import csv
 import json
 import os
 import re
 import sqlite3
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from types import TracebackType
 from typing import Any, NamedTuple, Self
@@ -27,9 +28,12 @@ from .._spacetime.results import flatten
 
 JOURNAL, TABLE, SOLUTIONS = "sweep.sqlite", "results.csv", "solutions"
 VERSION = 1
+_INTERPOLATION = "2"  # of tables. It must rise with any change there, since that changes the identity of a plan
 _APPLICATION = int.from_bytes(b"cocS")
 _DRAFT = ".sweep.part"  # one name, so that what a kill leaves behind is used up by the next call
 _GO_ON = "Make room, and run the same command to go on: what is finished is kept."
+
+RowCheck = Callable[[Iterator[dict[str, str]]], bool]  # whether rows from another interpolation belong to this plan
 
 
 class CaseRow(NamedTuple):
@@ -91,20 +95,29 @@ def _locked(folder: Path) -> Iterator[sqlite3.Connection]:
         yield journal
 
 
-def _about(journal: sqlite3.Connection, folder: Path, identity: str | None) -> dict[str, str] | None:
-    """What the journal says of its sweep, which must be this one if one is named; None if it has not begun."""
+def _about(journal: sqlite3.Connection, folder: Path) -> dict[str, str] | None:
+    """What the journal says of its sweep; None if that has not begun."""
     if not journal.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
         return None
     if journal.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
         raise InputError(f"{folder / JOURNAL} is not the journal of a cocalf sweep. Choose another folder.")
     if (version := journal.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
         raise InputError(f"{folder} has format version {version}, and this cocalf reads {VERSION}. Upgrade cocalf.")
-    about = dict(journal.execute("SELECT key, value FROM about"))
-    if identity and about.get("plan") != identity:
-        raise InputError(
-            f"{folder} belongs to another plan: its cases, settings or tables of matter differ. Choose another folder."
-        )
-    return about
+    return dict(journal.execute("SELECT key, value FROM about"))
+
+
+def _has_begun(journal: sqlite3.Connection, folder: Path, identity: str, rows_hold: RowCheck | None) -> bool:
+    """A journal of another plan is refused."""
+    if not (about := _about(journal, folder)):
+        return False
+    is_earlier = about.get("interpolation") != _INTERPOLATION
+    if about.get("plan") == identity or (is_earlier and rows_hold and rows_hold(csv.DictReader(_lines(journal)))):
+        return True
+    doubt = ", or the earlier cocalf that began it misread a table" * is_earlier
+    raise InputError(
+        f"{folder} belongs to another plan: its cases, settings or tables of matter differ{doubt}. "
+        "Choose another folder."
+    )
 
 
 def _refuse_foreign(folder: Path) -> None:
@@ -120,7 +133,7 @@ def _refuse_foreign(folder: Path) -> None:
                 raise InputError(f"{folder} holds {name}, but no sweep to go on with. Choose another folder.")
 
 
-def finished_cases(name: PathName, identity: str) -> Iterator[int]:
+def finished_cases(name: PathName, identity: str, rows_hold: RowCheck) -> Iterator[int]:
     """The cases of this plan that a folder has. It is refused as by a sweep, but nothing is made."""
     folder = as_path(name)
     with writing_to(folder):
@@ -128,7 +141,7 @@ def finished_cases(name: PathName, identity: str) -> Iterator[int]:
         if not (folder / JOURNAL).exists():
             return
     with _using(folder), _locked(folder) as journal:
-        if _about(journal, folder, identity):
+        if _has_begun(journal, folder, identity, rows_hold):
             yield from (number for (number,) in journal.execute("SELECT number FROM cases"))
 
 
@@ -146,7 +159,7 @@ def read_lines(folder: Path) -> list[str]:
         address = real(folder / JOURNAL).as_uri() + "?mode=ro"
         try:
             with contextlib.closing(sqlite3.connect(address, timeout=0.2, uri=True)) as journal:
-                if not _about(journal, folder, None):
+                if not _about(journal, folder):
                     raise InputError(f"The sweep in {folder} has not begun. Run it first.")
                 return list(_lines(journal))
         except sqlite3.Error:
@@ -159,7 +172,10 @@ def read_lines(folder: Path) -> list[str]:
 class SweepFolder:
     """Open for one sweep, within a `with` block."""
 
-    def __init__(self, name: PathName, identity: str, keys: Sequence[str], count: int) -> None:
+    def __init__(
+        self, name: PathName, identity: str, keys: Sequence[str], count: int, rows_hold: RowCheck | None = None
+    ) -> None:
+        self._rows_hold = rows_hold
         self.path, self._identity, self._digits = as_path(name), identity, len(str(count))
         inputs = [f"input_{key}" for key in keys]
         self._columns = ["case", *inputs, "status", *_result_columns(), "cause", "warnings", "file"]
@@ -185,7 +201,13 @@ class SweepFolder:
             self._write_table()
 
     def _begin(self) -> None:
-        if about := _about(self._journal, self.path, self._identity):
+        plan = {"plan": self._identity, "interpolation": _INTERPOLATION}
+        if _has_begun(self._journal, self.path, self._identity, self._rows_hold):
+            about = _about(self._journal, self.path) or {}
+            if about["plan"] != self._identity:
+                message = "An earlier cocalf began this sweep, and interpolated its tables otherwise. Its stars agree "
+                warnings.warn(f"{message}with them to 0.5%, and are kept.", CocalfWarning, stacklevel=2)
+                self._journal.executemany("INSERT OR REPLACE INTO about VALUES (?, ?)", plan.items())
             if about["cocalf"] != RELEASE:
                 message = f"cocalf {about['cocalf']} began this sweep, and {RELEASE} goes on with it."
                 warnings.warn(message, CocalfWarning, stacklevel=2)
@@ -197,7 +219,7 @@ class SweepFolder:
                 "CREATE TABLE cases (number INTEGER PRIMARY KEY, status TEXT, kept INTEGER, width INTEGER, line TEXT)",
             ):
                 self._journal.execute(statement)
-            about = {"plan": self._identity, "cocalf": RELEASE, "columns": json.dumps(self._columns)}
+            about = plan | {"cocalf": RELEASE, "columns": json.dumps(self._columns)}
             self._journal.executemany("INSERT INTO about VALUES (?, ?)", about.items())
         self._journal.commit()
 

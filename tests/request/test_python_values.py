@@ -104,8 +104,6 @@ def bad_values_for(name, key):
     if key == "scheduler":  # text would be taken for an address
         return {kind: value for kind, value in NEVER_VALID.items() if not isinstance(value, str)}
     untried = ARRAYS_OF.get(key, ()) if "from_arrays" not in name else ()
-    if key in ("eos", "name"):
-        untried = ("huge", "huge in a list")  # Python does not spell them for the message
     return {kind: value for kind, value in NEVER_VALID.items() if kind not in untried}
 
 

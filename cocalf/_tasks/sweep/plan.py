@@ -63,6 +63,11 @@ class Plan:
             self._matter[given] = eos_from(options, self._home)
         return self._matter[given]
 
+    @property
+    def has_tables(self) -> bool:
+        """Among the matter that the checks have loaded."""
+        return any(barotrope_of(eos).table for eos in self._matter.values())
+
     def identity(self) -> str:
         """A hash of the cases and of the matter, which the checks have loaded. Layout and threads do not count."""
         digest = hashlib.sha256()

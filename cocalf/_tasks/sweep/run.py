@@ -7,6 +7,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from ..._paper.request import check_memory, memory_needed
 from .case import NOT_CONVERGED, SOLVED, STATUSES, Case, CaseOutcome
 from .checks import check, heaviest_settings
 from .cluster import DaskWorkers
+from .earlier_rows import rows_hold
 from .forecast import forecast
 from .keys import request_from
 from .plan import Plan, options_in, read_plan
@@ -140,18 +142,18 @@ def sweep(
         raise InputError(f"A sweep needs a folder for its results. Name one, as in {option('directory', 'results')}.")
     with as_keywords():  # those of the plan
         check(checked := read_plan(plan))
+    identity, row_check = checked.identity(), partial(rows_hold, checked)
+    left = _left(checked, iter(()) if directory is None else finished_cases(directory, identity, row_check))
     if directory is None or dry_run:
-        left = _left(checked, iter(()) if directory is None else finished_cases(directory, checked.identity()))
         with contextlib.closing(_workers(checked, len(left), workers, scheduler)) as pool:
             estimates = forecast(lambda at: _case(checked, at, keep_solutions), left.tolist(), max(pool.count, 1))
         return {"cases": checked.count, "skipped": checked.count - len(left)} | estimates
 
-    left = _left(checked, finished_cases(directory, identity := checked.identity()))
     with contextlib.ExitStack() as stack:
         # The workers come first, so that a wrong address leaves no folder behind.
         pool = _workers(checked, len(left), workers, scheduler if len(left) else None)
         stack.callback(pool.close)
-        folder = stack.enter_context(SweepFolder(directory, identity, checked.keys, checked.count))
+        folder = stack.enter_context(SweepFolder(directory, identity, checked.keys, checked.count, row_check))
         left = _left(checked, folder.finished())
         if keep_solutions and (bare := folder.solved_without_files()):
             warnings.warn(f"{bare} solutions of earlier calls were not kept, and stay without files.", CocalfWarning, 2)

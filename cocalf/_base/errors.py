@@ -36,7 +36,7 @@ class AboveMaximumMass(NoEquilibrium):
 
 
 class NotConverged(CocalfError):
-    """The iteration did not reach its tolerance."""
+    """The iteration did not reach its tolerance, or a star is too near to shedding to tell if the binary exists."""
 
     exit_code = 4
 

@@ -126,10 +126,14 @@ def with_scaled_spin(star: Star, factors: Vector) -> Star:
 class Binary:
     """Two stars in orbit about +z, with star 1 at x < 0, in G = c = Msun = 1.
 
-    Give at most one of the first five parameters, or the separation is 45 km.
+    Give one of the five distances and frequencies at most. With none, the separation is 45 km.
 
     Parameters
     ----------
+    eos
+        The matter of both stars, from `load_eos`.
+    star1, star2
+        Their masses and spins.
     separation
         The coordinate distance between the density maxima.
     separation_ratio

@@ -28,8 +28,10 @@ class EquationOfState:
 
     Attributes
     ----------
-    name, crust
-        What it is.
+    name
+        What results and messages call it.
+    crust
+        For a built-in fit, ``"single"`` or ``"sly"``; otherwise None.
     has_units
         False for a polytrope with K = 1, whose scale is free.
     """
@@ -85,7 +87,11 @@ class EquationOfState:
         return self._barotrope.at_density(self._densities(density))[0]
 
     def energy_density(self, density: ArrayLike) -> Array:
-        """The total energy density, rest mass included, at these rest-mass densities."""
+        """The total energy density, rest mass included, at these rest-mass densities.
+
+        As for `pressure`, they count in a table's own baryon mass and must not exceed its last row. Inside a jump of
+        the density the two phases are mixed.
+        """
         return self._barotrope.at_density(self._densities(density))[1]
 
     def _densities(self, density: ArrayLike) -> Array:

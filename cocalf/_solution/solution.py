@@ -73,6 +73,9 @@ class Solution(Results):
     ) -> dict[str, Any]:
         """How well the exported fields obey the constraints: the JSON object of `cocalf check`.
 
+        It has `hamiltonian_rms`, `momentum_rms`, `hamiltonian_max` and `momentum_max`, all over 16 pi rho_c, for the
+        whole box and for each of its `regions`; and the `step` and number of `points`.
+
         Parameters
         ----------
         steps

@@ -105,7 +105,8 @@ def sequence(
 ) -> SolvedSequence:
     """Solve a binary at several values of one option, by default at constant rest mass in to where shedding nears.
 
-    A value at or beyond mass shedding ends the sequence with a warning. Other failures are raised, as by `solve`.
+    A value at or beyond mass shedding ends the sequence with a warning. Other failures are raised, as by `solve`,
+    and the binaries before them are not returned.
 
     Parameters
     ----------

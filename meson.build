@@ -10,7 +10,7 @@ headers = run_command(
 numpy = declare_dependency(compile_args: ['-I' + headers[0], '-I' + headers[1]])
 fortran_object = import('fs').copyfile(headers[1] / 'fortranobject.c')
 
-# The evaluation of a solved binary, which Python and the reader library share. cocalf/_files/reader_library.py lists it too.
+# The evaluation of a solved binary, which Python and the reader library share. cocalf/_formats/reader_library.py lists it too.
 evaluation = files(
   'fortran/common/kinds.f90',
   'fortran/fluid/eos.f90',
@@ -19,6 +19,7 @@ evaluation = files(
   'fortran/reader/point_metric.f90',
   'fortran/reader/point_matter.f90',
   'fortran/reader/evaluation.f90',
+  'fortran/reader/gauge_rates.f90',
 )
 kernels = evaluation + files(
   'fortran/common/products.f90',
@@ -50,7 +51,7 @@ bindings = files(
   'fortran/bindings/paper.f90',
 )
 
-# The kernels are built once for each instruction set, and cocalf/_kernels.py picks one at run time.
+# The kernels are built once for each instruction set, and cocalf/_base/kernels.py picks one at run time.
 variants = {'_core': []}
 if get_option('avx2') and host_machine.cpu_family() == 'x86_64'
   variants += {'_core_avx2': ['-mavx2', '-mfma']}

@@ -1,5 +1,6 @@
 /* Drives the reader with floating-point traps on.
  *   evaluate FILE POINTS OUT   eight threads on a fresh handle, then one; writes the fields if both agree bit for bit
+ *   import FILE POINTS OUT RHO writes every field that there is, with an atmosphere of that density
  *   open FILE...               prints "refused" and the message, or the status of using the file, for each */
 #define _GNU_SOURCE
 #include <cocalf_reader.h>
@@ -31,7 +32,7 @@ static int evaluate(double *out, size_t batch) {
 static void *worker(void *out) { REQUIRE(evaluate(out, 37) == COCALF_OK); return NULL; }
 
 static void check_arguments(void) {
-    double one = 1, nan = NAN, negative = -1, value, pressure, *fields[COCALF_N_FIELDS + 2] = {NULL};
+    double one = 1, nan = NAN, negative = -1, value, pressure, *fields[COCALF_DT_SHIFT_Z + 2] = {NULL};
     REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 1, fields) == COCALF_OK);
     REQUIRE(cocalf_evaluate(data, 0, NULL, NULL, NULL, 0, NULL) == COCALF_OK);
     REQUIRE(cocalf_evaluate(data, 1, &one, &nan, &one, 1, fields) == COCALF_BAD_ARGUMENT);
@@ -39,8 +40,14 @@ static void check_arguments(void) {
     int fractions = cocalf_scalar(data, "eos_electron_fraction", &value) == COCALF_OK;
     fields[COCALF_ELECTRON_FRACTION] = &value;
     REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 1, fields) == (fractions ? COCALF_OK : COCALF_BAD_ARGUMENT));
-    fields[COCALF_N_FIELDS + 1] = &value;
-    REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_N_FIELDS + 2, fields) == COCALF_BAD_ARGUMENT);
+    fields[COCALF_ELECTRON_FRACTION] = NULL;
+    REQUIRE(cocalf_add_atmosphere(data, 1e-13, 1, COCALF_N_FIELDS, fields) == COCALF_BAD_ARGUMENT);
+    fields[COCALF_DENSITY] = &one;
+    REQUIRE(cocalf_add_atmosphere(data, negative, 1, COCALF_N_FIELDS, fields) == COCALF_BAD_ARGUMENT);
+    REQUIRE(cocalf_add_atmosphere(data, nan, 1, COCALF_N_FIELDS, fields) == COCALF_BAD_ARGUMENT);
+    REQUIRE(cocalf_add_atmosphere(NULL, 1e-13, 1, COCALF_N_FIELDS, fields) == COCALF_BAD_ARGUMENT);
+    fields[COCALF_DT_SHIFT_Z + 1] = &value;
+    REQUIRE(cocalf_evaluate(data, 1, &one, &one, &one, COCALF_DT_SHIFT_Z + 2, fields) == COCALF_BAD_ARGUMENT);
     if (cocalf_scalar(data, "eos_largest_density", &value) == COCALF_OK) {
         REQUIRE(cocalf_eos(data, 1, &value, &pressure, NULL) == COCALF_OK);
         value *= 1.001;
@@ -72,6 +79,19 @@ static void compare_threads(const char *path) {
     free(out);
 }
 
+static void write_all_fields(const char *path, double atmosphere) {
+    enum { ALL = COCALF_DT_SHIFT_Z + 1 };
+    double *out = calloc(ALL * n, sizeof(double)), *fields[ALL], flag;
+    for (int k = 0; k < ALL; k++) fields[k] = out + k * n;
+    if (cocalf_scalar(data, "eos_electron_fraction", &flag) != COCALF_OK) fields[COCALF_ELECTRON_FRACTION] = NULL;
+    REQUIRE(cocalf_evaluate(data, n, points, points + n, points + 2 * n, ALL, fields) == COCALF_OK);
+    REQUIRE(cocalf_add_atmosphere(data, atmosphere, n, ALL, fields) == COCALF_OK);
+    FILE *file = fopen(path, "wb");
+    fwrite(out, sizeof(double), ALL * n, file);
+    fclose(file);
+    free(out);
+}
+
 static void print_scalars(void) {
     const char *name;
     double value;
@@ -95,6 +115,8 @@ static void try_file(const char *path) {
     for (size_t i = 0; i < COCALF_N_FIELDS * n; i++) REQUIRE(status || isfinite(out[i]));
     double *fields[COCALF_N_FIELDS + 1] = {[COCALF_ELECTRON_FRACTION] = out + n};
     cocalf_evaluate(data, n, points, points + n, points + 2 * n, COCALF_N_FIELDS + 1, fields);
+    double *later[COCALF_DT_LAPSE + 1] = {[COCALF_LORENTZ_FACTOR] = out, [COCALF_DT_LAPSE] = out + n};
+    cocalf_evaluate(data, n, points, points + n, points + 2 * n, COCALF_DT_LAPSE + 1, later);
     cocalf_eos(data, n, out + COCALF_DENSITY * n, out, out + n);
     cocalf_eos(data, n, points + n, out, out + n);
     cocalf_scalar(data, "no such name", out);
@@ -112,7 +134,8 @@ int main(int argc, char **argv) {
     n = fread(points, sizeof(double), 3 * MOST, file) / 3;
     fclose(file);
     REQUIRE(data = cocalf_open(argv[2], NULL, 0));
-    compare_threads(argv[4]);
+    if (strcmp(argv[1], "import") == 0) write_all_fields(argv[4], atof(argv[5]));
+    else compare_threads(argv[4]);
     check_arguments();
     print_scalars();
     cocalf_close(data);

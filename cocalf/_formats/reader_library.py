@@ -6,8 +6,9 @@ from pathlib import Path
 from .._base.files.inputs import note_input
 from .._base.files.writing import as_path, check_outputs, write_bytes, writing_to
 
-_KERNEL = ("kinds", "eos", "first_integral", "layout", "point_metric", "point_matter", "evaluation")  # in build order
-_AS_THEY_ARE = ("cocalf_reader.h", "cocalf_reader.c", "cocalf_reader_module.f90")
+# The modules of the kernel, in the order in which they build
+_KERNEL = ("kinds", "eos", "first_integral", "layout", "point_metric", "point_matter", "evaluation", "gauge_rates")
+_IN_C, _FORTRAN_MODULE = ("cocalf_reader.h", "cocalf_reader.c"), "cocalf_reader_module.f90"
 
 
 def _installed(name: str) -> Path:
@@ -29,11 +30,15 @@ def linker_flags() -> list[str]:
     return [f"-L{_installed('libcocalf_reader.a').parent}", "-lcocalf_reader", "-lm"]
 
 
+def c_sources() -> dict[str, bytes]:
+    """All that a caller in C needs. The kernel's modules go into one file, so that no build has to know their order."""
+    kernel = b"\n".join(_source(f"{module}.f90") for module in _KERNEL)
+    return {name: _source(name) for name in _IN_C} | {"cocalf_kernel.f90": kernel}
+
+
 def write_sources(name: str, overwrite: bool) -> list[Path]:
-    """The kernel's modules go into one file, so that no build has to know their order."""
-    folder = as_path(name)
-    contents = {folder / source: _source(source) for source in _AS_THEY_ARE}
-    contents[folder / "cocalf_kernel.f90"] = b"\n".join(_source(f"{module}.f90") for module in _KERNEL)
+    folder, sources = as_path(name), c_sources() | {_FORTRAN_MODULE: _source(_FORTRAN_MODULE)}
+    contents = {folder / source: content for source, content in sources.items()}
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
     check_outputs(contents, overwrite)

@@ -1,7 +1,7 @@
 """A solved binary as evaluation, exporters and pictures need it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from .._base.arrays import Array
 from .._eos.barotrope import Barotrope
@@ -34,5 +34,5 @@ class Spacetime:
         return tables_of(self.grid, self.sources, self.orbit, self.bodies, omega, self.results.radial_velocity)
 
     def evaluate(self, points: Array) -> Fields:
-        """At finite points [..., 3]."""
-        return name_fields(self.tables.evaluate(points))
+        """At finite points [..., 3], which must not change afterwards."""
+        return name_fields(self.tables.evaluate(points), partial(self.tables.gauge_rates, points))

@@ -15,7 +15,7 @@ from .._spectral.gravity import Gravity, Sources, exterior_series
 from .._spectral.grid import BodyGrid, Grid
 from .._spectral.patch import Patch, Potentials, Series, resample
 from .._spectral.polynomials import flow_terms
-from .fields import DENSITY, VALUES
+from .fields import DENSITY, RATES, VALUES
 from .parts import Orbit, StarRecord
 from .radial import TABULATED, radial_table
 
@@ -38,6 +38,12 @@ class Tables(NamedTuple):
         if self.has_fractions:
             values = np.c_[values, kernels.electron_fractions(self.integers, self.reals, values[:, DENSITY].copy())]
         return values.reshape(*points.shape[:-1], -1)
+
+    def gauge_rates(self, points: Array) -> Array:
+        """d_t alpha and d_t beta^i as [..., 4], at finite points [..., 3]."""
+        flat = np.ascontiguousarray(points.reshape(-1, 3))
+        rates = kernels.gauge_rates(self.integers, self.reals, flat) if len(flat) else np.empty((0, RATES))
+        return rates.reshape(*points.shape[:-1], RATES)
 
 
 def _mode_order(angles: Angles, parities: list[int]) -> tuple[Indices, ...]:

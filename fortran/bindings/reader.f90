@@ -1,5 +1,5 @@
 !> What Python calls in reader/, which knows no threads of its own, and the check of what comes out of it.
-!> Extents: ni integers and nr reals of reader/layout.f90, n points. 23 is its n_values.
+!> Extents: ni integers and nr reals of reader/layout.f90, n points. 23 is its n_values, and 4 its n_rates.
 module reader_calls
    use cocalf_kinds, only: dp
    implicit none(type, external)
@@ -27,6 +27,26 @@ contains
          call evaluate_point(plan, integers, reals, points(:, i), values(:, i))
       end do
    end subroutine evaluate
+
+   !> For a layout that `evaluate` has found sound.
+   subroutine gauge_rates(integers, reals, points, rates, ni, nr, n)
+      use cocalf_layout, only: layout, read_layout
+      use cocalf_gauge_rates, only: kernel => gauge_rates
+      !f2py threadsafe
+      !f2py intent(hide) :: ni, nr, n
+      integer, intent(in) :: ni, nr, n
+      integer, intent(in) :: integers(ni)
+      real(dp), intent(in) :: reals(nr), points(3, n)
+      real(dp), intent(out) :: rates(4, n)
+      type(layout) :: plan
+      integer :: i
+      plan = read_layout(ni, integers, nr)
+      if (.not. plan%sound) return
+      !$omp parallel do schedule(dynamic, 256) if(n > 256)
+      do i = 1, n
+         call kernel(plan, integers, reals, points(:, i), rates(:, i))
+      end do
+   end subroutine gauge_rates
 
    subroutine electron_fractions(integers, reals, density, fraction, ni, nr, n)
       use cocalf_layout, only: layout, read_layout

@@ -17,6 +17,8 @@ enum { MAGIC_SIZE = 8, HEAD = 32, INTEGER_SIZE = 4, REAL_SIZE = 8, CHECKSUM_SIZE
 enum {
     VERSION = 2,                         /* the newest that this reader knows */
     KERNEL_VALUES = COCALF_N_FIELDS + 1, /* n_values of layout.f90: the fields, and then psi */
+    ALL_FIELDS = COCALF_DT_SHIFT_Z + 1,
+    RATES = ALL_FIELDS - COCALF_DT_LAPSE,
     BATCH = 64,                          /* points in one call of the kernel; their values lie on the stack */
     FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW
 };
@@ -25,7 +27,7 @@ enum {
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
 typedef void evaluation(int n_integers, const int *integers, int n_reals, const double *reals, int n, const double *x,
                         const double *y, const double *z, double *values);
-evaluation cocalf_kernel_evaluate, cocalf_avx2_kernel_evaluate;
+evaluation cocalf_kernel_evaluate, cocalf_avx2_kernel_evaluate, cocalf_kernel_rates, cocalf_avx2_kernel_rates;
 int cocalf_kernel_fractions(int n_integers, const int *integers, int n_reals, const double *reals, int n,
                             const double *density, double *fraction);
 int cocalf_kernel_eos(int n_integers, const int *integers, int n_reals, const double *reals, int n,
@@ -39,11 +41,16 @@ struct cocalf_data {
 };
 
 /* The installed library holds the kernel twice. A build from the sources has it once, with its builder's own flags. */
-static evaluation *fastest_kernel(void) {
+typedef struct {
+    evaluation *values, *rates;
+} kernel;
+
+static kernel fastest_kernel(void) {
 #if defined COCALF_WITH_AVX2 && COCALF_WITH_AVX2
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return cocalf_avx2_kernel_evaluate;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return (kernel){cocalf_avx2_kernel_evaluate, cocalf_avx2_kernel_rates};
 #endif
-    return cocalf_kernel_evaluate;
+    return (kernel){cocalf_kernel_evaluate, cocalf_kernel_rates};
 }
 
 static uint32_t word(const unsigned char *bytes) {
@@ -159,26 +166,79 @@ static int electron_fractions(const cocalf_data *data, size_t n, const double *d
                                    density, fraction);
 }
 
+/* Spread the caller's list over all the fields that there are. Returns 0 if it asks for one that this file lacks. */
+static int choose_fields(const cocalf_data *data, size_t n_fields, double *const fields[], double *wanted[ALL_FIELDS]) {
+    double none = 0;
+    for (size_t k = 0; k < ALL_FIELDS; k++) wanted[k] = k < n_fields ? fields[k] : NULL;
+    for (size_t k = ALL_FIELDS; k < n_fields; k++)
+        if (fields[k]) return 0;
+    return !wanted[COCALF_ELECTRON_FRACTION] || electron_fractions(data, 0, &none, &none);
+}
+
+/* The metric is conformally flat, so gamma_xx is all of it. */
+static double lorentz_factor(const double *values) {
+    const double *v = values + COCALF_VELOCITY_X;
+    return 1 / sqrt(1 - values[COCALF_METRIC_XX] * (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]));
+}
+
+/* Each of these two fills at most a batch of points, from number `first` on. */
+static void fill_values(const cocalf_data *data, size_t first, size_t count, const double *x, const double *y,
+                        const double *z, double *const fields[ALL_FIELDS]) {
+    double values[BATCH][KERNEL_VALUES], density[BATCH];
+    fastest_kernel().values((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
+                            x + first, y + first, z + first, &values[0][0]);
+    for (size_t k = 0; k < COCALF_N_FIELDS; k++)
+        for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = values[i][k];
+    for (size_t i = 0; fields[COCALF_LORENTZ_FACTOR] && i < count; i++)
+        fields[COCALF_LORENTZ_FACTOR][first + i] = lorentz_factor(values[i]);
+    if (!fields[COCALF_ELECTRON_FRACTION]) return;
+    for (size_t i = 0; i < count; i++) density[i] = values[i][COCALF_DENSITY];
+    electron_fractions(data, count, density, fields[COCALF_ELECTRON_FRACTION] + first);
+}
+
+static void fill_rates(const cocalf_data *data, size_t first, size_t count, const double *x, const double *y,
+                       const double *z, double *const fields[RATES]) {
+    double rates[BATCH][RATES];
+    if (!(fields[0] || fields[1] || fields[2] || fields[3])) return;
+    fastest_kernel().rates((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
+                           x + first, y + first, z + first, &rates[0][0]);
+    for (size_t k = 0; k < RATES; k++)
+        for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = rates[i][k];
+}
+
 int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const double *y, const double *z,
                     size_t n_fields, double *const fields[]) {
+    double *wanted[ALL_FIELDS];
     if (!data || (n && !(x && y && z)) || (n_fields && !fields)) return COCALF_BAD_ARGUMENT;
     if (!all_finite(n, x) || !all_finite(n, y) || !all_finite(n, z)) return COCALF_BAD_ARGUMENT;
-    double density[BATCH] = {0}, *fraction = n_fields > COCALF_ELECTRON_FRACTION ? fields[COCALF_ELECTRON_FRACTION] : NULL;
-    if (fraction && !electron_fractions(data, 0, density, fraction)) return COCALF_BAD_ARGUMENT;
-    for (; n_fields > COCALF_N_FIELDS; n_fields--)
-        if (fields[n_fields - 1] && n_fields - 1 != COCALF_ELECTRON_FRACTION) return COCALF_BAD_ARGUMENT;
+    if (!choose_fields(data, n_fields, fields, wanted)) return COCALF_BAD_ARGUMENT;
     fenv_t callers;
     feholdexcept(&callers);
     for (size_t first = 0; first < n; first += BATCH) {
-        double values[BATCH][KERNEL_VALUES];
         size_t count = n - first < BATCH ? n - first : BATCH;
-        fastest_kernel()((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count, x + first,
-                         y + first, z + first, &values[0][0]);
-        for (size_t k = 0; k < n_fields; k++)
-            for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = values[i][k];
-        if (!fraction) continue;
-        for (size_t i = 0; i < count; i++) density[i] = values[i][COCALF_DENSITY];
-        electron_fractions(data, count, density, fraction + first);
+        fill_values(data, first, count, x, y, z, wanted);
+        fill_rates(data, first, count, x, y, z, wanted + COCALF_DT_LAPSE);
+    }
+    return release_traps(&callers, COCALF_OK);
+}
+
+int cocalf_add_atmosphere(const cocalf_data *data, double density, size_t n, size_t n_fields, double *const fields[]) {
+    static const int of_matter[] = {
+        COCALF_DENSITY,    COCALF_SPECIFIC_INTERNAL_ENERGY, COCALF_PRESSURE,          COCALF_VELOCITY_X,
+        COCALF_VELOCITY_Y, COCALF_VELOCITY_Z,               COCALF_ELECTRON_FRACTION, COCALF_LORENTZ_FACTOR};
+    double *wanted[ALL_FIELDS], gas[ALL_FIELDS] = {[COCALF_DENSITY] = density, [COCALF_LORENTZ_FACTOR] = 1};
+    if (!data || !fields || !choose_fields(data, n_fields, fields, wanted) || !wanted[COCALF_DENSITY])
+        return COCALF_BAD_ARGUMENT;
+    int status = cocalf_eos(data, 1, &density, gas + COCALF_PRESSURE, gas + COCALF_SPECIFIC_INTERNAL_ENERGY);
+    if (status != COCALF_OK) return status;
+    if (!all_finite(n, wanted[COCALF_DENSITY])) return COCALF_BAD_ARGUMENT;
+    fenv_t callers;
+    feholdexcept(&callers);
+    if (wanted[COCALF_ELECTRON_FRACTION]) electron_fractions(data, 1, &density, gas + COCALF_ELECTRON_FRACTION);
+    for (size_t i = 0; i < n; i++) {
+        if (wanted[COCALF_DENSITY][i] >= density) continue;
+        for (size_t k = 0; k < sizeof of_matter / sizeof *of_matter; k++)
+            if (wanted[of_matter[k]]) wanted[of_matter[k]][i] = gas[of_matter[k]];
     }
     return release_traps(&callers, COCALF_OK);
 }

@@ -32,7 +32,11 @@ enum cocalf_field {
     /* Every file has so many fields. */
     COCALF_N_FIELDS,
     /* Y_e, zero outside the stars. A file has it if it has the scalar "eos_electron_fraction". */
-    COCALF_ELECTRON_FRACTION = COCALF_N_FIELDS
+    COCALF_ELECTRON_FRACTION = COCALF_N_FIELDS,
+    /* W = (1 - gamma_ij v^i v^j)^(-1/2), which is 1 outside the stars */
+    COCALF_LORENTZ_FACTOR,
+    /* d_t alpha and d_t beta^i, from the helical symmetry. Asking for any of them triples the time. */
+    COCALF_DT_LAPSE, COCALF_DT_SHIFT_X, COCALF_DT_SHIFT_Y, COCALF_DT_SHIFT_Z
 };
 
 enum cocalf_status {
@@ -48,6 +52,10 @@ cocalf_data *cocalf_open(const char *path, char *error, size_t error_size);
 /* fields[k] is an array of n values to fill with field k, or NULL to skip it. Returns a cocalf_status. */
 int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const double *y, const double *z,
                     size_t n_fields, double *const fields[]);
+
+/* After cocalf_evaluate, with the same fields, which must include the density: wherever that is below the given one,
+ * put cold matter of the given density at rest. Its pressure, energy and Y_e are those of the equation of state. */
+int cocalf_add_atmosphere(const cocalf_data *data, double density, size_t n, size_t n_fields, double *const fields[]);
 
 /* A number by its column name in cocalf's tables: "omega", "adm_mass", "rest_mass1", "centre2_x", ... */
 int cocalf_scalar(const cocalf_data *data, const char *name, double *value);

@@ -5,7 +5,7 @@ module cocalf_reader
    implicit none(type, external)
    private
    public :: cocalf_data, cocalf_open, cocalf_is_open, cocalf_evaluate, cocalf_scalar, cocalf_eos, cocalf_eos_name
-   public :: cocalf_close
+   public :: cocalf_add_atmosphere, cocalf_close
 
    !> The components of a vector follow as x, y, z, and those of a tensor as xx, xy, xz, yy, yz, zz.
    integer, parameter, public :: cocalf_lapse = 1, cocalf_shift_x = 2, cocalf_metric_xx = 5, cocalf_curvature_xx = 11
@@ -13,6 +13,8 @@ module cocalf_reader
    integer, parameter, public :: cocalf_velocity_x = 20, cocalf_n_fields = 22
    !> One more column, of a file that has the scalar eos_electron_fraction.
    integer, parameter, public :: cocalf_electron_fraction = 23
+   !> Further columns. If they are asked for, that of Y_e is zero where the file has none.
+   integer, parameter, public :: cocalf_lorentz_factor = 24, cocalf_dt_lapse = 25, cocalf_dt_shift_x = 26
    integer, parameter :: bad_argument = 1
 
    type :: cocalf_data
@@ -38,6 +40,15 @@ module cocalf_reader
          real(c_double), intent(in) :: x(n), y(n), z(n)
          type(c_ptr), intent(in) :: fields(n_fields)
       end function c_evaluate
+
+      integer(c_int) function c_atmosphere(handle, density, n, n_fields, fields) bind(c, name="cocalf_add_atmosphere")
+         import :: c_ptr, c_int, c_size_t, c_double
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+         real(c_double), value :: density
+         integer(c_size_t), value :: n, n_fields
+         type(c_ptr), intent(in) :: fields(n_fields)
+      end function c_atmosphere
 
       integer(c_int) function c_scalar(handle, name, value) bind(c, name="cocalf_scalar")
          import :: c_ptr, c_int, c_char, c_double
@@ -98,16 +109,43 @@ contains
       real(c_double), intent(in) :: x(:), y(:), z(:)
       real(c_double), contiguous, target, intent(out) :: fields(:, :)
       type(c_ptr) :: columns(size(fields, 2))
-      integer :: k
 
       status = bad_argument
       if (any([size(y), size(z), size(fields, 1)] /= size(x))) return
-      columns = c_null_ptr
-      do k = 1, merge(size(columns), 0, size(x) > 0)
-         columns(k) = c_loc(fields(1, k))
-      end do
+      call point_to_columns(data, fields, columns)
       status = c_evaluate(data%handle, size(x, kind=c_size_t), x, y, z, size(columns, kind=c_size_t), columns)
    end function cocalf_evaluate
+
+   !> After cocalf_evaluate: wherever the density is below this one, put cold matter of this density at rest.
+   recursive integer function cocalf_add_atmosphere(data, density, fields) result(status)
+      type(cocalf_data), intent(in) :: data
+      real(c_double), intent(in) :: density
+      real(c_double), contiguous, target, intent(inout) :: fields(:, :)
+      type(c_ptr) :: columns(size(fields, 2))
+
+      status = 0
+      if (size(fields, 1) == 0) return
+      call point_to_columns(data, fields, columns)
+      status = c_atmosphere(data%handle, density, size(fields, 1, c_size_t), size(columns, kind=c_size_t), columns)
+   end function cocalf_add_atmosphere
+
+   !> A column cannot be skipped in Fortran, so a missing Y_e must not bar the way to those after it.
+   recursive subroutine point_to_columns(data, fields, columns)
+      type(cocalf_data), intent(in) :: data
+      real(c_double), contiguous, target, intent(inout) :: fields(:, :)
+      type(c_ptr), intent(out) :: columns(:)
+      real(c_double) :: flag
+      integer :: k
+
+      columns = c_null_ptr
+      do k = 1, merge(size(columns), 0, size(fields, 1) > 0)
+         columns(k) = c_loc(fields(1, k))
+      end do
+      if (size(columns) <= cocalf_electron_fraction) return
+      if (cocalf_scalar(data, "eos_electron_fraction", flag) == 0) return
+      fields(:, cocalf_electron_fraction) = 0
+      columns(cocalf_electron_fraction) = c_null_ptr
+   end subroutine point_to_columns
 
    recursive integer function cocalf_scalar(data, name, value) result(status)
       type(cocalf_data), intent(in) :: data

@@ -17,7 +17,7 @@ module cocalf_evaluation
    public :: evaluate_point, kernel_accepts, kernel_evaluate, kernel_fractions, kernel_eos
 
    real(dp), parameter :: blend_start = 2, blend_end = 3  !! of the asymptotic patch, in separations from the midpoint
-   real(dp), parameter :: flat = 1e40_dp                  !! beyond this nothing differs from flat space but underflows
+   real(dp), parameter, public :: flat = 1e40_dp          !! beyond this nothing differs from flat space but underflows
    !> Star 2's patch is turned by pi about z. These are the signs that this gives a vector, and the tabulated fields.
    real(dp), parameter :: half_turn(3) = [-1, -1, 1]
    real(dp), parameter :: turned_fields(n_tabulated) = [1, 1, -1, -1, 1, 1, 1, -1, 1, -1]

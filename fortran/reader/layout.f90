@@ -20,6 +20,9 @@ module cocalf_layout
    integer, parameter, public :: value_density = 17, value_energy = 18, value_pressure = 19, value_velocity = 20
    integer, parameter, public :: value_psi = 23, n_values = 23
 
+   !> What only some callers need: d_t alpha and d_t beta^i.
+   integer, parameter, public :: rate_lapse = 1, rate_shift = 2, n_rates = 4
+
    !> The largest l, |m| and power in a term of Phi. They size the work arrays, which lie on the caller's stack.
    integer, parameter, public :: most_l = 63, most_m = 15, most_degree = 31
    integer, parameter, public :: most_modes = (2*most_m + 1)*(most_l + 1)

@@ -86,6 +86,69 @@ def test_a_table_and_its_electron_fraction_reach_c(request, workspace, build):
     assert found[24].max() > 0.05
 
 
+def as_imported(solution, points, atmosphere):
+    """Every field of the reader, with cold gas at rest wherever the matter is thinner."""
+    fields, eos = solution.evaluate(points), solution.binary.eos
+    fraction = np.zeros(len(points)) if fields.electron_fraction is None else fields.electron_fraction
+    first = spacetime_of(solution).tables.evaluate(points)[:, :22]
+    values = np.c_[first, fraction, fields.lorentz_factor, fields.dt_lapse, fields.dt_shift]
+    thin = fields.density < atmosphere
+    values[thin, 16:22] = atmosphere, eos.energy_density(atmosphere) / atmosphere - 1, eos.pressure(atmosphere), 0, 0, 0
+    values[thin, 23] = 1
+    assert 0 < np.count_nonzero(thin & (fields.density > 0)) < np.count_nonzero(fields.density)
+    return values.T, thin
+
+
+def assert_imported(found, expected):
+    """The rates are differences, which magnify the round-off between two builds."""
+    for number, (field, reference) in enumerate(zip(found, expected, strict=True)):
+        tolerance = 1e-7 if number > 23 else 1e-11
+        np.testing.assert_allclose(field, reference, rtol=0, atol=tolerance * abs(reference).max(), err_msg=str(number))
+
+
+@builds
+@pytest.mark.parametrize("is_table", [False, True])
+def test_c_gets_the_further_fields_and_an_atmosphere(request, workspace, build, is_table):
+    solution = cocalf.load(DATA / "solution-v2.h5") if is_table else solved(LINES[0], resolution="low")
+    points = awkward_points(solution, 200)
+    points.T.tofile("points")
+    solution.export("data", format="reader")
+    execute(request.getfixturevalue(build), "import", "data", "points", "out", 2e-4)
+    found, (expected, thin) = np.fromfile("out").reshape(28, -1), as_imported(solution, points, 2e-4)
+    if is_table:  # Y_e of the gas is that of the stars' own matter at its density
+        order = np.argsort((fields := solution.evaluate(points)).density)
+        fraction = np.interp(2e-4, fields.density[order], fields.electron_fraction[order])
+        assert found[22, thin] == pytest.approx(fraction, rel=1e-2)
+        expected[22, thin] = found[22, thin][0]
+    assert_imported(found, expected)
+
+
+@pytest.mark.slow
+def test_fortran_gets_them_too_from_a_file_without_an_electron_fraction(workspace):
+    solution = solved(LINES[0], resolution="low")
+    solution.export("data", format="reader")
+    points = awkward_points(solution, 30)
+    points.T.tofile("points")
+    (workspace / "main.f90").write_text(f"""
+        use cocalf_reader
+        type(cocalf_data) :: data
+        character(len=80) :: error
+        real(8) :: x({len(points)}, 3), fields({len(points)}, cocalf_dt_shift_x + 2)
+        data = cocalf_open("data", error)
+        open (1, file="points", access="stream")
+        read (1) x
+        if (cocalf_evaluate(data, x(:, 1), x(:, 2), x(:, 3), fields(:, :cocalf_electron_fraction)) == 0) error stop
+        if (cocalf_evaluate(data, x(:, 1), x(:, 2), x(:, 3), fields) /= 0) error stop
+        if (cocalf_add_atmosphere(data, 2d-4, fields) /= 0) error stop
+        open (2, file="out", access="stream")
+        write (2) fields
+        end
+    """)
+    execute(FC, "-ffpe-trap=invalid,zero,overflow", "main.f90", *flags(), "-o", "main")
+    execute("./main")
+    assert_imported(np.fromfile("out").reshape(28, -1), as_imported(solution, points, 2e-4)[0])
+
+
 def test_the_library_needs_no_other_runtime(installed):
     libraries = execute("ldd", installed)
     assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran"))

@@ -14,6 +14,9 @@ class ReaderRoutines(Protocol):
     def evaluate(self, integers: Indices, reals: Array, points: Array, /) -> tuple[Array, int]:
         """The values [point, 23] at points[point, 3], and a flag. If that is 0, the layout is bad and none is set."""
 
+    def gauge_rates(self, integers: Indices, reals: Array, points: Array, /) -> Array:
+        """d_t alpha and d_t beta^i as [point, 4], at points[point, 3]."""
+
     def electron_fractions(self, integers: Indices, reals: Array, density: Array, /) -> Array:
         """Y_e as [point], at density[point]; 0 in vacuum, and where the equation of state has none."""
 

@@ -18,6 +18,7 @@ from . import eos
 from .data import check, reader
 from .eccentricity import eccentricity
 from .export import export
+from .importer import importer
 from .plot import plot
 from .sequence import sequence
 from .solve import info, solve
@@ -73,7 +74,20 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[eos.describe, eos.star, solve, sequence, sweep, info, check, plot, export, reader, eccentricity],
+    commands=[
+        eos.describe,
+        eos.star,
+        solve,
+        sequence,
+        sweep,
+        info,
+        check,
+        plot,
+        export,
+        reader,
+        importer,
+        eccentricity,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(RELEASE, prog_name="cocalf")

@@ -16,6 +16,7 @@ RESOLUTIONS = ("low", "medium", "high")
 MIXINGS = ("anderson", "relaxation")
 SCHEMES = ("spectral", "paper")
 FIRST_GUESSES = ("tov", "keh")
+IMPORTERS = ("elliptica", "fuka")
 EXPORT_FORMATS = ("reader", "cartesian", "cocal")
 FEWEST_CHECK_STEPS, DEFAULT_CHECK_STEPS, MOST_CHECK_STEPS = 4, 32, 256  # in a star's radius
 FEWEST_POINTS, DEFAULT_POINTS, MOST_POINTS = 2, 12, 999  # of a sequence

@@ -52,6 +52,6 @@ def test_every_help_has_an_example_and_no_summary_is_cut():
     overview = run("--help").stdout
     assert "..." not in overview.partition("Commands:")[2]
     names = [line.split()[0] for line in overview.partition("Commands:\n")[2].splitlines()]
-    assert len(names) == 11
+    assert len(names) == 12
     for name in names:
         assert f"cocalf {name} " in run(f"{name} --help").stdout.partition("Example")[2]

@@ -1,0 +1,22 @@
+// cocalf's data through the calls that evolution codes make of FUKA's exporter. Most callers declare these themselves.
+//
+// The path is that of a file from `cocalf export --format reader`. Any number of threads may call at once. A failure
+// throws std::runtime_error with its cause.
+#pragma once
+
+#include <array>
+#include <vector>
+
+// Two stars: alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p and v^i, as cocalf_reader.h has them, at n points.
+// A file is read once, and stays open for later calls.
+std::array<std::vector<double>, 22> KadathExportBNS(int n, const double *x, const double *y, const double *z,
+                                                    const char *path);
+
+// Callers link these too, for other systems. They throw.
+std::array<std::vector<double>, 22> KadathExportNS(int, const double *, const double *, const double *, const char *);
+std::array<std::vector<double>, 22> KadathExportBHNS(int, const double *, const double *, const double *, const char *,
+                                                     double, int, double);
+std::array<std::vector<double>, 16> KadathExportBH(int, const double *, const double *, const double *, const char *,
+                                                   double, int, double);
+std::array<std::vector<double>, 16> KadathExportBBH(int, const double *, const double *, const double *, const char *,
+                                                    double, int, double);

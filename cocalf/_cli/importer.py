@@ -12,13 +12,17 @@ from .output import note_written
 @click.option("-o", "--output", metavar="FOLDER", required=True, help="Where to write.")
 @shared.together(shared.overwrite_option, shared.quiet_option)
 def importer(code: str, output: str, overwrite: bool, quiet: bool) -> None:
-    """Write the sources with which another code loads the files of `cocalf export --format reader`.
+    """Write the sources with which another code loads the files of `cocalf export`.
+
+    einstein-toolkit is a thorn, and athenak a problem generator. Each has a README that says where it goes.
 
     elliptica and fuka are libraries that have the calls of those solvers' readers, for evolution codes that already
     import their data. Build one with make, and link it in place of the original.
 
     \b
-    Example:
+    Examples:
+      cocalf importer einstein-toolkit -o Cactus/arrangements/Cocalf/CocalfID
+      cocalf importer athenak -o athenak/src/pgen/cocalf
       cocalf importer elliptica -o elliptica && make -C elliptica
     """
     from .._formats.importers.write import write_importer

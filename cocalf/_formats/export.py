@@ -2,19 +2,25 @@
 
 from typing import Any, NamedTuple
 
-from .._base.errors import InputError, finite, listed, one_of, switch
+from .._base.errors import InputError, counted, finite, listed, one_of, switch
 from .._base.files.writing import PathName, as_path, check_writable, write_bytes
 from .._base.naming import option
 from .._base.progress import Progress, slab_progress
 from .._base.threads import kernel_threads
 from .._base.units import parse_quantity
-from .._request.options import EXPORT_FORMATS
+from .._request.options import DEFAULT_ACROSS, EVOLUTION_CODES, EXPORT_FORMATS, FEWEST_ACROSS, MOST_ACROSS
 from .._request.paper_grid import parse_grid
 from .._request.settings import Settings
 from .._spacetime.rescale import rescaled
 from .._spacetime.spacetime import Spacetime
 
-_FORMAT_OF = {"extent": "cartesian", "spacing": "cartesian", "cocal_grid": "cocal", "grid": "cocal"}
+_FORMATS_OF = {
+    "extent": ("cartesian", *EVOLUTION_CODES),
+    "spacing": ("cartesian",),
+    "cocal_grid": ("cocal",),
+    "grid": ("cocal",),
+    "points_across": EVOLUTION_CODES,
+}
 _MOST_NUMBERS = 6  # the bounds of a box
 
 
@@ -30,13 +36,14 @@ class Export(NamedTuple):
     threads: int | None = None
     overwrite: bool = False
     progress: bool = False
+    points_across: int | None = None
 
     def check(self) -> None:
         one_of("format", self.format, EXPORT_FORMATS)
-        for name, owner in _FORMAT_OF.items():
-            if getattr(self, name) is not None and self.format != owner:
+        for name, owners in _FORMATS_OF.items():
+            if getattr(self, name) is not None and self.format not in owners:
                 raise InputError(
-                    f"{option(name)} is for {option('format', owner)}, and contradicts "
+                    f"{option(name)} is for {' or '.join(option('format', one) for one in owners)}, and contradicts "
                     f"{option('format', self.format)}. Leave it out."
                 )
         if self.format == "cocal" and self.cocal_grid is None:
@@ -95,12 +102,21 @@ def _cocal(spacetime: Spacetime, path: PathName, how: Export, progress: Progress
     return [write_cocal(spacetime, as_path(path), str(letter), size, how.overwrite, progress)]
 
 
+def _evolution(spacetime: Spacetime, path: PathName, how: Export, progress: Progress) -> list[object]:
+    from .importers.run_folder import write_run
+
+    across = DEFAULT_ACROSS if how.points_across is None else how.points_across
+    across = counted("number of points across a star", across, MOST_ACROSS, at_least=FEWEST_ACROSS)
+    extent = None if _is_left_out(how.extent) else _number("extent", how.extent, "length", spacetime.eos.has_units)
+    return [write_run(spacetime, how.format, path, across, extent, how.overwrite)]
+
+
 def export(spacetime: Spacetime, path: PathName, how: Export) -> list[object]:
-    """Gives what was written: the path, and another file or the grid that came with it."""
+    """Gives what was written: the path, and another file, the grid or the needs of the run that came with it."""
     how.check()
     how = how._replace(overwrite=switch("overwrite", how.overwrite))
     if how.kappa is not None:
         spacetime = rescaled(spacetime, _number("kappa", how.kappa, "number", True))
-    write = {"reader": _reader, "cartesian": _cartesian, "cocal": _cocal}[how.format]
+    write = {"reader": _reader, "cartesian": _cartesian, "cocal": _cocal}.get(how.format, _evolution)
     with kernel_threads(Settings(threads=how.threads).threads):
         return [path, *write(spacetime, path, how, slab_progress(switch("progress", how.progress)))]

@@ -99,6 +99,7 @@ class Solution(Results):
         spacing: float | str | None = None,
         cocal_grid: str | None = None,
         grid: str | None = None,
+        points_across: int | None = None,
         threads: int | None = None,
         overwrite: bool = False,
         progress: bool = False,
@@ -108,15 +109,19 @@ class Solution(Results):
         Parameters
         ----------
         path
-            The file to write; for ``"cocal"``, the folder.
+            The file to write; for the last three formats, the folder.
         format
-            ``"reader"``, for the C and Fortran library; ``"cartesian"``, a uniform box in HDF5; or ``"cocal"``.
+            ``"reader"``, for the C and Fortran library; ``"cartesian"``, a uniform box in HDF5; ``"cocal"``; or
+            ``"einstein-toolkit"`` or ``"athenak"``, for a parameter file whose first lines say what the run needs.
         kappa
             Rescale a polytrope that was solved with K = 1 to this K.
         extent, spacing
-            Of the Cartesian box. The extent is a half width, three of them, or the six bounds.
+            Of the Cartesian box. The extent is a half width, three of them, or the six bounds. For an evolution
+            it is the least distance of the boundary, by default 12 separations.
         cocal_grid, grid
             The grid that your COCAL reader has built in, ``"A"`` or ``"B"``; and its size, by default ``"Hs2d"``.
+        points_across
+            An evolution's grid points across the smaller star, by default 64.
         threads
             By default up to 8.
         overwrite
@@ -126,7 +131,7 @@ class Solution(Results):
         """
         from .._formats.export import Export, export
 
-        how = Export(format, kappa, extent, spacing, cocal_grid, grid, threads, overwrite, progress)
+        how = Export(format, kappa, extent, spacing, cocal_grid, grid, threads, overwrite, progress, points_across)
         with guarding(self._file, "the solution itself"):
             export(self._solved.spacetime, path, how)
 

@@ -284,6 +284,54 @@ int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double 
     return release_traps(&callers, COCALF_OK);
 }
 
+int cocalf_eos_probes(const cocalf_data *data, double density[COCALF_N_PROBES],
+                      double electron_fraction[COCALF_N_PROBES]) {
+    double first, second, surface = 0;
+    if (!data || !density || !electron_fraction) return COCALF_BAD_ARGUMENT;
+    if (cocalf_scalar(data, "central_density1", &first) || cocalf_scalar(data, "central_density2", &second))
+        return COCALF_BAD_DATA;
+    cocalf_scalar(data, "eos_surface_density", &surface);
+    fenv_t callers;
+    feholdexcept(&callers);
+    /* Thinner matter has next to no mass, and codes treat it as they like. */
+    double highest = fmax(first, second), lowest = surface + 1e-3 * (highest - surface);
+    for (int i = 0; i < COCALF_N_PROBES; i++) {
+        density[i] = highest * pow(lowest / highest, 1 - i / (COCALF_N_PROBES - 1.0));
+        electron_fraction[i] = 0;
+    }
+    if (!all_finite(COCALF_N_PROBES, density)) return release_traps(&callers, COCALF_BAD_DATA);
+    electron_fractions(data, COCALF_N_PROBES, density, electron_fraction);
+    return release_traps(&callers, COCALF_OK);
+}
+
+int cocalf_compare_eos(const cocalf_data *data, const double pressure[COCALF_N_PROBES],
+                       const double specific_internal_energy[COCALF_N_PROBES], double tolerance, char *error,
+                       size_t error_size) {
+    double density[COCALF_N_PROBES], fraction[COCALF_N_PROBES], p[COCALF_N_PROBES], energy[COCALF_N_PROBES];
+    if (!error) error_size = 0;
+    int status = pressure && specific_internal_energy ? cocalf_eos_probes(data, density, fraction) : COCALF_BAD_ARGUMENT;
+    if (status == COCALF_OK) status = cocalf_eos(data, COCALF_N_PROBES, density, p, energy);
+    if (status != COCALF_OK) {
+        snprintf(error, error_size, "The equations of state cannot be compared: the file or an argument is faulty.");
+        return status;
+    }
+    fenv_t callers;
+    feholdexcept(&callers);
+    double negligible = 1e-4 * p[COCALF_N_PROBES - 1]; /* near a surface p vanishes, and with it a relative scale */
+    for (int i = COCALF_N_PROBES - 1; i >= 0; i--) {
+        if (fabs(pressure[i] - p[i]) <= tolerance * (p[i] + negligible) &&
+            fabs(specific_internal_energy[i] - energy[i]) <= tolerance * (1 + energy[i]))
+            continue;
+        snprintf(error, error_size,
+                 "The code's equation of state is not that of the initial data. At rho = %.6g it has p = %.6g and "
+                 "epsilon = %.6g, where the data have %.6g and %.6g; the tolerance is %g. Take the parameters that "
+                 "`cocalf export` writes for %s.",
+                 density[i], pressure[i], specific_internal_energy[i], p[i], energy[i], tolerance, data->text);
+        return release_traps(&callers, COCALF_OTHER_EOS);
+    }
+    return release_traps(&callers, COCALF_OK);
+}
+
 void cocalf_close(cocalf_data *data) {
     if (!data) return;
     free(data->integers);

@@ -43,7 +43,8 @@ enum cocalf_status {
     COCALF_OK,
     COCALF_BAD_ARGUMENT, /* a null pointer, a number that is not finite, a negative density, a field that is not there */
     COCALF_UNKNOWN_NAME,
-    COCALF_BAD_DATA      /* the file's numbers led to one that is not finite */
+    COCALF_BAD_DATA,     /* the file's numbers led to one that is not finite */
+    COCALF_OTHER_EOS
 };
 
 /* Returns NULL on failure, and puts the cause into error, unless that is NULL. */
@@ -69,6 +70,16 @@ const char *cocalf_eos_name(const cocalf_data *data);
  * scalar "eos_largest_density", is a bad argument. */
 int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double *pressure,
                double *specific_internal_energy);
+
+/* An evolution with other matter than the file's ends normally, and is wrong. So an importer gets densities that span
+ * the stars, with their Y_e or 0, finds its code's cold matter at them, and hands that to cocalf_compare_eos. This gives
+ * COCALF_OTHER_EOS and a message if p or 1 + epsilon differs anywhere by more than the relative tolerance. */
+enum { COCALF_N_PROBES = 48 };
+int cocalf_eos_probes(const cocalf_data *data, double density[COCALF_N_PROBES],
+                      double electron_fraction[COCALF_N_PROBES]);
+int cocalf_compare_eos(const cocalf_data *data, const double pressure[COCALF_N_PROBES],
+                       const double specific_internal_energy[COCALF_N_PROBES], double tolerance, char *error,
+                       size_t error_size);
 
 void cocalf_close(cocalf_data *data);
 

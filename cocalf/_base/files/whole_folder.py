@@ -30,6 +30,8 @@ def _check_folder(path: Path, overwrite: bool, ours: Iterable[str]) -> None:
             refuse_input(path / name)
             if (target / name).is_dir():
                 raise InputError(f"{path / name} exists and is not a plain file. Choose another folder.")
+            if (target / name).parent.is_file():
+                raise InputError(f"{(path / name).parent} exists and is not a folder. Choose another name.")
         _refuse_used(path, overwrite)
 
 
@@ -43,17 +45,19 @@ def whole_folder(path: Path, overwrite: bool, ours: Iterable[str]) -> Iterator[P
         try:
             draft.mkdir(0o700 if target.exists() else 0o777)  # its files may replace private ones
             yield draft
-            for file in draft.iterdir():
-                with file.open("rb") as handle:
+            files = [file.relative_to(draft) for file in draft.rglob("*") if file.is_file()]
+            for file in files:
+                with (draft / file).open("rb") as handle:
                     os.fsync(handle.fileno())
-                inherit_access(file, status_of(target / file.name))
+                inherit_access(draft / file, status_of(target / file))
             _refuse_used(path, overwrite, draft)
             if not target.exists():
                 draft.rename(target)
                 return
             for name in names:  # first, so that an interruption cannot leave a mix of two binaries
                 (target / name).unlink(missing_ok=True)
-            for file in list(draft.iterdir()):
-                file.replace(target / file.name)
+            for file in files:
+                (target / file).parent.mkdir(exist_ok=True)
+                (draft / file).replace(target / file)
         finally:
             shutil.rmtree(draft, ignore_errors=True)

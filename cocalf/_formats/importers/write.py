@@ -1,4 +1,4 @@
-"""The sources of an importer, with those of the reader beside them."""
+"""The folders for other codes: an importer's sources with those of the reader, and all that one run needs."""
 
 from pathlib import Path
 
@@ -7,17 +7,27 @@ from ..._base.files.whole_folder import whole_folder
 from ..._base.files.writing import PathName, as_path
 from ..reader_library import c_sources
 
-_FILES = {
-    "elliptica": ("elliptica_id_reader_lib.h", "elliptica_id_reader.c", "Makefile"),
-    "fuka": ("kadath_export.hpp", "kadath_export.cpp", "Makefile"),
+# The folder with each importer's own files, and the place in it of the reader's
+_SOURCES = {
+    "athenak": ("athenak/generator", ""),
+    "einstein-toolkit": ("einstein_toolkit/thorn", "src/"),
+    "elliptica": ("elliptica", ""),
+    "fuka": ("fuka", ""),
 }
 
 
-def write_importer(code: str, name: PathName, overwrite: bool) -> None:
-    contents = c_sources()
-    for file in _FILES[code]:
-        note_input(path := Path(__file__).parent / code / file, "a source of cocalf itself")
-        contents[file] = path.read_bytes()
+def write_folder(name: PathName, contents: dict[str, bytes], overwrite: bool) -> None:
     with whole_folder(as_path(name), overwrite, contents) as folder:
         for file, content in contents.items():
+            (folder / file).parent.mkdir(exist_ok=True)
             (folder / file).write_bytes(content)
+
+
+def write_importer(code: str, name: PathName, overwrite: bool) -> None:
+    own, readers_place = _SOURCES[code]
+    contents = {readers_place + file: content for file, content in c_sources().items()}
+    for path in sorted((home := Path(__file__).parent / own).rglob("*")):
+        if path.is_file():
+            note_input(path, "a source of cocalf itself")
+            contents[path.relative_to(home).as_posix()] = path.read_bytes()
+    write_folder(name, contents, overwrite)

@@ -1,0 +1,103 @@
+"""What the parameter files of all evolution codes share: the scales of a run, as the binary sets them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.arrays import Array
+from ..._base.errors import InputError
+from ..._base.naming import option
+from ..._spacetime.spacetime import Spacetime
+
+READER_FILE = "binary.cocalf"
+_ATMOSPHERE = 1e-10  # of the lower central density
+_ORBITS = 3  # enough to measure the eccentricity
+_OUTER_SEPARATIONS, _LEAST_OUTER_SEPARATIONS = 12, 2  # from the axis to the boundary
+_THERMAL_GAMMA = 1.8  # in the middle of what simulations with hybrid matter use
+_PIECES_TOLERANCE, _TABLE_TOLERANCE = 1e-3, 1e-2  # of the importers' comparison; a table is interpolated anew
+_LEAST_TILT = 1e-12  # a spin rate in the plane, times the separation, that is more than round-off
+_THICKEST_SURFACE = 1e-4  # of the central density; a denser surface is that of self-bound matter
+
+
+class Evolution(NamedTuple):
+    spacetime: Spacetime
+    spacing: float  # the coarsest that the stars may have
+    star_radius: float  # the largest coordinate radius
+    orbit_radius: float  # of the centre that is farther from the axis
+    mirrored: bool  # whether z -> -z is a symmetry
+    atmosphere: float
+    period: float  # for head-on data, the time of free fall
+    duration: float
+    outer_radius: float  # the boundary is at least so far from the axis
+    thermal_gamma: float
+    eos_tolerance: float
+
+
+class Setup(NamedTuple):
+    """What a code needs beside the reader file."""
+
+    files: dict[str, bytes]
+    cells: int
+    memory: float  # bytes
+    notes: list[str]
+
+
+class ColdTable(NamedTuple):
+    density: Array  # evenly spaced in its logarithm
+    pressure: Array
+    specific_internal_energy: Array
+
+
+def needs_of(cells: int, memory: float) -> str:
+    return f"The run has about {cells / 1e6:,.2f} million cells, and needs {memory / 1e9:,.1f} GB."
+
+
+def _outer_radius(separation: float, extent: float | None) -> float:
+    if extent is None:
+        return _OUTER_SEPARATIONS * separation
+    if not (least := _LEAST_OUTER_SEPARATIONS * separation) <= extent <= 1e4 * separation:
+        raise InputError(
+            f"{option('extent')} is the distance of the boundary. It must lie between {least:.4g}, which is "
+            f"{_LEAST_OUTER_SEPARATIONS} separations, and 10,000 separations; not at {extent:g}."
+        )
+    return extent
+
+
+def evolution_of(spacetime: Spacetime, points_across: int, extent: float | None) -> Evolution:
+    results, pieces = spacetime.results, spacetime.eos.pieces
+    stars = results.stars
+    free_fall = math.pi / 2 * math.sqrt(results.separation**3 / (2 * results.adm_mass))
+    period = 2 * math.pi / abs(results.omega) if results.omega else free_fall
+    return Evolution(
+        spacetime=spacetime,
+        spacing=min(star.radius_toward + star.radius_away for star in stars) / points_across,
+        star_radius=max(max(s.radius_toward, s.radius_away, s.radius_side, s.radius_pole) for s in stars),
+        orbit_radius=max(math.hypot(*star.centre[:2]) for star in stars),
+        mirrored=all(math.hypot(*star.spin_rate[:2]) * results.separation < _LEAST_TILT for star in stars),
+        atmosphere=_ATMOSPHERE * min(star.central_density for star in stars),
+        period=period,
+        duration=_ORBITS * period,
+        outer_radius=_outer_radius(results.separation, extent),
+        thermal_gamma=pieces[0].gamma if len(pieces) == 1 else _THERMAL_GAMMA,
+        eos_tolerance=_TABLE_TOLERANCE if spacetime.eos.table else _PIECES_TOLERANCE,
+    )
+
+
+def cold_table(evolution: Evolution, rows: int, code: str) -> ColdTable:
+    """From below the atmosphere on, for codes that interpolate logarithms. A polytrope continues a table's surface."""
+    eos, stars = evolution.spacetime.eos, evolution.spacetime.results.stars
+    central = [star.central_density for star in stars]
+    surface = float(eos.table.density[0]) * eos.density_ratio if eos.table else 0.0
+    if surface > _THICKEST_SURFACE * min(central):
+        raise InputError(
+            f"{code} interpolates the logarithm of the pressure, so it cannot hold {eos}, whose pressure vanishes at "
+            f"{surface / min(central):.2g} of a star's central density. {option('format', 'reader')} takes any matter."
+        )
+    highest = eos.highest_density * eos.density_ratio if eos.table else 10 * max(central)
+    density = np.geomspace(evolution.atmosphere / 10, highest * (1 - 1e-9), rows)
+    held = np.maximum(density, 2 * surface)
+    pressure, energy = eos.at_density(held / eos.density_ratio)
+    thinned = (density / held) ** (1 / 3)  # p/rho of Gamma = 4/3, which has d eps = 3 d(p/rho)
+    specific_energy = energy / held - 1 - 3 * pressure / held * (1 - thinned)
+    return ColdTable(density, pressure * thinned**4, specific_energy)

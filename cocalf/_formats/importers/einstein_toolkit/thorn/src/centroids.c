@@ -1,0 +1,154 @@
+/* Each star's centre of rest mass, weighted by sqrt(gamma) W rho, and the boxes that follow it. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cctk.h"
+#include "cctk_Arguments.h"
+#include "cctk_Parameters.h"
+
+#include "thorn.h"
+
+#define NEGLIGIBLE 1e-6 /* of a star's mass */
+
+/* MISTIMED is the part of MASS on levels that subcycling has taken to another time. */
+enum { MOMENT_X, MOMENT_Y, MOMENT_Z, MASS, MISTIMED, N_SUMS };
+
+/* This process's share of one measurement. Carpet visits its blocks one after another. */
+static struct {
+    int is_due;
+    double time, sums[2][N_SUMS], peaks[2];
+} share;
+
+static void move_boxes(CCTK_ARGUMENTS) {
+    DECLARE_CCTK_ARGUMENTS;
+    DECLARE_CCTK_PARAMETERS;
+    const CCTK_REAL *const centroid[3] = {centroid_x, centroid_y, centroid_z};
+    for (int star = 0; star < 2; star++)
+        for (int axis = 0; refinement_centre[star] && axis < 3; axis++) {
+            char name[64];
+            const int centre = refinement_centre[star] - 1;
+            snprintf(name, sizeof name, "CarpetRegrid2::position_%c[%d]", "xyz"[axis], centre);
+            CCTK_REAL *position = CCTK_VarDataPtr(cctkGH, 0, name);
+            if (!position) CCTK_VERROR("Cannot reach %s.", name);
+            *position = centroid[axis][star];
+        }
+}
+
+/* After a restart, the checkpoint overwrites all that this sets. */
+void CocalfID_PlaceStars(CCTK_ARGUMENTS) {
+    DECLARE_CCTK_ARGUMENTS;
+    cocalf_data *data = CocalfID_Open();
+    double radius[2];
+    for (int star = 0; star < 2; star++) {
+        centroid_x[star] = CocalfID_StarScalar(data, "centre%d_x", star);
+        centroid_y[star] = CocalfID_StarScalar(data, "centre%d_y", star);
+        centroid_z[star] = CocalfID_IsMirrored() ? 0 : CocalfID_StarScalar(data, "centre%d_z", star);
+        radius[star] = CocalfID_StarScalar(data, "radius_toward%d", star);
+    }
+    cocalf_close(data);
+    *divide = radius[0] / (radius[0] + radius[1]); /* the midpoint could lie inside the larger star */
+    move_boxes(CCTK_PASS_CTOC);
+}
+
+void CocalfID_ClearSums(CCTK_ARGUMENTS) {
+    DECLARE_CCTK_ARGUMENTS;
+    DECLARE_CCTK_PARAMETERS;
+    memset(&share, 0, sizeof share);
+    share.is_due = centroids_every && cctk_iteration % centroids_every == 0;
+    share.time = cctk_time;
+}
+
+static double determinant(double xx, double xy, double xz, double yy, double yz, double zz) {
+    return xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz);
+}
+
+static int star_at(const double point[3], const double first[3], const double second[3], double fraction) {
+    double beyond = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const double line = second[axis] - first[axis];
+        beyond += (point[axis] - first[axis] - fraction * line) * line;
+    }
+    return beyond > 0;
+}
+
+static void add_point(int star, const double point[3], double mass, double density, int is_mistimed) {
+    for (int axis = 0; axis < 3; axis++) share.sums[star][MOMENT_X + axis] += mass * point[axis];
+    share.sums[star][MASS] += mass;
+    if (is_mistimed) share.sums[star][MISTIMED] += mass;
+    share.peaks[star] = fmax(share.peaks[star], density);
+}
+
+void CocalfID_AddBlock(CCTK_ARGUMENTS) {
+    DECLARE_CCTK_ARGUMENTS;
+    DECLARE_CCTK_PARAMETERS;
+    if (!share.is_due) return;
+    /* The part of each cell that is neither under a finer level nor beyond a boundary. */
+    const CCTK_REAL *weight = CCTK_VarDataPtr(cctkGH, 0, "CarpetReduce::weight");
+    if (!weight) CCTK_VERROR("Cannot reach %s.", "CarpetReduce::weight");
+    const double cell = CCTK_DELTA_SPACE(0) * CCTK_DELTA_SPACE(1) * CCTK_DELTA_SPACE(2);
+    const int is_mistimed = fabs(cctk_time - share.time) > 1e-6 * CCTK_DELTA_SPACE(0);
+    const double first[3] = {centroid_x[0], centroid_y[0], centroid_z[0]};
+    const double second[3] = {centroid_x[1], centroid_y[1], centroid_z[1]};
+    int begin[3], end[3]; /* without the ghost zones, which another block counts */
+    for (int axis = 0; axis < 3; axis++) {
+        begin[axis] = cctk_bbox[2 * axis] ? 0 : cctk_nghostzones[axis];
+        end[axis] = cctk_lsh[axis] - (cctk_bbox[2 * axis + 1] ? 0 : cctk_nghostzones[axis]);
+    }
+    for (int k = begin[2]; k < end[2]; k++)
+        for (int j = begin[1]; j < end[1]; j++)
+            for (int i = begin[0]; i < end[0]; i++) {
+                const size_t at = CCTK_GFINDEX3D(cctkGH, i, j, k);
+                if (weight[at] == 0 || rho[at] < centroid_density) continue;
+                const double point[3] = {x[at], y[at], z[at]};
+                const double volume = cell * sqrt(determinant(gxx[at], gxy[at], gxz[at], gyy[at], gyz[at], gzz[at]));
+                const double mass = weight[at] * volume * w_lorentz[at] * rho[at];
+                add_point(star_at(point, first, second, *divide), point, mass, rho[at], is_mistimed);
+            }
+}
+
+static void reduce(const cGH *grid, const char *operation, const void *own, void *total, int n) {
+    const int handle = CCTK_ReductionArrayHandle(operation), everyone = -1;
+    if (handle < 0 || CCTK_ReduceLocArrayToArray1D(grid, everyone, handle, own, total, n, CCTK_VARIABLE_REAL) != 0)
+        CCTK_VERROR("The reduction \"%s\" failed.", operation);
+}
+
+/* A new run replaces the history, and a restart goes on with it. */
+static void record(const cGH *grid, const double *row, int n) {
+    DECLARE_CCTK_PARAMETERS;
+    static int has_begun = 0;
+    char path[4096];
+    snprintf(path, sizeof path, "%s/%s", out_dir, centroids_file);
+    FILE *file = fopen(path, has_begun || !IO_TruncateOutputFiles(grid) ? "a" : "w");
+    if (!file) CCTK_VERROR("Cannot write %s.", path);
+    has_begun = 1;
+    fseek(file, 0, SEEK_END);
+    if (ftell(file) == 0) fputs("# t x1 y1 z1 x2 y2 z2 rest_mass1 rest_mass2 max_density1 max_density2\n", file);
+    for (int i = 0; i < n; i++) fprintf(file, "%.15e%c", row[i], i + 1 < n ? ' ' : '\n');
+    if (fclose(file) != 0) CCTK_VERROR("Cannot write %s.", path);
+}
+
+void CocalfID_FollowStars(CCTK_ARGUMENTS) {
+    DECLARE_CCTK_ARGUMENTS;
+    if (!share.is_due) return;
+    double sums[2][N_SUMS], peaks[2];
+    reduce(cctkGH, "sum", share.sums, sums, 2 * N_SUMS);
+    reduce(cctkGH, "maximum", share.peaks, peaks, 2);
+    for (int star = 0; star < 2; star++) {
+        if (!(sums[star][MASS] > 0)) {
+            CCTK_VWARN(CCTK_WARN_ALERT, "Star %d has no finite mass on the grid, so the centroids stay.", star + 1);
+            return;
+        }
+        if (sums[star][MISTIMED] > NEGLIGIBLE * sums[star][MASS]) return;
+    }
+    const int halves = CocalfID_IsMirrored() ? 2 : 1;
+    for (int star = 0; star < 2; star++) {
+        centroid_x[star] = sums[star][MOMENT_X] / sums[star][MASS];
+        centroid_y[star] = sums[star][MOMENT_Y] / sums[star][MASS];
+        centroid_z[star] = halves == 2 ? 0 : sums[star][MOMENT_Z] / sums[star][MASS];
+    }
+    move_boxes(CCTK_PASS_CTOC);
+    const double row[] = {cctk_time, centroid_x[0], centroid_y[0], centroid_z[0], centroid_x[1], centroid_y[1],
+                          centroid_z[1], halves * sums[0][MASS], halves * sums[1][MASS], peaks[0], peaks[1]};
+    if (CCTK_MyProc(cctkGH) == 0) record(cctkGH, row, sizeof row / sizeof *row);
+}

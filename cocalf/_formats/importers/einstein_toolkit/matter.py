@@ -52,7 +52,7 @@ def _shortened(density: float) -> str:
 def _table_text(cold: ColdTable, thermal_gamma: float) -> str:
     """Rows of eps, Gamma and c_s, evenly spaced in log(rho), with p = rho^Gamma. The header has fixed columns."""
     ends = _shortened(2 * cold.density[0]), _shortened(cold.density[-1])
-    logarithm = np.linspace(*np.log([float(end) for end in ends]), _ROWS)
+    logarithm = np.linspace(math.log(float(ends[0])), math.log(float(ends[1])), _ROWS)
     log_pressure = np.interp(logarithm, np.log(cold.density), np.log(cold.pressure))
     energy = np.interp(logarithm, np.log(cold.density), cold.specific_internal_energy)
     ratio = np.exp(log_pressure - logarithm)
@@ -81,7 +81,9 @@ def _of_table(evolution: Evolution) -> Matter:
     parameters = _fallback(kappa, 4 / 3) | {"coldeos_read_table": True, "coldeos_table_name": TABLE_FILE}
     notes = [
         f"{TABLE_FILE} is the cold table with a thermal Gamma of {evolution.thermal_gamma:g}, and ends at a density of "
-        f"{cold.density[-1]:.3g}. Y_e is not evolved: for that, give EOS_Omni the full table, in the same baryon mass."
+        f"{cold.density[-1]:.3g}. Y_e is not evolved: for that, give EOS_Omni the full table, in the same baryon mass.",
+        "The one cold table that was tried loaded correctly, but GRHydro stopped after six steps: it found no "
+        "primitives in the thin gas outside a star. Expect to tune its floor and its Con2Prim parameters.",
     ]
     if (negative := cold.density[cold.specific_internal_energy < -1e-6]).size:
         notes.append(

@@ -21,8 +21,8 @@ def importer(code: str, output: str, overwrite: bool, quiet: bool) -> None:
 
     \b
     Examples:
-      cocalf importer einstein-toolkit -o Cactus/arrangements/Cocalf/CocalfID
-      cocalf importer athenak -o athenak/src/pgen/cocalf
+      cocalf importer einstein-toolkit -o CocalfID
+      cocalf importer athenak -o generator
       cocalf importer elliptica -o elliptica && make -C elliptica
     """
     from .._formats.importers.write import write_importer

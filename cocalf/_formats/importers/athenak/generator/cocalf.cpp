@@ -1,0 +1,81 @@
+// AthenaK's problem generator for the binaries of cocalf. README.md lists its parameters.
+#include <string>
+
+#include "athena.hpp"
+#include "mesh/mesh.hpp"
+#include "parameter_input.hpp"
+#include "z4c/compact_object_tracker.hpp"
+#include "z4c/z4c.hpp"
+#include "z4c/z4c_amr.hpp"
+
+#include "cocalf_centroids.hpp"
+#include "cocalf_fields.hpp"
+#include "cocalf_file.hpp"
+#include "cocalf_matter.hpp"
+
+namespace {
+
+void Refine(MeshBlockPack *pack) { pack->pz4c->pamr->Refine(pack); }
+
+bool TakesOurs(ParameterInput *pin, const std::string &name, const std::string &other) {
+  const std::string choice = pin->GetOrAddString("problem", name, "cocalf");
+  if (choice != "cocalf" && choice != other)
+    cocalf::Stop("<problem> " + name + " must be cocalf or " + other + ", and not " + choice + ".");
+  return choice == "cocalf";
+}
+
+// A mesh that ends at z = 0 would silently replace the lower half of tilted stars by a copy of the upper.
+void RequireMirrorSymmetry(const cocalf::File &file) {
+  for (const std::string name : {"spin_rate1_x", "spin_rate1_y", "spin_rate2_x", "spin_rate2_y"})
+    if (std::fabs(file.Scalar(name)) * file.Scalar("separation") > 1e-12)
+      cocalf::Stop("The mesh ends at z = 0, but a spin is tilted, so the binary has no mirror in z.");
+}
+
+void PlaceTrackers(const cocalf::File &file, MeshBlockPack *pack) {
+  for (int star = 0; star < 2; ++star) {
+    const std::string centre = "centre" + std::to_string(star + 1);
+    Real place[3] = {static_cast<Real>(file.Scalar(centre + "_x")), static_cast<Real>(file.Scalar(centre + "_y")),
+                     static_cast<Real>(file.Scalar(centre + "_z"))};
+    if (cocalf::IsMirrored(pack->pmesh)) place[2] = 1e-3 * file.Scalar("separation");  // the mirror is outside the mesh
+    pack->pz4c->ptracker[star]->SetPos(place);
+  }
+}
+
+template <int ghosts>
+void StartZ4c(MeshBlockPack *pack, ParameterInput *pin) {
+  pack->pz4c->ADMToZ4c<ghosts>(pack, pin);
+  pack->pz4c->ADMConstraints<ghosts>(pack);
+}
+
+// The conserved variables come first, since they refresh the stress tensor that the constraints use.
+void FindEvolvedVariables(MeshBlockPack *pack, ParameterInput *pin) {
+  const auto &block = pack->pmesh->mb_indcs;
+  const int more = 2 * block.ng - 1;
+  pack->pdyngr->PrimToConInit(0, block.nx1 + more, 0, block.nx2 + more, 0, block.nx3 + more);
+  if (block.ng == 2) StartZ4c<2>(pack, pin);
+  else if (block.ng == 3) StartZ4c<3>(pack, pin);
+  else if (block.ng == 4) StartZ4c<4>(pack, pin);
+  else cocalf::Stop("<mesh> nghost must be 2, 3 or 4.");
+}
+
+}  // namespace
+
+void ProblemGenerator::UserProblem(ParameterInput *pin, const bool restart) {
+  MeshBlockPack *pack = pmy_mesh_->pmb_pack;
+  if (!pack->pdyngr || !pack->pz4c || pack->pz4c->ptracker.size() < 2)
+    cocalf::Stop("A binary needs the blocks <mhd>, <adm> and <z4c>, and two trackers, co_0_type and co_1_type.");
+  user_ref_func = &Refine;
+  user_hist_func = &cocalf::RecordCentroids;
+  cocalf::BeginCentroids(pin->GetString("job", "basename") + ".centroids.txt", restart);
+  if (restart) return;
+
+  const cocalf::File file(pin->GetString("problem", "initial_data_file"));
+  const bool our_lapse = TakesOurs(pin, "initial_lapse", "precollapsed");
+  const bool our_shift = TakesOurs(pin, "initial_shift", "zero");
+  if (cocalf::IsMirrored(pmy_mesh_)) RequireMirrorSymmetry(file);
+  cocalf::RequireSameMatter(file, pack, pin->GetOrAddReal("problem", "eos_tolerance", 0.01));
+  cocalf::FillFields(file, pack, pin->GetReal("mhd", "dfloor"), our_shift);
+  PlaceTrackers(file, pack);
+  FindEvolvedVariables(pack, pin);
+  if (!our_lapse) pack->pz4c->GaugePreCollapsedLapse(pack, pin);
+}

@@ -86,7 +86,7 @@ def _spacetime(evolution: Evolution, mesh: Mesh, centres: list[complex]) -> dict
         "chi_div_floor": 1e-5,
         "damp_kappa1": 0.054 / evolution.spacetime.results.adm_mass,  # the usual 0.02, at 2.7 Msun
         "damp_kappa2": 0.0,
-        "tracker_mode": "walk",
+        "tracker_mode": "ode",  # the other, which seeks the least lapse, steps through a mirror and off the mesh
     }
     for number, centre in enumerate(centres):
         place = {"type": "NS", "x": centre.real, "y": centre.imag, "radius": mesh.radius}

@@ -32,13 +32,11 @@ void RequireMirrorSymmetry(const cocalf::File &file) {
 }
 
 void PlaceTrackers(const cocalf::File &file, MeshBlockPack *pack) {
-  for (int star = 0; star < 2; ++star) {
-    const std::string centre = "centre" + std::to_string(star + 1);
-    Real place[3] = {static_cast<Real>(file.Scalar(centre + "_x")), static_cast<Real>(file.Scalar(centre + "_y")),
-                     static_cast<Real>(file.Scalar(centre + "_z"))};
-    if (cocalf::IsMirrored(pack->pmesh)) place[2] = 1e-3 * file.Scalar("separation");  // the mirror is outside the mesh
-    pack->pz4c->ptracker[star]->SetPos(place);
-  }
+  double centres[2][3];
+  for (int star = 0; star < 2; ++star)
+    for (int axis = 0; axis < 3; ++axis)
+      centres[star][axis] = file.Scalar("centre" + std::to_string(star + 1) + "_" + "xyz"[axis]);
+  cocalf::MoveTrackers(pack, centres);
 }
 
 template <int ghosts>

@@ -26,6 +26,17 @@ inline std::string centroids_path;
 
 inline bool IsMirrored(const Mesh *mesh) { return mesh->mesh_size.x3min == 0; }
 
+// A tracker in the mirror itself would be lost, so there it keeps a little above.
+inline void MoveTrackers(MeshBlockPack *pack, const double (&centres)[2][3]) {
+  const double height = 1e-3 * std::hypot(centres[0][0] - centres[1][0], centres[0][1] - centres[1][1]);
+  for (int star = 0; star < 2; ++star) {
+    Real place[3];
+    std::copy(centres[star], centres[star] + 3, place);
+    if (IsMirrored(pack->pmesh)) place[2] = height;
+    pack->pz4c->ptracker[star]->SetPos(place);
+  }
+}
+
 struct Stars {
   double moments[2][4] = {};  // of the conserved rest mass: of x, y, z and 1
   double largest_density[2] = {};
@@ -84,13 +95,19 @@ inline void RecordCentroids(HistoryData *history, Mesh *mesh) {
   history->nhist = 1;
   history->label[0] = "rho-max";
   history->hdata[0] = writes ? std::max(stars.largest_density[0], stars.largest_density[1]) : 0;
-  if (!writes || stars.moments[0][3] == 0 || stars.moments[1][3] == 0) return;  // the trackers have merged
+  if (stars.moments[0][3] == 0 || stars.moments[1][3] == 0) return;  // the trackers have merged
+
+  double centroids[2][3] = {};
+  for (int star = 0; star < 2; ++star)
+    for (int axis = 0; axis < (mirrored ? 2 : 3); ++axis)
+      centroids[star][axis] = stars.moments[star][axis] / stars.moments[star][3];
+  MoveTrackers(mesh->pmb_pack, centroids);  // on their own they drift, and take the refinement with them
+  if (!writes) return;
 
   std::ofstream file(centroids_path, std::ios::app);
   file.precision(12);
   file << std::scientific << mesh->time;
-  for (const auto &moment : stars.moments)
-    file << ' ' << moment[0] / moment[3] << ' ' << moment[1] / moment[3] << ' ' << (mirrored ? 0 : moment[2] / moment[3]);
+  for (const auto &centroid : centroids) file << ' ' << centroid[0] << ' ' << centroid[1] << ' ' << centroid[2];
   for (const auto &moment : stars.moments) file << ' ' << (mirrored ? 2 : 1) * moment[3];
   for (const double density : stars.largest_density) file << ' ' << density;
   file << '\n';

@@ -106,13 +106,15 @@ def _about(journal: sqlite3.Connection, folder: Path) -> dict[str, str] | None:
     return dict(journal.execute("SELECT key, value FROM about"))
 
 
-def _has_begun(journal: sqlite3.Connection, folder: Path, identity: str, rows_hold: RowCheck | None) -> bool:
-    """A journal of another plan is refused."""
+def _about_plan(
+    journal: sqlite3.Connection, folder: Path, identity: str, rows_hold: RowCheck | None
+) -> dict[str, str] | None:
+    """As `_about`, but a journal of another plan is refused."""
     if not (about := _about(journal, folder)):
-        return False
+        return None
     is_earlier = about.get("interpolation") != _INTERPOLATION
     if about.get("plan") == identity or (is_earlier and rows_hold and rows_hold(csv.DictReader(_lines(journal)))):
-        return True
+        return about
     doubt = ", or the earlier cocalf that began it misread a table" * is_earlier
     raise InputError(
         f"{folder} belongs to another plan: its cases, settings or tables of matter differ{doubt}. "
@@ -141,7 +143,7 @@ def finished_cases(name: PathName, identity: str, rows_hold: RowCheck) -> Iterat
         if not (folder / JOURNAL).exists():
             return
     with _using(folder), _locked(folder) as journal:
-        if _has_begun(journal, folder, identity, rows_hold):
+        if _about_plan(journal, folder, identity, rows_hold):
             yield from (number for (number,) in journal.execute("SELECT number FROM cases"))
 
 
@@ -202,8 +204,7 @@ class SweepFolder:
 
     def _begin(self) -> None:
         plan = {"plan": self._identity, "interpolation": _INTERPOLATION}
-        if _has_begun(self._journal, self.path, self._identity, self._rows_hold):
-            about = _about(self._journal, self.path) or {}
+        if about := _about_plan(self._journal, self.path, self._identity, self._rows_hold):
             if about["plan"] != self._identity:
                 message = "An earlier cocalf began this sweep, and interpolated its tables otherwise. Its stars agree "
                 warnings.warn(f"{message}with them to 0.5%, and are kept.", CocalfWarning, stacklevel=2)

@@ -106,7 +106,7 @@ def test_the_mesh_has_the_points_and_the_extent_that_were_asked(workspace, acros
 @pytest.mark.parametrize(("mirrored", "share"), [(False, 1), (True, 0.5)])
 def test_nested_cubes_have_their_known_number_of_blocks(mirrored, share):
     mesh = Mesh(block=16, roots=4, levels=3, spacing=1.0, mirrored=mirrored, radius=1.0)
-    assert count_blocks(mesh, [(0, 0)]) == share * (4**3 + 3 * (4**3 - 2**3))
+    assert count_blocks(mesh, [0j]) == share * (4**3 + 3 * (4**3 - 2**3))
 
 
 def test_head_on_data_run_for_some_times_of_free_fall(workspace):

@@ -30,6 +30,14 @@ def execute(*command, cwd=None):
     return result.stdout
 
 
+def written_for_a_caller(solution, count):
+    """Writes the files `data` and `points`, and gives the points."""
+    solution.export("data", format="reader")
+    points = awkward_points(solution, count)
+    points.T.tofile("points")
+    return points
+
+
 def flags():
     return shlex.split(run("reader --cflags --libs").stdout)
 
@@ -59,9 +67,7 @@ def sanitized(tmp_path_factory):
 @builds
 def test_c_agrees_with_python_on_eight_threads_with_traps_on(request, workspace, build, line):
     solution = solved(line, resolution="low")
-    points = awkward_points(solution, 200)
-    points.T.tofile("points")
-    solution.export("data", format="reader")
+    points = written_for_a_caller(solution, 200)
     name, *lines = execute(request.getfixturevalue(build), "evaluate", "data", "points", "out").splitlines()
     found, expected = np.fromfile("out").reshape(24, -1), spacetime_of(solution).tables.evaluate(points).T
     for field, reference in zip(found, expected[[*range(22), 18, 17]], strict=True):
@@ -76,9 +82,7 @@ def test_c_agrees_with_python_on_eight_threads_with_traps_on(request, workspace,
 @builds
 def test_a_table_and_its_electron_fraction_reach_c(request, workspace, build):
     solution = cocalf.load(DATA / "solution-v2.h5")
-    points = awkward_points(solution, 200)
-    points.T.tofile("points")
-    solution.export("data", format="reader")
+    points = written_for_a_caller(solution, 200)
     execute(request.getfixturevalue(build), "evaluate", "data", "points", "out")
     found, expected = np.fromfile("out").reshape(25, -1), spacetime_of(solution).tables.evaluate(points).T
     for field, reference in zip(found, expected[[*range(22), 18, 17, 23]], strict=True):
@@ -110,9 +114,7 @@ def assert_imported(found, expected):
 @pytest.mark.parametrize("is_table", [False, True])
 def test_c_gets_the_further_fields_and_an_atmosphere(request, workspace, build, is_table):
     solution = cocalf.load(DATA / "solution-v2.h5") if is_table else solved(LINES[0], resolution="low")
-    points = awkward_points(solution, 200)
-    points.T.tofile("points")
-    solution.export("data", format="reader")
+    points = written_for_a_caller(solution, 200)
     execute(request.getfixturevalue(build), "import", "data", "points", "out", 2e-4)
     found, (expected, thin) = np.fromfile("out").reshape(28, -1), as_imported(solution, points, 2e-4)
     if is_table:  # Y_e of the gas is that of the stars' own matter at its density
@@ -126,9 +128,7 @@ def test_c_gets_the_further_fields_and_an_atmosphere(request, workspace, build, 
 @pytest.mark.slow
 def test_fortran_gets_them_too_from_a_file_without_an_electron_fraction(workspace):
     solution = solved(LINES[0], resolution="low")
-    solution.export("data", format="reader")
-    points = awkward_points(solution, 30)
-    points.T.tofile("points")
+    points = written_for_a_caller(solution, 30)
     (workspace / "main.f90").write_text(f"""
         use cocalf_reader
         type(cocalf_data) :: data
@@ -180,9 +180,7 @@ def test_the_examples_of_the_manual(workspace):
 @pytest.mark.slow
 def test_fortran_gets_every_field_the_eos_and_errors(workspace):
     solution = solved(LINES[0], resolution="low")
-    solution.export("data", format="reader")
-    points = awkward_points(solution, 30)
-    points.T.tofile("points")
+    points = written_for_a_caller(solution, 30)
     (workspace / "main.f90").write_text(f"""
         use cocalf_reader
         type(cocalf_data) :: data

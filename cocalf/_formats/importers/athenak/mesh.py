@@ -1,5 +1,6 @@
 """AthenaK's tree of blocks for a binary: its size, its levels, and how many blocks it will have."""
 
+import cmath
 import itertools
 import math
 from typing import NamedTuple
@@ -43,12 +44,13 @@ def _is_inside(mesh: Mesh, block: Block, level: int) -> bool:
     return all(-half <= place < half for place in block) and not (mesh.mirrored and block[2] < 0)
 
 
-def count_blocks(mesh: Mesh, centres: list[tuple[float, float]]) -> int:
+def count_blocks(mesh: Mesh, centres: list[complex]) -> int:
     """With a cube round each centre on the finest level, and neighbours that differ by one level at most."""
     edge = 2 * mesh.block * mesh.spacing
     split: set[Block] = set()
-    for x, y in centres:
-        spans = (range(math.floor((at - mesh.radius) / edge), math.ceil((at + mesh.radius) / edge)) for at in (x, y, 0))
+    for centre in centres:
+        position = centre.real, centre.imag, 0
+        spans = (range(math.floor((at - mesh.radius) / edge), math.ceil((at + mesh.radius) / edge)) for at in position)
         split.update(itertools.product(*spans))
     count = mesh.roots**3 // (2 if mesh.mirrored else 1)
     for level in reversed(range(mesh.levels)):
@@ -64,5 +66,5 @@ def count_blocks(mesh: Mesh, centres: list[tuple[float, float]]) -> int:
 
 def most_blocks(mesh: Mesh, centres: list[complex]) -> int:
     """Along the orbit."""
-    turns = (complex(math.cos(angle), math.sin(angle)) for angle in (math.pi * k / _PHASES for k in range(_PHASES)))
-    return max(count_blocks(mesh, [((at * turn).real, (at * turn).imag) for at in centres]) for turn in turns)
+    turns = (cmath.rect(1, math.pi * phase / _PHASES) for phase in range(_PHASES))
+    return max(count_blocks(mesh, [centre * turn for centre in centres]) for turn in turns)

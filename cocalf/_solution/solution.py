@@ -112,7 +112,7 @@ class Solution(Results):
             The file to write; for the last three formats, the folder.
         format
             ``"reader"``, for the C and Fortran library; ``"cartesian"``, a uniform box in HDF5; ``"cocal"``; or
-            ``"einstein-toolkit"`` or ``"athenak"``, for a parameter file whose first lines say what the run needs.
+            ``"einstein-toolkit"`` or ``"athenak"``, for that file with a parameter file that evolves it.
         kappa
             Rescale a polytrope that was solved with K = 1 to this K.
         extent, spacing

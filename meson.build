@@ -16,6 +16,8 @@ evaluation = files(
   'fortran/fluid/eos.f90',
   'fortran/fluid/first_integral.f90',
   'fortran/reader/layout.f90',
+  'fortran/reader/point_modes.f90',
+  'fortran/reader/point_shells.f90',
   'fortran/reader/point_metric.f90',
   'fortran/reader/point_matter.f90',
   'fortran/reader/evaluation.f90',
@@ -39,6 +41,9 @@ kernels = evaluation + files(
   'fortran/fluid/matter.f90',
   'fortran/fluid/surface_fit.f90',
   'fortran/fluid/velocity_potential.f90',
+  'fortran/shells/rays.f90',
+  'fortran/shells/mapped_calculus.f90',
+  'fortran/shells/shell_fields.f90',
   'fortran/paper/lagrange.f90',
   'fortran/paper/stencils.f90',
   'fortran/paper/multipoles.f90',
@@ -48,6 +53,7 @@ bindings = files(
   'fortran/bindings/gravity.f90',
   'fortran/bindings/fluid.f90',
   'fortran/bindings/reader.f90',
+  'fortran/bindings/shells.f90',
   'fortran/bindings/paper.f90',
 )
 

@@ -3,6 +3,7 @@
 python3 runs/env.py python runs/accuracy.py
 """
 
+import contextlib
 import csv
 import shlex
 import warnings
@@ -13,6 +14,8 @@ import numpy as np
 from speed.processes import RUNS, table
 
 import cocalf
+from cocalf._solution.solution import spacetime_of
+from cocalf._spacetime.pointwise import check_pointwise
 
 KEYS, NAMES = ("omega", "adm_mass", "angular_momentum"), ("Omega", "M", "J")
 G2 = "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8"
@@ -78,12 +81,25 @@ def first_law() -> None:
 
 
 def constraints() -> None:
+    data = RUNS.parent / "tests" / "data"
+    lines = (
+        "--eos polytrope:2,123.6",
+        "--eos polytrope:2,123.6 --mass1 1.3 --mass2 1.5",
+        "--eos sly",
+        "--eos apr4 --mass1 1.2 --mass2 1.9",
+        "--eos sly --chi 0.5",
+        "--eos sly --chi1 0.3,0.3,0.26 --chi2 0,-0.5,0",
+        "--eos sly --separation 28km",
+        "--eos apr4 --separation 24.3km",
+        "--eos twin.csv --central-density 1.6e15g/cm3",
+        "--eos bag_negative_p.txt --eos-columns e:MeV/fm3,p:MeV/fm3",
+    )
     rows: list[tuple[str, ...]] = []
-    for line in (G2, "--eos sly --chi 0.1", "--eos sly --chi 0.5", "--eos sly --mass1 1.5 --chi1 0.2,0,0.2 --inspiral"):
-        found = solved(line).check()
-        values = found["hamiltonian_rms"], found["regions"]["inside"]["hamiltonian_rms"], found["momentum_rms"]
-        rows.append((f"`{line}`", *cells(values)))
-    table(("Binary", "Hamiltonian", "The same, inside the stars", "Momentum"), *rows)
+    for line in lines:
+        with contextlib.chdir(data):
+            zones = check_pointwise(spacetime_of(solved(line))).values()
+        rows.append((f"`{line}`", *cells([zone[key] for key in ("hamiltonian_rms", "momentum_rms") for zone in zones])))
+    table(("Binary", "Hamiltonian: core", "Skin", "Outside", "Momentum: core", "Skin", "Outside"), *rows)
 
 
 def fields_against_lorene() -> None:

@@ -40,7 +40,13 @@ PAPER = {
     "Hs2.5d": "--grid Hs2.5d --mixing anderson",
     "Hs2d, relaxation": "--grid Hs2d",
 }
-READ = ("Gamma = 2", "APR1, 1.35 + 1.35, 45 km", "SLy, 1.5 + 1.3, aligned spins", "SLy, 1.5 + 1.3, two tilted spins")
+READ = (
+    "Gamma = 2",
+    "APR1, 1.35 + 1.35, 45 km",
+    "The same, as a table of 400 rows",
+    "SLy, 1.5 + 1.3, aligned spins",
+    "SLy, 1.5 + 1.3, two tilted spins",
+)
 HEADLINE = "sequence --eos apr1 --spin 0.01"
 LORENE = ("9x7x4", "13x9x8", "17x13x12")
 INSIDE = RUNS / "speed" / "inside.py"
@@ -84,13 +90,20 @@ def time_reader(runner: Runner) -> None:
     subprocess.run(["cc", "-O2", RUNS / "speed" / "reader.c", *flags, "-o", "reader"], check=True)
     rows = []
     for name in READ:
-        first, second = runner.cocalf(f"{SOLVES[name]} -o a.h5 --overwrite --json --quiet").results["stars"]
-        runner.cocalf("export a.h5 --format reader -o data --overwrite --quiet")
+        solve = runner.cocalf(f"{SOLVES[name]} -o a.h5 --overwrite --json --quiet").results
+        refining = runner.run(INSIDE, "refine", "a.h5").results["seconds"]
+        first, second = solve["stars"]
         reach = 1.3 * max(first["radius_away"], second["radius_away"])
-        box = map(str, (first["centre"][0] - reach, second["centre"][0] + reach, reach))
-        opening, rate = map(float, subprocess.check_output(["./reader", "data", *box]).split())
-        rows.append((name, f"{opening:.3f}", f"{round(rate, -4):,.0f}"))
-    table(("Binary", "Open (s)", "Points a second, one core"), *rows)
+        box = list(map(str, (first["centre"][0] - reach, second["centre"][0] + reach, reach)))
+        (opening, rate), (_, plain_rate) = (
+            map(float, subprocess.check_output(["./reader", file, *box]).split()) for file in ("refined", "plain")
+        )
+        cost, share = f"{refining / solve['seconds']:.2f}", f"{rate / plain_rate:.2f}"
+        rows.append((name, cost, f"{opening:.3f}", f"{round(rate, -4):,.0f}", share))
+    table(
+        ("Binary", "Refining over solving", "Open (s)", "Points a second, one core", "Over the rate without shells"),
+        *rows,
+    )
 
 
 def show_scaling(runner: Runner) -> None:

@@ -27,7 +27,6 @@ from tqdm import tqdm
 
 import cocalf
 from cocalf._base.errors import AtTheCusp
-from cocalf._base.kernels import kernels
 from cocalf._base.threads import kernel_threads
 from cocalf._bodies.protocol import Layout
 from cocalf._request.settings import iteration_of
@@ -39,45 +38,24 @@ from cocalf._solver.iterate import Failure
 from cocalf._solver.problem import Problem
 from cocalf._solver.run import run_once
 from cocalf._solver.scheme import measured
-from cocalf._spacetime.constraints import REACH
+from cocalf._spacetime.pointwise import check_pointwise
 from cocalf._spectral.grid import RESOLUTIONS
 
-HAMILTONIAN, MOMENTUM = 4e-3, 1e-3  # the largest rms violations, over 16 pi rho_c
-SAMPLES = 1500  # for each star
+HAMILTONIAN, MOMENTUM = 1e-4, 1e-4  # the largest rms violations in any zone, over 16 pi rho_c
+SAMPLES = 200  # in each zone of each star
 CUSP = 0.6  # the weakest surface gravity over the strongest, below which a star is coming apart
 UNDERESTIMATE = 3
 
 
-def sampled_violation(solution: cocalf.Solution) -> dict[str, float]:
-    """The stencils and the step of `cocalf check`, at random points of its box round each star, without the gap."""
-    stars, rng = solution.stars, np.random.default_rng(0)
-    radii = [(star.radius_toward + star.radius_away) / 2 for star in stars]
-    step, offsets = min(radii) / 32, np.indices((5, 5, 5)).reshape(3, -1).T - 2
-    used = np.count_nonzero(offsets, axis=1) <= 1
-    violations = []
+def violation(solution: cocalf.Solution) -> dict[str, float]:
+    """That of `cocalf check --pointwise` in its worst zone, from fewer points."""
     with kernel_threads(1):
-        for star in stars:
-            centres = star.centre + REACH * max(radii) * rng.uniform(-1, 1, (SAMPLES, 1, 3))
-            blocks = np.ones((SAMPLES, 125, 23))
-            blocks[:, used] = spacetime_of(solution).tables.evaluate(centres + step * offsets[used])
-            violations.append(
-                np.array(kernels.constraints(step, blocks.reshape(-1, 5, 5, 23))[:2])[:, ::5].reshape(2, -1)
-            )
-    scale = 16 * np.pi * max(star.central_density for star in stars)
-    rms = np.sqrt(np.mean(np.hstack(violations) ** 2, axis=1)) / scale
-    return {"hamiltonian_rms": float(rms[0]), "momentum_rms": float(rms[1])}
+        zones = check_pointwise(spacetime_of(solution), SAMPLES).values()
+    return {key: max(zone[key] for zone in zones) for key in ("hamiltonian_rms", "momentum_rms")}
 
 
 def passes(found: dict[str, float]) -> bool:
     return found["hamiltonian_rms"] < HAMILTONIAN and found["momentum_rms"] < MOMENTUM
-
-
-def violation(solution: cocalf.Solution) -> dict[str, float]:
-    """The sample leaves out the empty gap, and so errs on the high side. Where it fails, the whole check decides."""
-    if passes(sampled := sampled_violation(solution)):
-        return sampled
-    whole = solution.check(threads=1)
-    return {key: whole[key] for key in sampled}
 
 
 def weakest_gravity(solution: cocalf.Solution, index: int) -> float:

@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import warnings
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from cocalf._base.threads import kernel_threads
 from cocalf._bodies.protocol import Layout
 from cocalf._cli.main import cocalf as command
 from cocalf._request.settings import iteration_of
-from cocalf._solution.solution import solution_of
+from cocalf._solution.solution import solution_of, solved_of, spacetime_of
 from cocalf._solver.scheme import measured
 from cocalf._solver.start import Start
 from cocalf._solver.strategy import converge
@@ -56,6 +57,11 @@ def solved(line, **settings):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cocalf.CocalfWarning)
         return cocalf.solve(request(line), cocalf.Settings(**settings))
+
+
+def changed(solution, **parts):
+    """With other parts in its spacetime. `refined=False` gives it the solver's own fields."""
+    return solution_of(solved_of(solution)._replace(spacetime=replace(spacetime_of(solution), **parts)))
 
 
 def with_warnings(line, start=None, **settings):

@@ -14,6 +14,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 from click.testing import CliRunner
+from helpers import changed
 
 import cocalf
 from cocalf._cli.main import cocalf as command
@@ -96,8 +97,9 @@ def _layout(group):
 
 
 def _stored(name):
+    """The fields are those that the file holds. tests/spacetime/test_shells.py has how far the shells move them."""
     solution = cocalf.load(DATA / name)
-    fields = solution.evaluate(POINTS)
+    fields = changed(solution, refined=False).evaluate(POINTS)
     values = {key: value for key, value in vars(fields).items() if value is not None}
     request = {key: value for key, value in dataclasses.asdict(solution.binary).items() if key != "eos"}
     return {

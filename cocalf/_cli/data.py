@@ -17,7 +17,11 @@ def _constraint_table(result: dict[str, Any]) -> str:
     parts = {"whole box": result} | {name.replace("_", " "): part for name, part in reversed(result["regions"].items())}
     rows = [[name, *(f"{part[key]:.2e}" for key in keys), str(part["points"])] for name, part in parts.items()]
     head = ["", *(key.replace("_", " ").capitalize() for key in keys), "Points"]
-    return f"Constraint violation over 16 pi rho_c, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"
+    text = f"Constraint violation over 16 pi rho_c, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"
+    if "pointwise" not in result:
+        return text
+    rows = [[zone, *(f"{part[key]:.2e}" for key in keys[::2])] for zone, part in result["pointwise"].items()]
+    return f"{text}\n\nAt random points, with a step that does not matter\n\n{align([['', *head[1:5:2]], *rows])}"
 
 
 @click.command(short_help="Measure a solution's constraint violation.")
@@ -29,18 +33,20 @@ def _constraint_table(result: dict[str, Any]) -> str:
     show_default=True,
     help="Grid steps in a star's radius.",
 )
+@click.option("--pointwise", is_flag=True, help="Also measure it at random points, free of the grid's own error.")
 @shared.together(shared.threads_option, shared.json_option, shared.quiet_option)
-def check(file: str, steps: int, threads: int | None, as_json: bool, quiet: bool) -> None:
+def check(file: str, steps: int, pointwise: bool, threads: int | None, as_json: bool, quiet: bool) -> None:
     """Measure how well a solution's exported fields obey the constraints.
 
     They are differenced at fourth order, in a box that reaches 1.3 radii beyond each centre. Violations are given over
-    16 pi times the central density.
+    16 pi times the central density. Most of what the box shows is the error of its own differences, so --pointwise
+    also takes random points within 0.9 radii (core), up to 1.1 (skin) and up to 1.5 (outside), and a tiny step.
 
     \b
     Example:
-      cocalf check binary.h5
+      cocalf check binary.h5 --pointwise
     """
-    result = shared.read_solution(file).check(steps=steps, threads=threads, progress=not quiet)
+    result = shared.read_solution(file).check(steps=steps, pointwise=pointwise, threads=threads, progress=not quiet)
     show(result, as_json, lambda: _constraint_table(result))
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from .._base.units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .._spacetime.results import to_row
 from .._spacetime.spacetime import Spacetime
+from .._spacetime.tables import Section
 
 MAGIC = b"COCALFRD"
-VERSION = 2  # of a file with a table; any other is still of version 1, which older readers open
+VERSION = 3
+_HEAD, _SECTION_HEAD, _CHECKSUM = struct.Struct("<8s2I16x"), struct.Struct("<16s4I"), struct.Struct("<I")
 
 
 def scalars(spacetime: Spacetime) -> dict[str, float]:
@@ -36,11 +38,17 @@ def scalars(spacetime: Spacetime) -> dict[str, float]:
     return named | {"G_cgs": GRAVITATIONAL_CONSTANT, "c_cgs": SPEED_OF_LIGHT, "Msun_cgs": SOLAR_MASS}
 
 
+def _section_bytes(section: Section, text: bytes = b"") -> bytes:
+    """Marked as needed: a reader that does not know its name must refuse the file."""
+    name, integers, reals = section
+    head = _SECTION_HEAD.pack(name.encode(), True, len(integers), len(reals), len(text))
+    return head + integers.astype("<i4").tobytes() + reals.astype("<f8").tobytes() + text
+
+
 def reader_bytes(spacetime: Spacetime) -> bytes:
-    integers, reals, named = spacetime.tables.integers, spacetime.tables.reals, scalars(spacetime)
-    text = "".join(f"{name}\0" for name in (spacetime.eos, *named)).encode()
-    version = VERSION if spacetime.eos.table else 1
-    head = MAGIC + struct.pack("<6I", version, len(integers), len(reals), len(named), len(text), 0)
-    numbers = np.concatenate([reals, list(named.values())])
-    body = head + integers.astype("<i4").tobytes() + numbers.astype("<f8").tobytes() + text
-    return body + struct.pack("<I", zlib.crc32(body))
+    named = scalars(spacetime)
+    names = "".join(f"{name}\0" for name in (spacetime.eos, *named)).encode()
+    sections = b"".join(map(_section_bytes, spacetime.tables.sections))
+    sections += _section_bytes(Section("scalars", np.zeros(0, np.int32), np.array(list(named.values()))), names)
+    body = _HEAD.pack(MAGIC, VERSION, _HEAD.size + len(sections) + _CHECKSUM.size) + sections
+    return body + _CHECKSUM.pack(zlib.crc32(body))

@@ -7,7 +7,10 @@ from .._base.files.inputs import note_input
 from .._base.files.writing import as_path, check_outputs, write_bytes, writing_to
 
 # The modules of the kernel, in the order in which they build
-_KERNEL = ("kinds", "eos", "first_integral", "layout", "point_metric", "point_matter", "evaluation", "gauge_rates")
+_KERNEL = (
+    *("kinds", "eos", "first_integral", "layout"),
+    *("point_modes", "point_shells", "point_metric", "point_matter", "evaluation", "gauge_rates"),
+)
 _IN_C, _FORTRAN_MODULE = ("cocalf_reader.h", "cocalf_reader.c"), "cocalf_reader_module.f90"
 
 

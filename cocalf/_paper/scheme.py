@@ -116,7 +116,7 @@ def _metric_at(spacetime: Spacetime, points: Array) -> Array:
 
 
 def _seed(spectral: Spacetime, state: State) -> Seed:
-    return Seed(state, partial(_metric_at, replace(spectral, sources=state.sources, orbit=state.orbit)))
+    return Seed(state, partial(_metric_at, replace(spectral, sources=state.sources, orbit=state.orbit, refined=False)))
 
 
 def _error_estimate(found: Measurements, spectral: Results) -> ErrorEstimate:

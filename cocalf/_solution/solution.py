@@ -20,6 +20,7 @@ from .._request.options import DEFAULT_CHECK_STEPS, FEWEST_CHECK_STEPS, MOST_CHE
 from .._request.settings import Settings
 from .._spacetime.constraints import check_constraints
 from .._spacetime.fields import Fields
+from .._spacetime.pointwise import check_pointwise
 from .._spacetime.provenance import Solved
 from .._spacetime.results import Results, to_row, to_summary, values_of
 from .._spacetime.spacetime import Spacetime
@@ -69,7 +70,12 @@ class Solution(Results):
             return self._solved.spacetime.evaluate(given.astype(float))
 
     def check(
-        self, *, steps: int = DEFAULT_CHECK_STEPS, threads: int | None = None, progress: bool = False
+        self,
+        *,
+        steps: int = DEFAULT_CHECK_STEPS,
+        pointwise: bool = False,
+        threads: int | None = None,
+        progress: bool = False,
     ) -> dict[str, Any]:
         """How well the exported fields obey the constraints: the JSON object of `cocalf check`.
 
@@ -80,14 +86,19 @@ class Solution(Results):
         ----------
         steps
             The steps of the finite differences in a star's radius, from 4 to 256.
+        pointwise
+            Whether to add `pointwise`: the two rms values at random points of the stars' `core`, `skin` and
+            `outside`, with a step so small that it does not matter.
         threads
             By default up to 8.
         progress
             Whether to show a progress bar on stderr.
         """
         steps = counted("number of steps", steps, MOST_CHECK_STEPS, at_least=FEWEST_CHECK_STEPS)
+        spacetime, pointwise = self._solved.spacetime, switch("pointwise", pointwise)
         with kernel_threads(Settings(threads=threads).threads):
-            return check_constraints(self._solved.spacetime, steps, slab_progress(switch("progress", progress)))
+            in_box = check_constraints(spacetime, steps, slab_progress(switch("progress", progress)))
+            return in_box | {"pointwise": check_pointwise(spacetime)} if pointwise else in_box
 
     def export(
         self,

@@ -42,7 +42,7 @@ def assemble(result: Converged, settings: Settings, found: Measurements, errors:
         seconds=0.0,
     )
     records = tuple(step.record() for step in result.fields.bodies)
-    spacetime = Spacetime(binary, results, result.problem.grid, state.sources, state.orbit, records)
+    spacetime = Spacetime(results, result.problem.grid, state.sources, state.orbit, records, binary)
     return Solved(spacetime, settings, History(*np.array(result.history).T.copy()))
 
 

@@ -10,6 +10,7 @@ from .._base.kernels import kernels
 from .._base.memory import require_memory
 from .._base.naming import option
 from .._base.progress import Progress
+from .pointwise import mean_radius
 from .results import Results
 from .spacetime import Spacetime
 
@@ -31,7 +32,7 @@ class CheckBox:
 
     def __init__(self, results: Results, steps: int) -> None:
         stars = results.stars
-        radii = [(star.radius_toward + star.radius_away) / 2 for star in stars]
+        radii = [mean_radius(star) for star in stars]
         self.step, reach = min(radii) / steps, REACH * max(radii)
         self.corner = np.array(stars[0].centre) - reach
         self.across = math.floor(2 * reach / self.step) + 1

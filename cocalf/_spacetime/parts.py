@@ -8,6 +8,9 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._eos.barotrope import Barotrope
+from .._spectral.gravity import Sources
+from .._spectral.grid import Grid
+from .results import Results
 
 
 class Orbit(NamedTuple):
@@ -41,3 +44,24 @@ class StarRecord:
     spin_exponent: float  # A
     potential: Array  # [term]: the coefficients of Phi, of which a corotating star has none
     bound: Array  # [k, l]: the modes of a radius outside which there is no matter
+
+
+@dataclass(frozen=True, eq=False)
+class SolverRecord:
+    """All that the solver leaves of a binary, and that its fields are made from."""
+
+    results: Results
+    grid: Grid
+    sources: Sources
+    orbit: Orbit
+    bodies: tuple[StarRecord, ...]  # one for each patch, so one for identical bodies
+
+    @property
+    def eos(self) -> Barotrope:
+        """That of the formats which hold one for both stars."""
+        return self.bodies[0].eos
+
+    @property
+    def omega(self) -> float:
+        """0 for head-on data."""
+        return self.orbit.omega if self.results.omega else 0.0

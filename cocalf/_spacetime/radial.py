@@ -7,8 +7,8 @@ from numpy.polynomial import chebyshev
 
 from .._base.arrays import Array
 from .._base.kernels import kernels
-from .._spectral.angles import FIELDS, SOURCES, STRAIN
-from .._spectral.patch import Patch, Potentials, interval
+from .._spectral.angles import FIELDS, SOURCES, STRAIN, Angles
+from .._spectral.patch import Potentials, interval, node_radii
 
 TABULATED = [*range(len(SOURCES)), *range(len(FIELDS) - len(STRAIN), len(FIELDS))]  # all fields but the gradients
 DEGREE = 11  # eight nodes, and a value and a slope at each edge
@@ -16,7 +16,7 @@ _STEP = 1e-5  # of the difference that gives a slope at an edge, in half widths 
 _PROBES = np.array([-1, -1 + _STEP, 1 - _STEP, 1, 0, 0, 0, 0])  # the kernels take eight radii at a time
 
 
-def _with_slopes(x: Array, degree: int) -> tuple[Array, Array]:
+def with_slopes(x: Array, degree: int) -> tuple[Array, Array]:
     """The Chebyshev polynomials and their derivatives, as [point, polynomial]."""
     values = np.asarray(chebyshev.chebvander(x, degree), float)
     return values, chebyshev.chebvander(x, degree - 1) @ chebyshev.chebder(np.eye(degree + 1))
@@ -25,8 +25,8 @@ def _with_slopes(x: Array, degree: int) -> tuple[Array, Array]:
 @cache
 def _hermite() -> tuple[Array, Array]:
     """From the values and slopes at the nodes to the values, and to the slopes, at the probes."""
-    inverse = np.linalg.inv(np.vstack(_with_slopes(interval().nodes, 15)))
-    values, slopes = _with_slopes(_PROBES, 15)
+    inverse = np.linalg.inv(np.vstack(with_slopes(interval().nodes, 15)))
+    values, slopes = with_slopes(_PROBES, 15)
     return (values @ inverse).T, (slopes @ inverse).T
 
 
@@ -36,30 +36,31 @@ def _fit(both_edges: bool) -> Array:
     degree = DEGREE if both_edges else DEGREE - 2
     rows = [chebyshev.chebvander(interval().nodes, degree)]
     for edge in (1.0, -1.0)[: 1 + both_edges]:
-        rows += _with_slopes(np.array([edge]), degree)
+        rows += with_slopes(np.array([edge]), degree)
     return np.linalg.inv(np.vstack(rows)).T
 
 
-def _at_edges(patch: Patch, potentials: Potentials, half: Array) -> tuple[Array, Array]:
+def _at_edges(angles: Angles, edges: Array, potentials: Potentials, half: Array) -> tuple[Array, Array]:
     """The fields' values and radial slopes, as [edge, field, k, l], each the mean of its two sides."""
     known = np.concatenate([potentials.value, potentials.slope * half[..., None]], axis=-1)
     value, slope = known @ _hermite()[0], known @ _hermite()[1] / half[..., None]
-    radii = np.maximum(patch.edges[:-1, None] + half.reshape(-1, 1) * (1 + _PROBES), 1e-9)  # r = 0 is set apart below
-    probed = kernels.derive_fields(*patch.angles.couplings, radii, value, slope)[:, TABULATED]
+    radii = np.maximum(edges[:-1, None] + half.reshape(-1, 1) * (1 + _PROBES), 1e-9)  # r = 0 is set apart below
+    probed = kernels.derive_fields(*angles.couplings, radii, value, slope)[:, TABULATED]
     left = np.array([probed[..., 0], (probed[..., 1] - probed[..., 0]) / (_STEP * half)])
     right = np.array([probed[..., 3], (probed[..., 3] - probed[..., 2]) / (_STEP * half)])
     joined = np.concatenate([left[:, :1], (right[:, :-1] + left[:, 1:]) / 2, right[:, -1:]], axis=1)
     return joined[0], joined[1]
 
 
-def radial_table(patch: Patch, potentials: Potentials) -> Array:
+def radial_table(angles: Angles, edges: Array, potentials: Potentials) -> Array:
     """Chebyshev coefficients, as [interval, field, k, l, coefficient]."""
-    half = np.diff(patch.edges).reshape(-1, 1, 1, 1) / 2
-    value, slope = _at_edges(patch, potentials, half)
-    edges = np.stack([value[1:], slope[1:] * half, value[:-1], slope[:-1] * half], axis=-1)
-    known = np.concatenate([patch.derive_fields(potentials)[:, TABULATED], edges], axis=-1)
-    if patch.edges[0] == 0:  # a smooth field has a value at the centre only for l = 0, and a slope only for l = 1
+    half = np.diff(edges).reshape(-1, 1, 1, 1) / 2
+    value, slope = _at_edges(angles, edges, potentials, half)
+    ends = np.stack([value[1:], slope[1:] * half, value[:-1], slope[:-1] * half], axis=-1)
+    at_nodes = kernels.derive_fields(*angles.couplings, node_radii(edges), *potentials)[:, TABULATED]
+    known = np.concatenate([at_nodes, ends], axis=-1)
+    if edges[0] == 0:  # a smooth field has a value at the centre only for l = 0, and a slope only for l = 1
         free = known[0, ..., :10] @ _fit(both_edges=False)
-        at_centre = free @ np.vstack(_with_slopes(np.array([-1.0]), DEGREE - 2)).T
-        known[0, ..., 10:] = at_centre * np.eye(patch.angles.l_max + 1, 2)
+        at_centre = free @ np.vstack(with_slopes(np.array([-1.0]), DEGREE - 2)).T
+        known[0, ..., 10:] = at_centre * np.eye(angles.l_max + 1, 2)
     return known @ _fit(both_edges=True)

@@ -4,34 +4,26 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from .._base.arrays import Array
-from .._eos.barotrope import Barotrope
+from .._base.threads import kernel_threads
 from .._request.binary import Binary
-from .._spectral.gravity import Sources
-from .._spectral.grid import Grid
 from .fields import Fields, name_fields
-from .parts import Orbit, StarRecord
-from .results import Results
-from .tables import Tables, tables_of
+from .parts import SolverRecord
+from .tables import Tables
 
 
 @dataclass(frozen=True, eq=False)
-class Spacetime:
+class Spacetime(SolverRecord):
     binary: Binary  # the request that it answers
-    results: Results
-    grid: Grid
-    sources: Sources
-    orbit: Orbit
-    bodies: tuple[StarRecord, ...]  # one for each patch, so one for identical bodies
-
-    @property
-    def eos(self) -> Barotrope:
-        """That of the formats which hold one for both stars."""
-        return self.bodies[0].eos
+    refined: bool = True  # whether the fields are solved once more round each star, when they are first asked for
 
     @cached_property
     def tables(self) -> Tables:
-        omega = self.orbit.omega if self.results.omega else 0.0
-        return tables_of(self.grid, self.sources, self.orbit, self.bodies, omega, self.results.radial_velocity)
+        from .sections import sections_of
+        from .shells.fit import shells_of
+
+        with kernel_threads(None):
+            sections = sections_of(self, shells_of(self) if self.refined else [None] * len(self.bodies))
+        return Tables(sections, has_fractions=bool(self.eos.table and self.eos.table.has_fractions))
 
     def evaluate(self, points: Array) -> Fields:
         """At finite points [..., 3], which must not change afterwards."""

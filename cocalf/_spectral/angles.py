@@ -7,7 +7,7 @@ reversal of time, so a velocity has the parities of the gradient of a function t
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -97,6 +97,41 @@ class Angles:
         shaped = nodes.reshape(len(parities), -1, len(self.phi), len(self.cosine), NODES)
         modes: Array = kernels.analyse(basis.orders, self.projector, basis.analysis, shaped)
         return modes
+
+    @cached_property
+    def triads(self) -> Array:
+        """[ray, 3 vectors, 3]: n, and the unit vectors to which the two parts of `across` belong."""
+        x, y, z = radial = self.direction
+        around = np.array([np.zeros_like(x), -z, y]) / np.hypot(y, z)
+        southward = np.cross(around, radial, axis=0)
+        return np.ascontiguousarray(np.array([radial, -np.sign(x) * southward, around]).transpose(2, 0, 1))
+
+    @cached_property
+    def _polar_slopes(self) -> tuple[Array, Array]:
+        """dP_lm/d theta and P_lm/sin(theta), each as [m, theta, l]."""
+        l, m = np.arange(self.l_max + 1), np.arange(self.m_max + 1)[:, None, None]
+        sine, below = np.sqrt(1 - self.cosine**2)[:, None], np.roll(self.polar, 1, axis=-1)
+        lowered = np.sqrt(np.maximum(l**2 - m**2, 0) * (2 * l + 1) / abs(2 * l - 1))
+        return (l * self.cosine[:, None] * self.polar - lowered * below) / sine, self.polar / sine
+
+    def across(self, parities: tuple[int, ...], modes: Array) -> tuple[Array, Array]:
+        """The gradient on the unit sphere, at the nodes.
+
+        The synthesis mirrors the half x < 0 into the other, where its first part is thus along falling theta.
+        """
+        basis, (slope, over_sine) = self.basis(parities), self._polar_slopes
+        turning = -basis.orders[..., None] * azimuthal_functions(-basis.orders, self.phi)
+        turning = np.ascontiguousarray(turning.transpose(0, 2, 1))
+        return (
+            kernels.synthesize(basis.orders, slope, basis.synthesis, modes),
+            kernels.synthesize(basis.orders, over_sine, turning, modes),
+        )
+
+    def padded(self, modes: Array) -> Array:
+        """Modes [..., k, l, node] of a grid with fewer harmonics and the same mirrors, on this one."""
+        wider = np.zeros((*modes.shape[:-3], len(self.phi), self.l_max + 1, modes.shape[-1]))
+        wider[..., : modes.shape[-3], : modes.shape[-2], :] = modes
+        return wider
 
     def along(self, parities: tuple[int, ...], modes: Array, directions: Array) -> Array:
         """The values [field, interval, ray, node] on any rays, given as unit vectors [ray, 3]."""

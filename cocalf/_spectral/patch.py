@@ -114,8 +114,8 @@ class Patch:
         kernels.add_harmonic(self.edges[first:], radius, from_inside, flat, *modes)
 
     def derive_fields(self, potentials: Potentials) -> Array:
-        """The modes of psi - 1, alpha psi - 1, beta, the gradients of the first two, and L beta."""
-        fields: Array = kernels.derive_fields(*self.angles.couplings, self.radii, *potentials)
+        """The modes of all the fields, on the first intervals or on all."""
+        fields: Array = kernels.derive_fields(*self.angles.couplings, self.radii[: len(potentials.value)], *potentials)
         return fields
 
     def field_source(

@@ -79,4 +79,18 @@ contains
       integer, intent(out) :: region(nz - 4, ny - 4, nx - 4)
       call kernel(step, fields(:n_values, :, :, :), hamiltonian, momentum, region)
    end subroutine constraints
+
+   !> H and |M| at the middle of each stencil, which is a line of five points along each axis.
+   subroutine constraints_at(step, lines, violations, n)
+      use cocalf_constraints, only: at_point
+      !f2py threadsafe
+      !f2py intent(hide) :: n
+      integer, intent(in) :: n
+      real(dp), intent(in) :: step, lines(23, 5, 3, n)
+      real(dp), intent(out) :: violations(n, 2)
+      integer :: i
+      do i = 1, n
+         call at_point(step, lines(:, :, :, i), violations(i, 1), violations(i, 2))
+      end do
+   end subroutine constraints_at
 end module reader_calls

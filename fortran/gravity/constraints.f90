@@ -8,7 +8,7 @@ module cocalf_constraints
    use cocalf_layout, only: value_metric, value_curvature, value_density, value_energy, value_pressure, value_velocity
    implicit none(type, external)
    private
-   public :: constraints
+   public :: constraints, at_point
 
    integer, parameter :: component(3, 3) = value_curvature + plus_ij  !! the place of K_ij among the fields
    integer, parameter :: outside = 0, near_surface = 1, inside = 2    !! the regions

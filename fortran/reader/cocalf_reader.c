@@ -10,12 +10,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The file is a head, the kernel's integers and reals, the scalars, the text, and a checksum of all those. The head is
- * the magic word, then 32-bit words at these offsets in bytes, then one that is zero. docs/file-formats.md has more. */
-enum { AT_VERSION = 8, AT_N_INTEGERS = 12, AT_N_REALS = 16, AT_N_SCALARS = 20, AT_N_TEXT = 24 };
+/* The file is a head, sections, and a checksum of both. docs/file-formats.md describes it. The head is the magic word
+ * and 32-bit words at these offsets in bytes; up to version 2 it has the counts of one run of each kind of content. */
+enum { AT_VERSION = 8, AT_SIZE = 12, AT_N_INTEGERS = 12, AT_N_REALS = 16, AT_N_SCALARS = 20, AT_N_TEXT = 24 };
+enum { AT_NEEDED = 16, AT_COUNTS = 20 }; /* in the head of a section, after its name */
 enum { MAGIC_SIZE = 8, HEAD = 32, INTEGER_SIZE = 4, REAL_SIZE = 8, CHECKSUM_SIZE = 4 }; /* in bytes */
+enum { AT_MIRRORS = 3, MIRROR_Z = 2 };                                                  /* as in layout.f90 */
 enum {
-    VERSION = 2,                         /* the newest that this reader knows */
+    VERSION = 3, /* the newest that this reader knows */
+    FIRST_WITH_SECTIONS = 3,
     KERNEL_VALUES = COCALF_N_FIELDS + 1, /* n_values of layout.f90: the fields, and then psi */
     ALL_FIELDS = COCALF_DT_SHIFT_Z + 1,
     RATES = ALL_FIELDS - COCALF_DT_LAPSE,
@@ -23,6 +26,17 @@ enum {
     FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW
 };
 #define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
+
+/* In their order. All but the last make up the kernel's two arrays. */
+static const char SECTIONS[][AT_NEEDED] = {"grid",   "orbit",  "eos1",       "legendre", "far",     "patch1", "fluid1",
+                                           "patch2", "fluid2", "eos_table1", "shells1",  "shells2", "scalars"};
+enum { N_SECTIONS = sizeof SECTIONS / sizeof *SECTIONS, SCALARS = N_SECTIONS - 1 };
+
+/* Its integers, reals and text follow each other. */
+typedef struct {
+    const unsigned char *content;
+    size_t n_integers, n_reals, n_text;
+} section;
 
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
 typedef void evaluation(int n_integers, const int *integers, int n_reals, const double *reals, int n, const double *x,
@@ -101,7 +115,9 @@ static const char *read_file(FILE *file, unsigned char **bytes, size_t *size) {
     uint64_t n_integers = word(head + AT_N_INTEGERS), n_text = word(head + AT_N_TEXT);
     uint64_t n_numbers = (uint64_t)word(head + AT_N_REALS) + word(head + AT_N_SCALARS);
     uint64_t total = HEAD + INTEGER_SIZE * n_integers + REAL_SIZE * n_numbers + n_text + CHECKSUM_SIZE;
-    if (total > LARGEST_FILE || word(head + AT_VERSION) == 0) return "its header is damaged";
+    if (word(head + AT_VERSION) >= FIRST_WITH_SECTIONS) total = word(head + AT_SIZE);
+    if (total < HEAD + CHECKSUM_SIZE || total > LARGEST_FILE || word(head + AT_VERSION) == 0)
+        return "its header is damaged";
     *size = (size_t)total;
     if (!(*bytes = malloc(*size))) return "there is not enough memory";
     memcpy(*bytes, head, HEAD);
@@ -111,23 +127,59 @@ static const char *read_file(FILE *file, unsigned char **bytes, size_t *size) {
     return NULL;
 }
 
-static const char *decode(const unsigned char *bytes, cocalf_data *data) {
-    data->n_integers = word(bytes + AT_N_INTEGERS);
-    data->n_reals = word(bytes + AT_N_REALS);
-    data->n_scalars = word(bytes + AT_N_SCALARS);
-    data->n_text = word(bytes + AT_N_TEXT);
-    size_t n_numbers = data->n_reals + data->n_scalars, n_names = 0;
-    data->integers = calloc(data->n_integers + 1, sizeof(int));
+static uint64_t size_of(section part) {
+    return INTEGER_SIZE * (uint64_t)part.n_integers + REAL_SIZE * (uint64_t)part.n_reals + part.n_text;
+}
+
+/* A section that this reader does not know is passed over, unless the file says that it is needed. */
+static const char *find_sections(const unsigned char *bytes, size_t size, section found[N_SECTIONS]) {
+    if (word(bytes + AT_VERSION) < FIRST_WITH_SECTIONS) {
+        found[0] = (section){bytes + HEAD, word(bytes + AT_N_INTEGERS), word(bytes + AT_N_REALS), 0};
+        found[SCALARS] = (section){bytes + HEAD + size_of(found[0]), 0, word(bytes + AT_N_SCALARS), word(bytes + AT_N_TEXT)};
+        return NULL;
+    }
+    const unsigned char *head = bytes + HEAD, *end = bytes + size - CHECKSUM_SIZE;
+    while (end - head >= HEAD) {
+        section part = {head + HEAD, word(head + AT_COUNTS), word(head + AT_COUNTS + 4), word(head + AT_COUNTS + 8)};
+        if (size_of(part) > (uint64_t)(end - part.content)) break;
+        int known = 0;
+        while (known < N_SECTIONS && memcmp(head, SECTIONS[known], AT_NEEDED) != 0) known++;
+        if (known == N_SECTIONS && word(head + AT_NEEDED))
+            return "it has a section that this reader does not know; take the reader from a newer cocalf";
+        if (known < N_SECTIONS && found[known].content) break;
+        if (known < N_SECTIONS) found[known] = part;
+        head = part.content + size_of(part);
+    }
+    return head == end ? NULL : "its sections are damaged";
+}
+
+/* The numbers of a section go to the given places. */
+static void decode_numbers(section part, int *integers, double *reals) {
+    const unsigned char *bytes = part.content;
+    for (size_t i = 0; i < part.n_integers; i++, bytes += INTEGER_SIZE) integers[i] = (int32_t)word(bytes);
+    for (size_t i = 0; i < part.n_reals; i++, bytes += REAL_SIZE) {
+        uint64_t bits = (uint64_t)word(bytes + 4) << 32 | word(bytes);
+        memcpy(reals + i, &bits, sizeof bits);
+    }
+}
+
+static const char *decode(const unsigned char *bytes, size_t size, cocalf_data *data) {
+    section parts[N_SECTIONS] = {{0}};
+    const char *fault = find_sections(bytes, size, parts);
+    if (fault) return fault;
+    size_t n_integers = 0, n_numbers = 0, n_names = 0;
+    for (int i = 0; i < N_SECTIONS; i++) n_integers += parts[i].n_integers, n_numbers += parts[i].n_reals;
+    data->n_scalars = parts[SCALARS].n_reals;
+    data->n_text = parts[SCALARS].n_text;
+    data->integers = calloc(n_integers + 1, sizeof(int));
     data->reals = calloc(n_numbers + 1, sizeof(double));
     data->text = calloc(data->n_text + 1, 1);
     if (!data->integers || !data->reals || !data->text) return "there is not enough memory";
-    bytes += HEAD;
-    for (size_t i = 0; i < data->n_integers; i++, bytes += INTEGER_SIZE) data->integers[i] = (int32_t)word(bytes);
-    for (size_t i = 0; i < n_numbers; i++, bytes += REAL_SIZE) {
-        uint64_t bits = (uint64_t)word(bytes + 4) << 32 | word(bytes);
-        memcpy(data->reals + i, &bits, sizeof bits);
+    for (int i = 0; i < N_SECTIONS; i++) {
+        decode_numbers(parts[i], data->integers + data->n_integers, data->reals + data->n_reals);
+        if (i != SCALARS) data->n_integers += parts[i].n_integers, data->n_reals += parts[i].n_reals;
     }
-    memcpy(data->text, bytes, data->n_text);
+    if (data->n_text) memcpy(data->text, parts[SCALARS].content + size_of(parts[SCALARS]) - data->n_text, data->n_text);
     for (size_t i = 0; i < data->n_text; i++) n_names += data->text[i] == '\0';
     if (n_names != data->n_scalars + 1 || !all_finite(n_numbers, data->reals) ||
         !cocalf_kernel_accepts((int)data->n_integers, data->integers, (int)data->n_reals))
@@ -143,7 +195,7 @@ cocalf_data *cocalf_open(const char *path, char *error, size_t error_size) {
     FILE *file = path && data ? fopen(path, "rb") : NULL;
     if (!file) fault = !data ? "there is not enough memory" : path && errno != ENOENT ? "it cannot be read" : "there is no such file";
     if (!fault) fault = read_file(file, &bytes, &size);
-    if (!fault) fault = decode(bytes, data);
+    if (!fault) fault = decode(bytes, size, data);
     if (file) fclose(file);
     free(bytes);
     if (error && error_size) error[0] = '\0';
@@ -244,6 +296,8 @@ int cocalf_add_atmosphere(const cocalf_data *data, double density, size_t n, siz
 }
 
 const char *cocalf_eos_name(const cocalf_data *data) { return data ? data->text : NULL; }
+
+int cocalf_is_mirrored_in_z(const cocalf_data *data) { return data && (data->integers[AT_MIRRORS] & MIRROR_Z); }
 
 const char *cocalf_scalar_name(const cocalf_data *data, size_t index) {
     if (!data || index >= data->n_scalars) return NULL;

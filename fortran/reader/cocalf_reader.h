@@ -66,6 +66,9 @@ const char *cocalf_scalar_name(const cocalf_data *data, size_t index);
 
 const char *cocalf_eos_name(const cocalf_data *data);
 
+/* 1 if z -> -z is a symmetry of the binary, so that a grid may end at z = 0; 0 if a spin is tilted. */
+int cocalf_is_mirrored_in_z(const cocalf_data *data);
+
 /* The equation of state at n rest-mass densities. Either result may be NULL. A density beyond the end of a table, the
  * scalar "eos_largest_density", is a bad argument. */
 int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double *pressure,

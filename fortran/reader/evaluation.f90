@@ -7,7 +7,7 @@ module cocalf_evaluation
    use cocalf_kinds, only: dp, at_psi, at_lapse_psi, at_shift, plus_xx, plus_yy, plus_yz, plus_zz
    use cocalf_eos, only: piece_size, at_density, internal_energy
    use cocalf_layout, only: layout, read_layout, n_tabulated, at_tabulated_shear, &
-                            at_scale, at_axis, at_pieces, at_excision_radius, at_reach, &
+                            at_scale, at_axis, at_pieces, at_excision_radius, &
                             n_values, value_lapse, value_shift, value_metric, value_curvature, value_density, &
                             value_velocity, value_psi
    use cocalf_point_metric, only: star_metric, far_metric
@@ -41,7 +41,7 @@ contains
                             values(value_density:value_velocity + 2))
          end if
          if (far_share > 0) then
-            call far_metric(plan, reals, middle, part)
+            call far_metric(plan%far, reals, middle, part)
             f = f + far_share*(part - f)
          end if
       end if
@@ -66,7 +66,8 @@ contains
       real(dp), intent(in) :: x(3), arm(3)
       real(dp), intent(out) :: f(n_tabulated)
       real(dp), intent(inout) :: matter(value_density:value_velocity + 2)
-      real(dp) :: excision_radii(2), shares(2), own(3), turn(3), part(n_tabulated), bound, psi(1)
+      real(dp) :: excision_radii(2), shares(2), own(3), turn(3), part(n_tabulated), enthalpy_excess, psi(1)
+      logical :: in_star
       integer :: star
 
       excision_radii = [reals(plan%stars(1)%star + at_excision_radius), reals(plan%stars(2)%star + at_excision_radius)]
@@ -77,13 +78,12 @@ contains
          if (.not. shares(star) > 0) cycle
          turn = merge(1.0_dp, half_turn, star == 1)
          own = (x - [star - 1, 0, 0])*turn
-         call star_metric(plan, plan%stars(star), reals, own, excision_radii(3 - star), part, bound)
+         call star_metric(plan%stars(star), reals, own, excision_radii(3 - star), part, in_star, enthalpy_excess)
          f = f + shares(star)*part*merge(1.0_dp, turned_fields, star == 1)
-         ! Past the surface h can rise above 1 again, toward the companion, but no matter is there.
-         if (sqrt(sum(own**2)) < min(bound, reals(plan%stars(star)%star + at_reach))) then
+         if (in_star) then
             psi = 1 + part(at_psi)
             call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, &
-                              (1 + part(at_lapse_psi))/psi, part(at_shift:at_shift + 2), matter)
+                              (1 + part(at_lapse_psi))/psi, part(at_shift:at_shift + 2), enthalpy_excess, matter)
             matter(value_velocity:) = matter(value_velocity:)*turn
          end if
       end do
@@ -157,7 +157,7 @@ contains
          inner = density(i)
          if (plan%density_ratio > 0) then
             inner = inner/reals(plan%density_ratio)
-            last_piece = plan%recurrence - piece_size  ! it starts at the table's end
+            last_piece = at_pieces + piece_size*(plan%n_pieces - 1)  ! it starts at the table's end
             if (inner > (1 + slack)*reals(last_piece + at_density - 1)) return
          end if
          call internal_energy(plan%n_pieces, reals(at_pieces:), inner, pressure(i), energy(i))

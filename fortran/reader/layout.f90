@@ -1,9 +1,10 @@
 !> Where everything lies in the two flat arrays that describe a solved binary, and among the values at a point. The
 !> arrays are those of the reader's file, so no place here may move. In order:
 !>
-!>     integers:  the head; the terms of each star's velocity potential; for a table, the number of electron fractions
+!>     integers:  the head; the terms of each star's velocity potential; for a table, the number of electron fractions;
+!>                the counts of each star's shells
 !>     reals:     the orbit; the pieces of the equation of state; the Legendre recurrence; the asymptotic patch;
-!>                each star's patch and fluid; for a table, the density ratio and the electron fractions
+!>                each star's patch and fluid; for a table, the density ratio and the electron fractions; the shells
 !>
 !> Nothing here or in the evaluation allocates, prints, stops or keeps a state, so any number of threads may call it.
 module cocalf_layout
@@ -12,7 +13,7 @@ module cocalf_layout
    use cocalf_eos, only: piece_size
    implicit none(type, external)
    private
-   public :: layout, patch_layout, read_layout
+   public :: layout, patch_layout, shells_layout, harmonics_layout, read_layout, parity_of
 
    !> The values at a point: alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p and v^i as in cocalf_reader.h, and then psi.
    !> A vector takes three places, and a tensor the six from plus_xx to plus_zz.
@@ -24,8 +25,8 @@ module cocalf_layout
    integer, parameter, public :: rate_lapse = 1, rate_shift = 2, n_rates = 4
 
    !> The largest l, |m| and power in a term of Phi. They size the work arrays, which lie on the caller's stack.
-   integer, parameter, public :: most_l = 63, most_m = 15, most_degree = 31
-   integer, parameter, public :: most_modes = (2*most_m + 1)*(most_l + 1)
+   integer, parameter, public :: most_l = 63, most_m = 31, most_degree = 31
+   integer, parameter, public :: most_modes = (2*most_m + 1)*(most_l + 1) - most_m*(most_m + 1)
    !> Bounds on the other counts, which keep every place within a 32-bit integer. Electron fractions count as rows.
    integer, parameter :: most_rows = 10000000, most_intervals = 99, most_terms = 9999
    !> Chebyshev polynomials on each interval: enough for its eight nodes, and a value and a slope at each edge.
@@ -52,6 +53,10 @@ module cocalf_layout
    !> Places in a term (a, j, m) of the velocity potential, which stands for x^a (y^2 + z^2)^j Re (y + i z)^m.
    integer, parameter, public :: term_axial = 1, term_ring = 2, term_order = 3, term_size = 3
 
+   !> Places among the counts of a star's shells, and the range of each. Their first intervals hold the matter.
+   integer, parameter :: shells_star = 1, shells_l_max = 2, shells_m_max = 3, shells_intervals = 4, shells_matter = 5
+   integer, parameter :: shells_size = 5, shells_most(shells_size) = [2, most_l, most_m, most_intervals, most_intervals]
+
    !> Places among the first reals. Lengths after the first are in units of it.
    integer, parameter, public :: at_scale = 1      !! the separation
    integer, parameter, public :: at_omega = 2, at_expansion = 3  !! Omega, and d ln(separation)/dt
@@ -68,12 +73,30 @@ module cocalf_layout
    integer, parameter, public :: at_spin = 8             !! the vector w
    integer, parameter :: n_star_reals = 11
 
-   !> The counts of one patch, and the place at which each of its parts starts. A field's modes run over l from |m| to
-   !> l_max for each of its orders m in turn, and a row holds those of all tabulated fields.
-   type :: patch_layout
-      integer :: l_max = 0, intervals = 0
+   !> A field's modes run over l from |m| to l_max, for each of its orders m in rising order.
+   type :: harmonics_layout
+      integer :: l_max = 0, m_max = 0, mirrors = 0
+      integer :: recurrence = 0  !! the place of the factors of harmonics.f90, (0:m_max, rise or fall, 0:l_max)
       integer :: modes(0:3) = 0  !! how many a field of each parity has
       integer :: row = 0         !! how many the tabulated fields have together
+   end type harmonics_layout
+
+   !> A star's shells r(xi, theta, phi), which take the place of its patch's table within the last, a sphere.
+   type :: shells_layout
+      type(harmonics_layout) :: harmonics
+      integer :: intervals = 0   !! 0 if the star has none
+      integer :: matter = 0
+      integer :: reach = 0       !! the radius of that sphere
+      integer :: edges = 0       !! the modes of r on the inner edges, (modes(0), intervals - 1)
+      integer :: radius = 0      !! Chebyshev coefficients in xi: of r, (n_radial, modes(0), interval),
+      integer :: enthalpy = 0    !! of h - 1, (n_radial, modes(0), matter),
+      integer :: table = 0       !! and of the fields, (n_radial, row, interval)
+   end type shells_layout
+
+   !> The counts of one patch, and the place at which each of its parts starts.
+   type :: patch_layout
+      type(harmonics_layout) :: harmonics
+      integer :: intervals = 0
       integer :: edges = 0       !! (0:intervals)
       integer :: table = 0       !! Chebyshev coefficients, (n_radial, row, interval)
       integer :: series = 0      !! A and B of the exterior series, (row, 2)
@@ -82,73 +105,97 @@ module cocalf_layout
       integer :: flow = 0        !! the coefficients of Phi, (n_terms)
       integer :: n_terms = 0
       integer :: terms = 0       !! among the integers, (term_size, n_terms)
+      type(shells_layout) :: shells
    end type patch_layout
 
    type :: layout
       logical :: sound = .false.
-      integer :: m_max = 0, mirrors = 0, n_stars = 0, n_pieces = 0
-      integer :: recurrence = 0     !! the place of the factors of harmonics.f90, (0:m_max, rise or fall, 0:l_max)
+      integer :: n_stars = 0, n_pieces = 0
       logical :: corotating = .false.
       integer :: density_ratio = 0  !! the place of the factor from our rho to a table's own; 0 for polytropes
       integer :: fractions = 0      !! the place of rising densities and of Y_e at them, (n_fractions, 2)
       integer :: n_fractions = 0
-      integer :: n_orders(0:3) = 0, orders(2*most_m + 1, 0:3) = 0  !! the m that each parity holds, rising
       type(patch_layout) :: far, stars(2)
    end type layout
 contains
-   pure subroutine list_orders(self)
-      type(layout), intent(inout) :: self
-      integer :: parity, m, own
+   !> That of cos(m phi), or for m < 0 of sin(|m| phi).
+   elemental integer function parity_of(m)
+      integer, intent(in) :: m
+      parity_of = merge(iand(m, 1), 3 - iand(-m, 1), m >= 0)
+   end function parity_of
 
-      do parity = 0, 3
-         do m = -self%m_max, self%m_max
-            own = merge(iand(m, 1), 3 - iand(-m, 1), m >= 0)  ! the parity of cos(m phi), or of sin(|m| phi)
-            if (iand(ieor(own, parity), self%mirrors) /= 0) cycle
-            self%n_orders(parity) = self%n_orders(parity) + 1
-            self%orders(self%n_orders(parity), parity) = m
-         end do
+   pure function new_harmonics(l_max, m_max, mirrors, recurrence) result(self)
+      integer, intent(in) :: l_max, m_max, mirrors, recurrence
+      type(harmonics_layout) :: self
+      integer :: m, parity, field
+
+      self = harmonics_layout(l_max, m_max, mirrors, recurrence)
+      do m = -m_max, m_max
+         parity = iand(parity_of(m), mirrors)  ! only the bits that a mirror tells apart count
+         self%modes(parity) = self%modes(parity) + l_max + 1 - abs(m)
       end do
-   end subroutine list_orders
+      do field = 1, n_tabulated
+         self%row = self%row + self%modes(iand(tabulated_parity(field), mirrors))
+      end do
+   end function new_harmonics
 
    !> The layout. It is sound only if every index that evaluation will form lies within the arrays.
    pure function read_layout(n_integers, integers, n_reals) result(self)
       integer, intent(in) :: n_integers, integers(n_integers), n_reals
       type(layout) :: self
-      integer :: next, next_integer, star
+      integer :: next, next_integer, star, recurrence, last_term
 
       if (n_integers < n_head) return
       if (.not. head_is_sound(integers(:n_head))) return
-      self%m_max = integers(at_m_max)
-      self%mirrors = integers(at_mirrors)
       self%n_stars = integers(at_n_stars)
       self%corotating = integers(at_corotating) == 1
       self%n_pieces = integers(at_n_pieces)
-      self%recurrence = at_pieces + piece_size*self%n_pieces
-      next = self%recurrence + 2*(integers(at_l_max) + 1)*(self%m_max + 1)
+      recurrence = at_pieces + piece_size*self%n_pieces
+      next = recurrence + 2*(integers(at_l_max) + 1)*(integers(at_m_max) + 1)
       next_integer = n_head + 1
-      call list_orders(self)
-      call place_patch(self%n_orders, self%orders, integers(at_far_l_max), integers(at_far_intervals), next, self%far)
-      do star = 1, self%n_stars
-         call place_patch(self%n_orders, self%orders, integers(at_l_max), integers(at_intervals(star)), next, &
-                          self%stars(star))
-         call place_fluid(integers(at_n_terms(star)), next, next_integer, self%stars(star))
-      end do
-      if (self%n_stars == 1) self%stars(2) = self%stars(1)
-      if (next_integer == n_integers) then  ! a table's part follows all else
-         if (integers(n_integers) < 0 .or. integers(n_integers) > most_rows) return
-         self%n_fractions = integers(n_integers)
+      associate (m_max => integers(at_m_max), mirrors => integers(at_mirrors))
+         call place_patch(new_harmonics(integers(at_far_l_max), m_max, mirrors, recurrence), &
+                          integers(at_far_intervals), next, self%far)
+         do star = 1, self%n_stars
+            call place_patch(new_harmonics(integers(at_l_max), m_max, mirrors, recurrence), &
+                             integers(at_intervals(star)), next, self%stars(star))
+            call place_fluid(integers(at_n_terms(star)), next, next_integer, self%stars(star))
+         end do
+      end associate
+      last_term = next_integer - 1
+      if (last_term > n_integers .or. n_integers - last_term > 1 + 2*shells_size) return
+      if (mod(n_integers - last_term, shells_size) == 1) then  ! a table's one integer
+         if (integers(next_integer) < 0 .or. integers(next_integer) > most_rows) return
+         self%n_fractions = integers(next_integer)
          self%density_ratio = next
          self%fractions = next + 1
          next = self%fractions + 2*self%n_fractions
-      else if (next_integer - 1 /= n_integers) then
-         return
+         next_integer = next_integer + 1
       end if
-      if (next - 1 /= n_reals) return
-      associate (terms => integers(n_head + 1:next_integer - 1))
+      do while (next_integer + shells_size - 1 <= n_integers)
+         associate (counts => integers(next_integer:next_integer + shells_size - 1))
+            if (.not. shells_are_sound(counts, self)) return
+            call place_shells(counts, integers(at_mirrors), next, self%stars(counts(shells_star))%shells)
+         end associate
+         next_integer = next_integer + shells_size
+      end do
+      if (self%n_stars == 1) self%stars(2) = self%stars(1)
+      if (next - 1 /= n_reals .or. next_integer - 1 /= n_integers) return
+      associate (terms => integers(n_head + 1:last_term))
          self%sound = all(terms(term_axial::term_size) >= 0) .and. all(terms(term_ring::term_size) >= 0) &
                       .and. all(abs(int(terms, int64)) <= most_degree)
       end associate
    end function read_layout
+
+   pure logical function shells_are_sound(counts, plan) result(sound)
+      integer, intent(in) :: counts(shells_size)
+      type(layout), intent(in) :: plan
+
+      sound = .false.
+      if (any(counts < 1 .or. counts > shells_most)) return
+      if (counts(shells_m_max) > counts(shells_l_max) .or. mod(counts(shells_m_max), 2) == 0) return
+      sound = counts(shells_star) <= plan%n_stars .and. counts(shells_matter) <= counts(shells_intervals)
+   end function shells_are_sound
 
    pure logical function head_is_sound(head) result(sound)
       integer, intent(in) :: head(n_head)
@@ -169,30 +216,41 @@ contains
 
       patch%star = next
       patch%surface = patch%star + n_star_reals
-      patch%flow = patch%surface + patch%modes(0)
+      patch%flow = patch%surface + patch%harmonics%modes(0)
       patch%n_terms = n_terms
       patch%terms = next_integer
       next = patch%flow + n_terms
       next_integer = next_integer + term_size*n_terms
    end subroutine place_fluid
 
-   pure subroutine place_patch(n_orders, orders, l_max, intervals, next, patch)
-      integer, intent(in) :: n_orders(0:3), orders(:, 0:), l_max, intervals
+   pure subroutine place_patch(harmonics, intervals, next, patch)
+      type(harmonics_layout), intent(in) :: harmonics
+      integer, intent(in) :: intervals
       integer, intent(inout) :: next
       type(patch_layout), intent(out) :: patch
-      integer :: parity, field
 
-      patch%l_max = l_max
+      patch%harmonics = harmonics
       patch%intervals = intervals
-      do parity = 0, 3
-         patch%modes(parity) = sum(l_max + 1 - abs(orders(:n_orders(parity), parity)))
-      end do
-      do field = 1, n_tabulated
-         patch%row = patch%row + patch%modes(tabulated_parity(field))
-      end do
       patch%edges = next
       patch%table = patch%edges + intervals + 1
-      patch%series = patch%table + n_radial*patch%row*intervals
-      next = patch%series + 2*patch%row
+      patch%series = patch%table + n_radial*harmonics%row*intervals
+      next = patch%series + 2*harmonics%row
    end subroutine place_patch
+
+   !> They begin with a recurrence of their own.
+   pure subroutine place_shells(counts, mirrors, next, shells)
+      integer, intent(in) :: counts(shells_size), mirrors
+      integer, intent(inout) :: next
+      type(shells_layout), intent(out) :: shells
+
+      shells%harmonics = new_harmonics(counts(shells_l_max), counts(shells_m_max), mirrors, next)
+      shells%intervals = counts(shells_intervals)
+      shells%matter = counts(shells_matter)
+      shells%reach = next + 2*(counts(shells_l_max) + 1)*(counts(shells_m_max) + 1)
+      shells%edges = shells%reach + 1
+      shells%radius = shells%edges + shells%harmonics%modes(0)*(shells%intervals - 1)
+      shells%enthalpy = shells%radius + n_radial*shells%harmonics%modes(0)*shells%intervals
+      shells%table = shells%enthalpy + n_radial*shells%harmonics%modes(0)*shells%matter
+      next = shells%table + n_radial*shells%harmonics%row*shells%intervals
+   end subroutine place_shells
 end module cocalf_layout

@@ -1,4 +1,4 @@
-!> The matter at one point of a star's patch, from the first integral and the equation of state as the solver has them.
+!> The matter at one point of a star's patch. h is that of the star's shells, or without them of the first integral.
 module cocalf_point_matter
    use cocalf_kinds, only: dp
    use cocalf_eos, only: thermodynamics, piece_size
@@ -12,12 +12,13 @@ module cocalf_point_matter
    public :: point_matter, to_own_baryon_mass, electron_fraction
 contains
    !> rho, epsilon, p and v^i, all exactly zero where h <= 1. The arm reaches from the orbit's axis to the point.
-   pure recursive subroutine point_matter(plan, patch, integers, reals, x, arm, psi, lapse, shift, matter)
+   pure recursive subroutine point_matter(plan, patch, integers, reals, x, arm, psi, lapse, shift, on_shells, matter)
       type(layout), intent(in) :: plan
       type(patch_layout), intent(in) :: patch
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
       real(dp), intent(in) :: x(3), arm(3), psi(1), lapse(1), shift(3)
+      real(dp), intent(in) :: on_shells  !! h - 1
       real(dp), intent(out) :: matter(value_density:value_velocity + 2)
       real(dp) :: helical(1, 3), spin(1, 3), current(1, 3), enthalpy_excess(1), slope(1), lorentz(1), w(3), constant
 
@@ -26,6 +27,7 @@ contains
       helical(1, :) = shift + reals(at_omega)*[-arm(2), arm(1), 0.0_dp] + reals(at_expansion)*arm
       if (plan%corotating) then
          call corotating_enthalpy(constant, psi, lapse, helical, enthalpy_excess, slope)
+         if (patch%shells%intervals > 0) constant = (1 + on_shells)/slope(1)  ! h = C u^t
          current = psi(1)**4*constant*slope(1)**2*helical
       else
          w = reals(patch%star + at_spin:patch%star + at_spin + 2)
@@ -38,6 +40,7 @@ contains
       end if
       enthalpy_excess = enthalpy_excess &
                         - sum(reals(patch%star + at_residual_force:patch%star + at_residual_force + 2)*x)
+      if (patch%shells%intervals > 0) enthalpy_excess = on_shells
       if (.not. enthalpy_excess(1) > 0) return
       call look_up(plan%n_pieces, reals(at_pieces:), enthalpy_excess, &
                    matter(value_density:value_density), matter(value_pressure:value_pressure))

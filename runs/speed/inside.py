@@ -3,6 +3,7 @@
 inside.py grid NAME    the benchmark's binary on one of the grids below
 inside.py profile      the time in each kernel, and their rates against a matrix product
 inside.py cores        how much faster two threads multiply matrices than one
+inside.py refine FILE  the seconds to refine a solution's fields; writes the reader files `refined` and `plain`
 inside.py table FILE   write APR1 as a table
 """
 
@@ -14,6 +15,8 @@ import time
 import timeit
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 if sys.argv[1:] != ["cores"]:
@@ -27,7 +30,9 @@ from cocalf._base.kernels import kernels
 from cocalf._base.signatures import Routines
 from cocalf._base.threads import keep_memory, kernel_threads
 from cocalf._bodies.protocol import Layout
+from cocalf._formats.reader_file import reader_bytes
 from cocalf._request.settings import iteration_of
+from cocalf._solution.solution import spacetime_of
 from cocalf._solver.problem import Problem
 from cocalf._solver.scheme import measured
 from cocalf._solver.start import Start
@@ -138,10 +143,23 @@ def profile() -> dict[str, Any]:
         return {"shares": shares, "rates": _rates()}
 
 
+def refine(file: str) -> dict[str, float]:
+    """All from the loaded solution to its tables."""
+    spacetime = spacetime_of(cocalf.load(file))
+    keep_memory()
+    begun = time.perf_counter()
+    spacetime.evaluate(np.zeros(3))
+    seconds = time.perf_counter() - begun
+    Path("refined").write_bytes(reader_bytes(spacetime))
+    Path("plain").write_bytes(reader_bytes(replace(spacetime, refined=False)))
+    return {"seconds": seconds}
+
+
 if __name__ == "__main__":
     tasks: dict[str, Callable[..., Any]] = {
         "profile": profile,
         "grid": on_grid,
+        "refine": refine,
         "table": write_table,
         "cores": two_cores,
     }

@@ -231,35 +231,69 @@ def test_bad_files_are_refused_with_their_cause(workspace, installed):
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
-def test_every_released_format_opens(workspace, installed, version):
-    solution = cocalf.load(DATA / f"solution-v{version}.h5")
-    points = awkward_points(solution, 50)
-    points.T.tofile("points")
+def test_every_released_format_gives_the_values_that_it_gave(workspace, installed, version):
+    known = np.loadtxt(DATA / f"reader-v{version}.txt")
+    known[:, :3].T.tofile("points")
     execute(installed, "evaluate", DATA / f"reader-v{version}.cocalf", "points", "out")
-    np.testing.assert_allclose(
-        np.fromfile("out").reshape(-1, len(points))[:22],
-        spacetime_of(solution).tables.evaluate(points).T[:22],
-        atol=1e-7,
-    )
+    np.testing.assert_allclose(np.fromfile("out").reshape(-1, len(known))[:22], known[:, 3:].T, rtol=1e-12, atol=1e-15)
+
+
+def sections_in(content):
+    """By name: the place of each section's head, and its three counts."""
+    found, place = {}, 32
+    while place < len(content) - 4:
+        name, _, *counts = struct.unpack_from("<16s4I", content, place)
+        found[name.rstrip(b"\0").decode()] = place, *counts
+        place += 32 + np.dot(counts, [4, 8, 1])
+    return found
+
+
+def with_section(content, name, needed):
+    longer = content[:-4] + struct.pack("<16s4Iid", name, needed, 1, 1, 0, 7, 0.5) + bytes(4)
+    return mended(longer[:12] + struct.pack("<I", len(longer)) + longer[16:])
+
+
+def test_an_unknown_section_is_passed_over_unless_it_is_needed(workspace, installed):
+    good = (DATA / "reader-v3.cocalf").read_bytes()
+    assert " ".join(sections_in(good)) == "grid orbit eos1 legendre far patch1 fluid1 eos_table1 shells1 scalars"
+    files = {
+        "status 0": with_section(good, b"remarks", needed=False),
+        "a section that this reader does not know": with_section(good, b"horizon1", needed=True),
+        "sections are damaged": with_section(good, b"orbit", needed=True),
+        "not that of a binary": with_section(good, b"shells2", needed=True),
+    }
+    for number, content in enumerate(files.values()):
+        (workspace / str(number)).write_bytes(content)
+    for line, outcome in zip(execute(installed, "open", *range(len(files))).splitlines(), files, strict=True):
+        assert outcome in line
+
+
+def places_in(content, version):
+    """Those of the sizes and indices, and of the reals, in lists from which a few that matter most are also drawn."""
+    if version < 3:
+        n_integers, n_reals = struct.unpack_from("<2I", content, 12)
+        words, reals = 8 + 4 * np.arange(6 + n_integers), 32 + 4 * n_integers + 8 * np.arange(n_reals)
+        return [words[:18], words], [reals[:24], reals[-70:], reals]
+    sections = sections_in(content).values()
+    words = [place + 16 + 4 * np.arange(4 + n_integers) for place, n_integers, _, _ in sections]
+    reals = [place + 32 + 4 * n_integers + 8 * np.arange(n) for place, n_integers, n, _ in sections if n]
+    return words, reals + [some[:12] for some in reals]
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 @pytest.mark.slow
 def test_fuzzed_files_never_crash_the_reader(workspace, sanitized, version):
     good, rng = (DATA / f"reader-v{version}.cocalf").read_bytes(), np.random.default_rng(10)
-    n_integers, n_reals = struct.unpack_from("<2I", good, 12)
-    reals = 32 + 4 * n_integers
+    words, reals = places_in(good, version)
     for trial in range(600):
         content = bytearray(good)
         for _ in range(rng.integers(1, 4)):
             if trial % 3 == 0:  # a size or an index
                 value = rng.choice([0, 1, 2, -1, 31, 63, 99, 2**31 - 1, -(2**31), rng.integers(-40, 40)])
-                struct.pack_into("<i", content, 8 + 4 * rng.integers(rng.choice([18, 6 + n_integers])), value)
+                struct.pack_into("<i", content, rng.choice(words[rng.integers(len(words))]), value)
             elif trial % 3 == 1:  # a number, most often one of the few that steer the evaluation
-                place = rng.choice([rng.integers(24), n_reals - 1 - rng.integers(70), rng.integers(n_reals)])
-                struct.pack_into(
-                    "<d", content, reals + 8 * place, rng.choice([0, -1, 1e308, -1e308, 1e-320, np.nan, 7])
-                )
+                place = rng.choice(reals[rng.integers(len(reals))])
+                struct.pack_into("<d", content, place, rng.choice([0, -1, 1e308, -1e308, 1e-320, np.nan, 7]))
             else:
                 content[-1 - rng.integers(rng.choice([1500, len(content)]))] = rng.choice([0, rng.integers(256)])
         (workspace / str(trial)).write_bytes(mended(bytes(content)) if trial % 10 else content)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import UNEQUAL, converged, solved, summary_of
+from helpers import UNEQUAL, changed, converged, solved, summary_of
 
 import cocalf
 from cocalf._spectral.angles import FIELDS
@@ -53,8 +53,10 @@ def test_a_corotating_star_turns_with_the_orbit():
 
 
 @pytest.mark.parametrize("line", ["--chi 0.5", "--chi1 0.4,0,0.3 --spin-exponent -6 --mass2 1.5 --inspiral 1"])
-def test_first_integral_and_constraints_at_fast_spin(line):
-    solution = solved(f"--eos sly {line}")
+@pytest.mark.parametrize(("refined", "limit"), [(False, 1e-12), pytest.param(True, 1e-5, marks=pytest.mark.slow)])
+def test_first_integral_at_fast_spin(line, refined, limit):
+    """The solver's own matter is made from it. That on the shells is made from the metric before its last change."""
+    solution = changed(solved(f"--eos sly {line}"), refined=refined)
     star, omega = solution.stars[0], solution.omega
     x = np.random.default_rng(12).uniform(-1, 1, (300, 3)) * 0.5 * star.radius_pole
     points = star.centre + x
@@ -66,5 +68,6 @@ def test_first_integral_and_constraints_at_fast_spin(line):
     h = h + (x @ star.residual_force)[:, None]
     energy = np.sqrt(h**2 + np.sum(current**2, axis=1, keepdims=True) / psi4) / at.lapse[:, None]  # h u^t
     constant = (h**2 / energy)[:, 0] + np.sum((current / (psi4 * energy) - helical) * gradient, axis=1)
-    np.testing.assert_allclose(constant, star.euler_constant, rtol=1e-12)
-    assert solution.check(steps=16)["hamiltonian_rms"] < 4e-3
+    misses = constant / star.euler_constant - 1
+    assert (np.sqrt(np.mean(misses**2)) if refined else abs(misses).max()) < limit
+    assert refined or solution.check(steps=16)["hamiltonian_rms"] < 4e-3

@@ -1,16 +1,15 @@
 """The fields at any point: their conventions, smoothness, integrals and constraints."""
 
 from copy import deepcopy
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import G2, awkward_points, converged, run, solved
+from helpers import G2, awkward_points, changed, converged, run, solved
 
 import cocalf
 from cocalf._base.kernels import kernels
 from cocalf._request.equation_of_state import barotrope_of
-from cocalf._solution.solution import solution_of, solved_of, spacetime_of
+from cocalf._solution.solution import solution_of, spacetime_of
 from cocalf._solver.scheme import measured
 from cocalf._solver.state import State
 from cocalf._spacetime.constraints import CheckBox
@@ -53,7 +52,7 @@ def test_the_tables_give_the_solvers_fields_at_its_nodes():
     gravity, state = result.problem.gravity, result.state
     nodes = gravity.field_sources(result.fields.metric, state.sources, State(state.shapes).sources)[0].reshape(5, -1)
     interior, matter = result.fields.bodies[0].fluid.interior, result.fields.bodies[0].matter
-    solution = solution_of(measured(result, cocalf.Settings()))
+    solution = changed(solution_of(measured(result, cocalf.Settings())), refined=False)
     fields = solution.evaluate((interior.position.T - state.orbit.axis(0)) * state.separation)
     np.testing.assert_allclose([fields.psi - 1, *fields.shift.T], nodes[[0, 2, 3, 4]], atol=1e-12)
     np.testing.assert_allclose(
@@ -119,15 +118,15 @@ def test_masses_and_angular_momentum_from_the_fields_alone(line):
         at = solution.evaluate(points)
         volume = w[:, None] / 2 * low * solid * r**2 * at.psi**6
         lorentz = (1 - at.psi**4 * np.sum(at.velocity**2, axis=-1)) ** -0.5
-        assert np.sum(at.density * lorentz * volume) == pytest.approx(star.rest_mass, rel=1e-4)
+        assert np.sum(at.density * lorentz * volume) == pytest.approx(star.rest_mass, rel=2e-5)
         inertia = (at.density * (1 + at.specific_internal_energy) + at.pressure) * lorentz**2
         of_matter += np.sum(inertia * at.psi**4 * np.cross(points, at.velocity)[..., 2] * volume)
-    assert of_matter == pytest.approx(solution.angular_momentum, rel=1e-4)
+    assert of_matter == pytest.approx(solution.angular_momentum, rel=2e-5)
     for radius in (1e3 * solution.separation, 1e8):
         at = solution.evaluate(radius * rays)
         assert radius * (at.psi - 1) @ solid / (2 * np.pi) == pytest.approx(solution.adm_mass, rel=1e-5)
         twist = np.einsum("nij,ni,nj->n", at.extrinsic_curvature, np.cross([0, 0, 1], rays), rays) * at.psi**2
-        assert radius**3 * twist @ solid / (8 * np.pi) == pytest.approx(solution.angular_momentum, rel=1e-4)
+        assert radius**3 * twist @ solid / (8 * np.pi) == pytest.approx(solution.angular_momentum, rel=2e-5)
 
 
 @pytest.mark.parametrize("line", [UNEQUAL, TILTED])
@@ -205,8 +204,9 @@ def test_check_sees_a_spoiled_solution(fields, spoiled, spared):
     good = solved(G2)
     sources = deepcopy(spacetime_of(good).sources)
     sources.bodies[0][:3, fields] *= 1.01 if spoiled == "hamiltonian" else 1.05
-    bad = solution_of(solved_of(good)._replace(spacetime=replace(spacetime_of(good), sources=sources)))
-    before, after = good.check(steps=16), bad.check(steps=16)
+    before = good.check(steps=16)
+    with pytest.warns(cocalf.CocalfWarning, match="not that of the metric"):
+        after = changed(good, sources=sources).check(steps=16)
     assert after[f"{spoiled}_rms"] > 5 * before[f"{spoiled}_rms"]
     assert after[f"{spoiled}_rms"] / before[f"{spoiled}_rms"] > after[f"{spared}_rms"] / before[f"{spared}_rms"]
 

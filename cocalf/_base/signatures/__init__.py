@@ -15,7 +15,8 @@ from .fluid import FluidRoutines
 from .gravity import GravityRoutines
 from .paper import PaperRoutines
 from .reader import ReaderRoutines
+from .shells import ShellRoutines
 
 
-class Routines(CommonRoutines, FluidRoutines, GravityRoutines, PaperRoutines, ReaderRoutines, Protocol):
+class Routines(CommonRoutines, FluidRoutines, GravityRoutines, PaperRoutines, ReaderRoutines, ShellRoutines, Protocol):
     """Every routine that Python can call."""

@@ -22,3 +22,6 @@ class ReaderRoutines(Protocol):
 
     def constraints(self, step: float, fields: Array, /) -> tuple[Array, Array, Indices]:
         """H, |M| and the region, each [x - 4, y - 4, z - 4], from fields[x, y, z, 23 or more] on a uniform grid."""
+
+    def constraints_at(self, step: float, lines: Array, /) -> Array:
+        """H and |M| as [2, point], from the fields on lines[point, axis, 5 offsets, 23] through each."""

@@ -9,6 +9,7 @@ from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.naming import option
 from ..._spacetime.spacetime import Spacetime
+from ..._spectral.angles import MIRROR_Z
 
 READER_FILE = "binary.cocalf"
 _ATMOSPHERE = 1e-10  # of the lower central density
@@ -16,7 +17,6 @@ _ORBITS = 3  # enough to measure the eccentricity
 _OUTER_SEPARATIONS, _LEAST_OUTER_SEPARATIONS = 12, 2  # from the axis to the boundary
 _THERMAL_GAMMA = 1.8  # in the middle of what simulations with hybrid matter use
 _PIECES_TOLERANCE, _TABLE_TOLERANCE = 1e-3, 1e-2  # of the importers' comparison; a table is interpolated anew
-_LEAST_TILT = 1e-12  # a spin rate in the plane, times the separation, that is more than round-off
 _THICKEST_SURFACE = 1e-4  # of the central density; a denser surface is that of self-bound matter
 
 
@@ -74,7 +74,7 @@ def evolution_of(spacetime: Spacetime, points_across: int, extent: float | None)
         spacing=min(star.radius_toward + star.radius_away for star in stars) / points_across,
         star_radius=max(max(s.radius_toward, s.radius_away, s.radius_side, s.radius_pole) for s in stars),
         orbit_radius=max(math.hypot(*star.centre[:2]) for star in stars),
-        mirrored=all(math.hypot(*star.spin_rate[:2]) * results.separation < _LEAST_TILT for star in stars),
+        mirrored=bool(spacetime.grid.mirrors & MIRROR_Z),
         atmosphere=_ATMOSPHERE * min(star.central_density for star in stars),
         period=period,
         duration=_ORBITS * period,

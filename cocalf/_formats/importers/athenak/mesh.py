@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..evolution import Evolution
 
 _MARGIN = 1.2  # the radius of the finest level round a star, over the star's
-_LARGE_BLOCKS_FROM = 48  # points across a star. Blocks of 32^3 spend less on ghosts, but fit a star more loosely
+_BLOCK_EDGES = range(8, 33, 4)  # cells. A small block fits a star more closely, but spends more on ghosts
+_MOST_BLOCKS_ACROSS = 4.5  # a star, unless even the largest block is smaller than that
 _PHASES = 12  # of half an orbit, at which the blocks are counted
 _NEIGHBOURS = list(itertools.product((-1, 0, 1), repeat=3))
 
@@ -26,17 +27,6 @@ class Mesh(NamedTuple):
     @property
     def half_width(self) -> float:
         return self.roots / 2 * self.block * self.spacing * 2**self.levels
-
-
-def mesh_of(evolution: Evolution) -> Mesh:
-    """The smallest that reaches the outer radius."""
-    block = 32 if 2 * evolution.star_radius / evolution.spacing >= _LARGE_BLOCKS_FROM * _MARGIN else 16
-    choices = (
-        Mesh(block, roots, levels, evolution.spacing, evolution.mirrored, _MARGIN * evolution.star_radius)
-        for levels in itertools.count(1)
-        for roots in ((2, 4, 6) if levels == 1 else (4, 6))
-    )
-    return next(mesh for mesh in choices if mesh.half_width >= evolution.outer_radius)
 
 
 def _is_inside(mesh: Mesh, block: Block, level: int) -> bool:
@@ -68,3 +58,20 @@ def most_blocks(mesh: Mesh, centres: list[complex]) -> int:
     """Along the orbit."""
     turns = (cmath.rect(1, math.pi * phase / _PHASES) for phase in range(_PHASES))
     return max(count_blocks(mesh, [centre * turn for centre in centres]) for turn in turns)
+
+
+def _smallest_mesh(evolution: Evolution, block: int) -> Mesh:
+    """That reaches the outer radius."""
+    choices = (
+        Mesh(block, roots, levels, evolution.spacing, evolution.mirrored, _MARGIN * evolution.star_radius)
+        for levels in itertools.count(1)
+        for roots in ((2, 4, 6) if levels == 1 else (4, 6))
+    )
+    return next(mesh for mesh in choices if mesh.half_width >= evolution.outer_radius)
+
+
+def mesh_of(evolution: Evolution, centres: list[complex]) -> Mesh:
+    """With the fewest cells. They differ threefold with how the edges of the blocks happen to meet the stars."""
+    least_edge = min(2 * evolution.star_radius / evolution.spacing / _MOST_BLOCKS_ACROSS, max(_BLOCK_EDGES))
+    meshes = (_smallest_mesh(evolution, block) for block in _BLOCK_EDGES if block >= least_edge)
+    return min(meshes, key=lambda mesh: most_blocks(mesh, centres) * mesh.block**3)

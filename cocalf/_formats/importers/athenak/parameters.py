@@ -111,8 +111,8 @@ def _as_text(remarks: list[str], blocks: Blocks) -> bytes:
 
 
 def setup(evolution: Evolution) -> Setup:
-    mesh, matter = mesh_of(evolution), matter_of(evolution)
     centres = [complex(*star.centre[:2]) for star in evolution.spacetime.results.stars]
+    mesh, matter = mesh_of(evolution, centres), matter_of(evolution)
     blocks = most_blocks(mesh, centres)
     room = math.ceil(_SPARE_BLOCKS * blocks)
     cells, memory = blocks * mesh.block**3, float(room * (mesh.block + 2 * _GHOSTS) ** 3 * _BYTES_PER_CELL)

@@ -82,8 +82,6 @@ def _of_table(evolution: Evolution) -> Matter:
     notes = [
         f"{TABLE_FILE} is the cold table with a thermal Gamma of {evolution.thermal_gamma:g}, and ends at a density of "
         f"{cold.density[-1]:.3g}. Y_e is not evolved: for that, give EOS_Omni the full table, in the same baryon mass.",
-        "The one cold table that was tried loaded correctly, but GRHydro stopped after six steps: it found no "
-        "primitives in the thin gas outside a star. Expect to tune its floor and its Con2Prim parameters.",
     ]
     if (negative := cold.density[cold.specific_internal_energy < -1e-6]).size:
         notes.append(

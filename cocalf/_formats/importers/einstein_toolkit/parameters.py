@@ -1,6 +1,6 @@
 """A parameter file that evolves the binary with Carpet, McLachlan's BSSN and GRHydro."""
 
-from ..evolution import READER_FILE, Evolution, Setup
+from ..evolution import READER_FILE, Evolution, Setup, needs_of
 from .grid import GHOSTS, SUBSTEPS, Boxes, boxes_of, count_points
 from .matter import Matter, matter_of
 
@@ -110,7 +110,7 @@ def _fluid(evolution: Evolution, matter: Matter) -> Section:
         "SpaceMask": {"use_mask": True},
         "GRHydro": {
             "riemann_solver": "HLLE",
-            "recon_method": "weno-z",
+            "recon_method": "ppm",  # WENO overshoots at a crust's edge, and leaves gas with more momentum than energy
             "GRHydro_stencil": GHOSTS,
             "reconstruct_Wv": True,
             "sources_spatial_order": 4,
@@ -178,11 +178,16 @@ def setup(evolution: Evolution) -> Setup:
         "The output. A run goes on from its last checkpoint, if it finds one.": _output(boxes),
     }
     thorns = [*_THORNS, "ReflectionSymmetry"] if evolution.mirrored else _THORNS
+    points = count_points(boxes, evolution)
+    remarks = [
+        "Written by cocalf, in units G = c = Msun = 1. Start Cactus in this folder.",
+        needs_of(points, points * _BYTES_A_POINT),
+        *matter.notes,
+    ]
     paragraphs = [
-        "# Written by cocalf, in units G = c = Msun = 1. Start Cactus in this folder.",
+        "\n".join(f"# {remark}" for remark in remarks),
         "\n".join(f'ActiveThorns = "{line}"' for line in thorns),
         *(_paragraph(comment, section) for comment, section in sections.items()),
     ]
-    points = count_points(boxes, evolution)
     files = {PARAMETER_FILE: ("\n\n".join(paragraphs) + "\n").encode(), **matter.files}
     return Setup(files, points, points * _BYTES_A_POINT, matter.notes)

@@ -26,9 +26,8 @@ bool TakesOurs(ParameterInput *pin, const std::string &name, const std::string &
 
 // A mesh that ends at z = 0 would silently replace the lower half of tilted stars by a copy of the upper.
 void RequireMirrorSymmetry(const cocalf::File &file) {
-  for (const std::string name : {"spin_rate1_x", "spin_rate1_y", "spin_rate2_x", "spin_rate2_y"})
-    if (std::fabs(file.Scalar(name)) * file.Scalar("separation") > 1e-12)
-      cocalf::Stop("The mesh ends at z = 0, but a spin is tilted, so the binary has no mirror in z.");
+  if (!cocalf_is_mirrored_in_z(file.data))
+    cocalf::Stop("The mesh ends at z = 0, but a spin is tilted, so the binary has no mirror in z.");
 }
 
 void PlaceTrackers(const cocalf::File &file, MeshBlockPack *pack) {

@@ -8,8 +8,6 @@
 
 #include "thorn.h"
 
-#define LEAST_TILT 1e-12 /* a spin rate in the plane, times the separation, that is more than round-off */
-
 cocalf_data *CocalfID_Open(void) {
     DECLARE_CCTK_PARAMETERS;
     char error[1024];
@@ -79,22 +77,13 @@ void CocalfID_CompareEOS(const cocalf_data *data) {
         CCTK_VERROR("%s The run uses EOS_Omni's \"%s\"; the limit is CocalfID::eos_tolerance.", error, table);
 }
 
-static int has_tilted_spin(const cocalf_data *data) {
-    const double separation = CocalfID_StarScalar(data, "centre%d_x", 1) - CocalfID_StarScalar(data, "centre%d_x", 0);
-    for (int star = 0; star < 2; star++) {
-        const double along_x = CocalfID_StarScalar(data, "spin_rate%d_x", star);
-        if (hypot(along_x, CocalfID_StarScalar(data, "spin_rate%d_y", star)) * separation >= LEAST_TILT) return 1;
-    }
-    return 0;
-}
-
 static void check_against_file(void) {
     DECLARE_CCTK_PARAMETERS;
     cocalf_data *data = CocalfID_Open();
     double present;
     if (CCTK_EQUALS(initial_Y_e, "CocalfID") && cocalf_scalar(data, "eos_electron_fraction", &present) != COCALF_OK)
         CCTK_PARAMWARN("HydroBase::initial_Y_e is \"CocalfID\", but the data's equation of state has no Y_e.");
-    if (CocalfID_IsMirrored() && has_tilted_spin(data))
+    if (CocalfID_IsMirrored() && !cocalf_is_mirrored_in_z(data))
         CCTK_PARAMWARN("The grid is mirrored in z, but a star's spin is tilted.");
     cocalf_close(data);
 }

@@ -1,0 +1,137 @@
+"""The sections of a spacetime's tables, in the order of fortran/reader/layout.f90."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.arrays import Array, Indices
+from .._base.kernels import kernels
+from .._spectral.angles import FIELDS, SCALAR, Angles
+from .._spectral.gravity import Gravity, Metric, Sources, exterior_series
+from .._spectral.grid import BodyGrid, Grid
+from .._spectral.patch import Patch, Potentials, Series, node_radii, resample
+from .._spectral.polynomials import flow_terms
+from .parts import SolverRecord, StarRecord
+from .radial import TABULATED, radial_table
+from .shells.fit import Shells
+from .shells.outside import with_shells
+from .shells.series import at_ends
+from .shells.table import shell_table
+from .tables import Section
+
+_STAR_REACH = 3.5  # the asymptotic patch alone serves beyond 3 separations from the midpoint
+_PARITIES = tuple(FIELDS[field] for field in TABULATED)
+
+
+def _section(name: str, integers: ArrayLike, *reals: ArrayLike) -> Section:
+    return Section(name, np.ravel(integers).astype(np.int32), np.concatenate([[], *map(np.ravel, reals)]))
+
+
+@lru_cache(maxsize=16)
+def _mode_order(angles: Angles, parities: tuple[int, ...]) -> tuple[Indices, ...]:
+    """Indices (field, k, l) of the modes that exist, by field, then m, then l."""
+    places = [
+        (field, k, l)
+        for field, parity in enumerate(parities)
+        for m, k in sorted((m, k) for k, m in enumerate(angles.orders[parity].tolist()) if abs(m) <= angles.m_max)
+        for l in range(abs(m), angles.l_max + 1)
+    ]
+    return tuple(np.array(places, np.int32).T)
+
+
+def _existing(angles: Angles, modes: Array, parities: tuple[int, ...] = _PARITIES) -> Array:
+    """Of modes [any, field, k, l, ...]."""
+    field, k, l = _mode_order(angles, parities)
+    return modes[:, field, k, l]
+
+
+def _recurrence(angles: Angles) -> Array:
+    rise, fall = kernels.legendre_recurrence(angles.l_max, angles.m_max)
+    return np.stack([rise.T, fall.T], axis=1)
+
+
+def _patch(name: str, angles: Angles, edges: Array, table: Array, series: Series) -> Section:
+    return _section(name, [], edges, _existing(angles, table), _existing(angles, series.coefficients[:, TABULATED]))
+
+
+def _fluid(name: str, star: StarRecord, grid: BodyGrid, angles: Angles) -> Section:
+    return _section(
+        name,
+        flow_terms(grid.degree, angles.m_max, angles.mirrors),
+        [grid.excision_radius, grid.radius, star.constant, star.spin_exponent, grid.edges[grid.fluid_intervals]],
+        star.residual_force,
+        star.spin_rate,
+        _existing(angles, star.bound[None, None], SCALAR),
+        star.potential,
+    )
+
+
+def _shells(number: int, shells: Shells, outer_edges: Array, outer_table: Array) -> Section:
+    mesh, angles = shells.mesh, shells.mesh.angles
+    value, slope = (ends[0, ..., 0] for ends in at_ends(outer_edges[:2], outer_table[:1]))
+    radius = _existing(angles, mesh.radius, SCALAR) * shells.fields.stretch
+    return _section(
+        f"shells{number}",
+        [number, angles.l_max, angles.m_max, len(radius), len(mesh.enthalpy_excess)],
+        _recurrence(angles),
+        shells.reach,
+        radius[:-1].sum(axis=-1),  # every Chebyshev polynomial is 1 at the right end
+        radius,
+        _existing(angles, mesh.enthalpy_excess, SCALAR),
+        _existing(angles, shell_table(mesh, shells.fields, (value, slope))),
+    )
+
+
+def _with_halved_far_intervals(grid: Grid, sources: Sources) -> tuple[Grid, Sources]:
+    """The same source: across the solver's wide intervals no short polynomial follows r^-3."""
+    edges = np.array(grid.far_edges)
+    halved = np.sort(np.r_[edges, np.sqrt(edges[1:] * edges[:-1])])
+    far_source = np.ascontiguousarray(resample(sources.far, grid.far_edges, node_radii(halved)))
+    return replace(grid, far_edges=tuple(halved)), sources._replace(far=far_source)
+
+
+def _far(gravity: Gravity, metric: Metric, sources: Sources) -> Section:
+    angles, edges = gravity.far.angles, gravity.far.edges
+    series = exterior_series(angles, gravity.outermost_multipoles(metric, sources), edges[-1])
+    return _patch("far", angles, edges, radial_table(angles, edges, metric.far), series)
+
+
+def _star_table(patch: Patch, potentials: Potentials, shells: Shells | None) -> tuple[Array, Array]:
+    """The edges and the table of a star's patch, from where its shells end."""
+    start, end = np.searchsorted(patch.edges, [shells.reach if shells else 0, _STAR_REACH]).tolist()
+    edges = patch.edges[start : end + 1]
+    return edges, radial_table(patch.angles, edges, Potentials(*(modes[start:end] for modes in potentials)))
+
+
+def _head(solved: SolverRecord, far_intervals: int, intervals: list[int]) -> Section:
+    """The second patch's counts are 0 for identical bodies."""
+    grid, absent = solved.grid, [0] * (2 - len(intervals))
+    terms = [len(flow_terms(body.degree, grid.m_max, grid.mirrors)) for body in grid.bodies]
+    harmonics = grid.l_max, grid.m_max, grid.far_l_max, grid.mirrors
+    stars, corotating, pieces = len(intervals), not grid.bodies[0].degree, len(solved.eos.kernel_pieces)
+    return _section(
+        "grid", [*harmonics, stars, corotating, pieces, far_intervals, *intervals, *absent, *terms, *absent]
+    )
+
+
+def sections_of(solved: SolverRecord, shells: Sequence[Shells | None]) -> list[Section]:
+    gravity, sources = with_shells(*_with_halved_far_intervals(solved.grid, solved.sources), shells)
+    metric, angles, orbit = gravity.solve(sources), gravity.angles, solved.orbit
+    tables = list(map(_star_table, gravity.patches, metric.bodies, shells))
+    sections = [
+        _head(solved, len(gravity.far.radii), [len(table) for _, table in tables]),
+        _section("orbit", [], [orbit.separation, solved.omega, solved.results.radial_velocity], orbit.axis(0)[:2]),
+        _section("eos1", [], solved.eos.kernel_pieces),
+        _section("legendre", [], _recurrence(angles)),
+        _far(gravity, metric, sources),
+    ]
+    for index, star in enumerate(solved.bodies):
+        companion = gravity.series_of_companion(index, sources)
+        sections.append(_patch(f"patch{index + 1}", angles, *tables[index], companion))
+        sections.append(_fluid(f"fluid{index + 1}", star, solved.grid.bodies[index], angles))
+    if table := solved.eos.table:
+        sections.append(_section("eos_table1", table.fractions.shape[1], table.density_ratio, table.fractions))
+    return sections + [_shells(index + 1, own, *tables[index]) for index, own in enumerate(shells) if own]

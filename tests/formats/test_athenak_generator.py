@@ -10,6 +10,8 @@ import pytest
 from formats.athenak_files import cold_matter, read_input, table_binary
 from helpers import run, solved
 
+from cocalf._tasks.eccentricity.separation import read_separation
+
 pytestmark = pytest.mark.slow
 
 HOST = Path(__file__).parent / "hosts" / "athenak"
@@ -103,6 +105,8 @@ def test_trackers_and_centroids_lie_on_the_stars(program, workspace, name):
 
     history = np.genfromtxt("run/binary.centroids.txt", names=True)
     assert list(history["t"]) == [0, 1]  # the restart has added its row
+    track, _ = read_separation([Path("run/binary.centroids.txt")], None)
+    np.testing.assert_allclose(track.distance, [solution.separation] * 2, rtol=3e-3)
     for number, star in enumerate(solution.stars, 1):
         np.testing.assert_allclose([history[f"{axis}{number}"][0] for axis in "xyz"], star.centre, atol=0.01 * radius)
         assert history[f"rest_mass{number}"][0] == pytest.approx(star.rest_mass, rel=1e-3)

@@ -109,6 +109,14 @@ def test_nested_cubes_have_their_known_number_of_blocks(mirrored, share):
     assert count_blocks(mesh, [0j]) == share * (4**3 + 3 * (4**3 - 2**3))
 
 
+@pytest.mark.parametrize(("across", "edge", "cells"), [(24, 8, 3e5), (64, 20, 5e6), (128, 32, 5e7)])
+def test_the_blocks_are_those_that_fit_the_stars_best(workspace, across, edge, cells):
+    """With blocks of 16^3 cells at 24 points across, and of 32^3 at 64, the mesh would have three times as many."""
+    parameters = exported(low(POLYTROPE), points_across=across)
+    assert int(parameters["meshblock/nx1"]) == edge
+    assert int(parameters["mesh_refinement/max_nmb_per_rank"]) * edge**3 < 1.15 * cells
+
+
 def test_head_on_data_run_for_some_times_of_free_fall(workspace):
     solution = low("--eos sly --impose-omega 0")
     free_fall = np.pi / 2 * np.sqrt(solution.separation**3 / (2 * solution.adm_mass))

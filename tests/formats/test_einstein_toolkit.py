@@ -18,6 +18,7 @@ from cocalf._formats.importers.einstein_toolkit.grid import boxes_of, count_poin
 from cocalf._formats.importers.einstein_toolkit.parameters import setup
 from cocalf._formats.importers.evolution import evolution_of
 from cocalf._solution.solution import spacetime_of
+from cocalf._tasks.eccentricity.separation import read_separation
 
 HOST = Path(__file__).parent / "hosts" / "cactus"
 THORN = Path(einstein_toolkit.__file__).parent / "thorn"
@@ -257,6 +258,8 @@ def test_the_centroids_and_the_boxes_follow_the_stars_round_the_orbit(cactus, wo
         np.testing.assert_allclose(x + 1j * y, (x[0] + 1j * y[0]) * np.exp(1j * turn * rows[:, 0]), rtol=1e-10)
     np.testing.assert_allclose(rows[:, 7:9] / [star.rest_mass for star in stars], 1, rtol=3e-3)
     np.testing.assert_allclose(rows[:, 9:] / [star.central_density for star in stars], 1, rtol=1e-2)
+    track, _ = read_separation([Path("run/centroids.txt")], None)
+    np.testing.assert_allclose(track.distance, np.full(16, tilted().separation), rtol=3e-3)
 
 
 @slow

@@ -152,3 +152,8 @@ def test_an_edited_makefile_is_replaced_only_on_request(workspace, code):
     assert "--overwrite" in refused.stderr
     assert run("importer", code, "-o", "library", "--overwrite").exit_code == 0
     assert "cocalf_kernel.f90" in makefile.read_text()
+
+
+def test_an_importer_goes_into_an_arrangement_that_is_not_there_yet(workspace):
+    assert run("importer einstein-toolkit -o arrangements/Cocalf/CocalfID").exit_code == 0
+    assert (workspace / "arrangements/Cocalf/CocalfID/schedule.ccl").is_file()

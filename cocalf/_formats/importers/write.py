@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..._base.files.inputs import note_input
 from ..._base.files.whole_folder import whole_folder
-from ..._base.files.writing import PathName, as_path
+from ..._base.files.writing import PathName, as_path, writing_to
 from ..reader_library import c_sources
 
 # The folder with each importer's own files, and the place in it of the reader's
@@ -30,4 +30,6 @@ def write_importer(code: str, name: PathName, overwrite: bool) -> None:
         if path.is_file():
             note_input(path, "a source of cocalf itself")
             contents[path.relative_to(home).as_posix()] = path.read_bytes()
-    write_folder(name, contents, overwrite)
+    with writing_to(folder := as_path(name)):  # such as a new arrangement of Cactus
+        folder.parent.mkdir(parents=True, exist_ok=True)
+    write_folder(folder, contents, overwrite)

@@ -1,4 +1,4 @@
-"""Initial data for binary neutron stars in general relativity. All numbers are in G = c = Msun = 1.
+"""Initial data for binaries of neutron stars and black holes in general relativity, in G = c = Msun = 1.
 
 >>> import cocalf
 >>> binary = cocalf.Binary.from_options(eos="apr1", mass=1.35, separation="45km")
@@ -32,6 +32,7 @@ __all__ = [
     "MS",
     "AboveMaximumMass",
     "Binary",
+    "BlackHole",
     "CocalfError",
     "CocalfWarning",
     "EquationOfState",
@@ -55,7 +56,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._request.binary import Binary, Star
+    from ._request.binary import Binary, BlackHole, Star
     from ._request.equation_of_state import EquationOfState, load_eos
     from ._request.isolated_star import IsolatedStar, isolated_star, maximum_mass_star
     from ._solution.solution import Solution
@@ -68,7 +69,7 @@ if TYPE_CHECKING:
 else:
     # These need numpy and the kernels. They are imported on first use, so that `cocalf --help` need not wait.
     _HOMES = {
-        "_request.binary": ("Binary", "Star"),
+        "_request.binary": ("Binary", "BlackHole", "Star"),
         "_request.equation_of_state": ("EquationOfState", "load_eos"),
         "_request.isolated_star": ("IsolatedStar", "isolated_star", "maximum_mass_star"),
         "_solution.solution": ("Solution",),

@@ -9,6 +9,7 @@ import numpy as np
 
 import cocalf
 from cocalf._eos.fits import FITS
+from cocalf._request.binary import stars_of
 
 WIDEST = 200 * cocalf.KM
 CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
@@ -56,7 +57,7 @@ def _roche_separation(first: cocalf.IsolatedStar, second: cocalf.IsolatedStar) -
 
 
 def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
-    first, second = (cocalf.isolated_star(binary.eos, star) for star in (binary.star1, binary.star2))
+    first, second = (cocalf.isolated_star(binary.eos, star) for star in stars_of(binary))
     closest = _roche_separation(first, second)  # so some of these must be refused
     widest = CLOSE * closest if rng.random() < 0.4 else WIDEST
     separation = closest * (widest / closest) ** rng.random()

@@ -39,7 +39,9 @@ from cocalf._solver.problem import Problem
 from cocalf._solver.run import run_once
 from cocalf._solver.scheme import measured
 from cocalf._spacetime.pointwise import check_pointwise
+from cocalf._spacetime.results import StarResults, only_stars
 from cocalf._spectral.grid import RESOLUTIONS
+from cocalf._tasks.sequence.separations import least_shedding
 
 HAMILTONIAN, MOMENTUM = 1e-4, 1e-4  # the largest rms violations in any zone, over 16 pi rho_c
 SAMPLES = 200  # in each zone of each star
@@ -58,9 +60,9 @@ def passes(found: dict[str, float]) -> bool:
     return found["hamiltonian_rms"] < HAMILTONIAN and found["momentum_rms"] < MOMENTUM
 
 
-def weakest_gravity(solution: cocalf.Solution, index: int) -> float:
+def weakest_gravity(solution: cocalf.Solution, star: StarResults) -> float:
     """The least |dh/dr| round the surface over the largest, from the exported fields: `shedding`, for any direction."""
-    star, rays = solution.stars[index], np.random.default_rng(0).normal(size=(300, 3))
+    rays = np.random.default_rng(0).normal(size=(300, 3))
     rays = np.vstack([rays / np.linalg.norm(rays, axis=1)[:, None], [[1, 0, 0], [-1, 0, 0]]])
     radii = np.linspace(0.5, 2.2, 120) * star.radius_pole
     radii = radii[radii < 0.5 * solution.separation]
@@ -86,7 +88,7 @@ def last_shedding_measure(binary: cocalf.Binary) -> float:
             exists = middle
         except (Failure, cocalf.NoEquilibrium):
             refused = middle
-    return min(weakest_gravity(last, index) for index in range(2))
+    return min(weakest_gravity(last, star) for star in only_stars(last.stars))
 
 
 def refined(solution: cocalf.Solution) -> dict[str, Any]:
@@ -116,7 +118,7 @@ def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
     except cocalf.NoEquilibrium:  # spin has made a star of this central density too heavy for chi to have a meaning
         return {"status": "too heavy"}
     row = dict[str, Any](violation(solution))
-    row |= {"iterations": solution.iterations, "shedding": min(star.shedding for star in solution.stars)}
+    row |= {"iterations": solution.iterations, "shedding": least_shedding(solution)}
     row["momentum"] = math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
     row["status"] = "solved" if passes(row) and 0 < row["shedding"] <= 1 else "wrong"
     return row | (refined(solution) if refine else {})

@@ -28,6 +28,8 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 G2 = "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8"
 UNEQUAL = "--eos sly --mass1 1.2 --mass2 1.7 --spin1 0.1 --spin2 -0.05 --spin-exponent1 -6 --separation 30"
+TWO_HOLES = "--black-hole --mass1 0.7 --mass2 0.3 --chi1 0.3 --separation 10"
+MIXED = "--black-hole1 --mass1 4.05 --chi1 0.5 --eos sly --mass2 1.35 --separation 55"
 
 
 def table(name):
@@ -47,7 +49,7 @@ def run_json(line, *more):
 
 
 def request(line):
-    words = shlex.split(line)
+    words = shlex.split(re.sub(r"--black-hole[12]?", r"\g<0> true", line))
     options = {name[2:].replace("-", "_"): value for name, value in zip(words[::2], words[1::2], strict=True)}
     return cocalf.Binary.from_options(**options)
 

@@ -10,6 +10,7 @@ from .kernels import kernels
 from .parts import Parts
 
 _KEPT_RUNS = 3
+DEPTH = 20  # earlier iterations that are mixed
 
 
 class _Differences:
@@ -31,12 +32,14 @@ class _Differences:
         )
         return place
 
-    def weights(self, residual: Array, damping: float) -> Array:
+    def weights(self, residual: Array, damping: float, ignored: int = 0) -> Array:
         """The differences shrink as the iteration goes on. At unit length their normal equations are well posed."""
-        overlaps = self._overlaps[: self.count, : self.count]
+        overlaps, fitted = self._overlaps[: self.count, : self.count], self.residuals[: self.count, ignored:]
+        if ignored:
+            overlaps = fitted @ fitted.T
         lengths = np.sqrt(overlaps.diagonal()) + 1e-150
         matrix = overlaps / np.outer(lengths, lengths) + damping * np.eye(len(lengths))
-        return np.linalg.solve(matrix, self.residuals[: self.count] @ residual / lengths) / lengths
+        return np.linalg.solve(matrix, fitted @ residual[ignored:] / lengths) / lengths
 
     def fits(self, other: "_Differences") -> bool:
         return self.count > 0 and (self.shapes, self.residuals.shape) == (other.shapes, other.residuals.shape)
@@ -48,7 +51,7 @@ class Anderson:
     So what this run's differences leave of the residual is met with those of earlier runs on a grid of the same shape.
     """
 
-    def __init__(self, depth: int = 20, earlier: Sequence[_Differences] = ()) -> None:
+    def __init__(self, depth: int = DEPTH, earlier: Sequence[_Differences] = ()) -> None:
         self.depth = depth
         self.own: _Differences | None = None
         self._earlier = list(earlier)
@@ -57,14 +60,15 @@ class Anderson:
     def forget(self) -> None:
         self.own, self._earlier, self._last = None, [], None
 
-    def __call__(self, result: Parts, residual: Array) -> Array:
+    def __call__(self, result: Parts, residual: Array, ignored: int = 0) -> Array:
+        """The first entries of the residual may be left out of the fit. They are remembered all the same."""
         last, self._last = self._last, (result.vector, residual)
         if not (last and self.own):
             self.own = _Differences(self.depth, result, residual)
             self._earlier = [run for run in self._earlier if run.fits(self.own)]
             return self._borrow(self.own, result.with_vector(result.vector.copy()), residual)
         place = self.own.add_residual(residual - last[1])
-        weights = self.own.weights(residual, 1e-13)
+        weights = self.own.weights(residual, 1e-13, ignored)
         mixed: Array = kernels.mix(result.vector, last[0], place, weights, self.own.results)
         if not self._earlier:
             return mixed
@@ -89,8 +93,8 @@ class Memory:
     def __init__(self) -> None:
         self._mixers: deque[Anderson] = deque(maxlen=_KEPT_RUNS)
 
-    def next_mixer(self) -> Anderson:
-        self._mixers.appendleft(Anderson(earlier=[mixer.own for mixer in self._mixers if mixer.own]))
+    def next_mixer(self, depth: int = DEPTH) -> Anderson:
+        self._mixers.appendleft(Anderson(depth, earlier=[mixer.own for mixer in self._mixers if mixer.own]))
         return self._mixers[0]
 
     def forget(self) -> None:

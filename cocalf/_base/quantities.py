@@ -48,6 +48,11 @@ def vector(dimension: Dimension, label: str = "", printed: str = ALWAYS) -> Any:
     return field(metadata={Quantity: Quantity(dimension, label, printed, is_vector=True)})
 
 
+def absent(dimension: Dimension) -> Any:
+    """A quantity that only a record of another kind has. It keeps its place among the keys and the rows."""
+    return field(default=None, metadata={Quantity: Quantity(dimension, "", ALWAYS)})
+
+
 def in_units(conversion: Callable[[Any], float | None], label: str = "", printed: str = ALWAYS) -> Any:
     """A quantity in physical units. It is None until `with_units` fills it in, as it stays for a K of 1."""
     return field(default=None, metadata={Quantity: Quantity(NUMBER, label, printed, conversion=conversion)})
@@ -112,10 +117,12 @@ def _cell(value: Any, dimension: Dimension, has_units: bool) -> str:
     return f"{value:.7g}"
 
 
-def printed_rows(records: Sequence[Any], has_units: bool, also: Sequence[str] = ()) -> dict[str, list[str]]:
+def printed_rows(
+    records: Sequence[Any], has_units: bool, also: Sequence[str] = (), kind: type | None = None
+) -> dict[str, list[str]]:
     """By name: the label, and a cell for each record. A row without any value is left out."""
     rows = {}
-    for name, one in quantities(records[0]):
+    for name, one in quantities(kind or records[0]):
         values = [getattr(record, name) for record in records]
         if one.printed in (ALWAYS, *also) and any(value is not None for value in values):
             cells = (_cell(value, one.dimension, has_units) for value in values)

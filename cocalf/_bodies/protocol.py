@@ -8,18 +8,18 @@
 From the second on, vectors are on the axes of the body's patch, and the separation is the unit of length and time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 from .._base.arrays import Array
 from .._base.parts import Shapes
-from .._request.binary import Star
+from .._request.binary import BlackHole, Star
 from .._request.settings import Iteration
-from .._spacetime.parts import StarRecord
-from .._spacetime.results import StarResults
+from .._spacetime.parts import BodyRecord
+from .._spacetime.results import BodyResults
 from .._spectral.angles import MIRROR_Y, MIRROR_Z
 from .._spectral.grid import BodyGrid, BodyShape, Grid
-from .._spectral.patch import Patch
+from .._spectral.patch import Patch, Potentials, Series
 from .place import Place
 
 OwnState = dict[str, Array]  # a body's part of the state, by the names in its `shapes`; the arrays are views
@@ -42,6 +42,14 @@ class Motion(NamedTuple):
     omega: float
     expansion: float  # d ln(separation)/dt
     axis: Array  # where the orbit's axis meets z = 0
+
+
+class OwnPatch(NamedTuple):
+    """A body's patch in one iteration."""
+
+    source: Array
+    potentials: Potentials
+    companion: Callable[[], Series]  # its exterior series
 
 
 class PointMass(NamedTuple):
@@ -82,7 +90,7 @@ class BodySample(Protocol):
     @property
     def ends(self) -> Ends: ...
 
-    def measure(self, index: int, separation: float, omega: float) -> StarResults:
+    def measure(self, index: int, separation: float, omega: float) -> BodyResults:
         """Its results as body 0 or 1. One sample serves both of two identical bodies."""
 
 
@@ -108,8 +116,11 @@ class BodyStep(Protocol):
     def mass(self) -> float:
         """The `mass` of its results, in G = c = Msun = 1."""
 
-    def imbalance(self, *, in_the_mean: bool) -> float:
-        """The relative change of its Omega^2 a that the force left on it calls for."""
+    def imbalance(self, *, in_the_mean: bool) -> float | None:
+        """The relative change of its Omega^2 a that the force left on it calls for; None if it feels no force."""
+
+    def komar_excess(self) -> float:
+        """By how much its Komar mass exceeds its ADM mass when it is alone."""
 
     def meet_targets(self, own: OwnState, separation: float) -> list[float]:
         """Move its own controls in the next state, whose separation is this. Gives the relative misses."""
@@ -124,7 +135,7 @@ class BodyStep(Protocol):
 
     def sample(self) -> BodySample: ...
 
-    def record(self) -> StarRecord: ...
+    def record(self) -> BodyRecord: ...
 
 
 class Body(Protocol):
@@ -150,7 +161,7 @@ class Body(Protocol):
     def seed(self, own: OwnState, field_source: Array) -> Array:
         """Set its state and the field's source round it, as if it were alone. Gives its own source."""
 
-    def carry(self, own: OwnState, record: StarRecord, guess: "BodyGuess", grid: Grid, patch: BodyGrid) -> None:
+    def carry(self, own: OwnState, record: BodyRecord, guess: "BodyGuess", grid: Grid, patch: BodyGrid) -> None:
         """Correct its seed by how far another solution, on that grid and patch, lies from its own first guess."""
 
     def admit(self, own: OwnState) -> None:
@@ -158,6 +169,9 @@ class Body(Protocol):
 
     def refresh(self) -> None:
         """Forget what it kept of earlier iterations."""
+
+    def constrain(self, patch: OwnPatch, motion: Motion, own: OwnState) -> None:
+        """Change the potentials toward the conditions on its inner boundary, if it has one. `step` follows."""
 
     def step(self, fields: Array, motion: Motion, own: OwnState) -> BodyStep:
         """Answer psi - 1, alpha psi - 1 and beta at its nodes, and advance its state in place."""
@@ -200,11 +214,11 @@ class LoneBody(Protocol):
 
     def in_orbit(self, place: Place) -> BodyGuess: ...
 
-    def as_solved(self, found: StarResults) -> "LoneBody":
+    def as_solved(self, found: BodyResults) -> "LoneBody":
         """The body of these results, alone: the same, however it was asked for."""
 
-    def request_again(self, found: StarResults) -> Star:
+    def request_again(self, found: BodyResults) -> Star | BlackHole:
         """How to ask for the body of these results on another orbit."""
 
-    def cautions(self, number: int, found: StarResults) -> Iterator[str]:
+    def cautions(self, number: int, found: BodyResults) -> Iterator[str]:
         """What the user should be told of body 1 or 2."""

@@ -17,11 +17,18 @@ def _constraint_table(result: dict[str, Any]) -> str:
     parts = {"whole box": result} | {name.replace("_", " "): part for name, part in reversed(result["regions"].items())}
     rows = [[name, *(f"{part[key]:.2e}" for key in keys), str(part["points"])] for name, part in parts.items()]
     head = ["", *(key.replace("_", " ").capitalize() for key in keys), "Points"]
-    text = f"Constraint violation over 16 pi rho_c, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"
+    scales = {"inside": "over 16 pi rho_c", "horizon": "times the hole's mass squared"}
+    scale = ", or ".join(words for region, words in scales.items() if region in result["regions"])
+    text = f"Constraint violation {scale}, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"
     if "pointwise" not in result:
         return text
     rows = [[zone, *(f"{part[key]:.2e}" for key in keys[::2])] for zone, part in result["pointwise"].items()]
-    return f"{text}\n\nAt random points, with a step that does not matter\n\n{align([['', *head[1:5:2]], *rows])}"
+    text += f"\n\nAt random points, with a step that does not matter\n\n{align([['', *head[1:5:2]], *rows])}"
+    if horizon := result["pointwise"].get("horizon"):
+        text += (
+            f"\n\nThe expansion on a horizon, times its radius and psi^2, is {horizon['expansion_max']:.1e} at most."
+        )
+    return text
 
 
 @click.command(short_help="Measure a solution's constraint violation.")
@@ -31,7 +38,7 @@ def _constraint_table(result: dict[str, Any]) -> str:
     type=click.IntRange(FEWEST_CHECK_STEPS, MOST_CHECK_STEPS),
     default=DEFAULT_CHECK_STEPS,
     show_default=True,
-    help="Grid steps in a star's radius.",
+    help="Grid steps in a body's radius.",
 )
 @click.option("--pointwise", is_flag=True, help="Also measure it at random points, free of the grid's own error.")
 @shared.together(shared.threads_option, shared.json_option, shared.quiet_option)
@@ -41,6 +48,9 @@ def check(file: str, steps: int, pointwise: bool, threads: int | None, as_json: 
     They are differenced at fourth order, in a box that reaches 1.3 radii beyond each centre. Violations are given over
     16 pi times the central density. Most of what the box shows is the error of its own differences, so --pointwise
     also takes random points within 0.9 radii (core), up to 1.1 (skin) and up to 1.5 (outside), and a tiny step.
+
+    Round a black hole (horizon), violations are given times its mass squared. Its box reaches 2 radii, and its random
+    points lie from 1.02 to 3.
 
     \b
     Example:

@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._base.errors import InputError
 from .._base.files.inputs import note_input, note_matter
 from .._base.files.writing import PathName, as_path
 from .._base.naming import flag
 from .._request.options import (
     CHOICE,
     COUNT,
+    KIND,
     MATTER,
     MOTION,
     ORBIT,
     PAIR,
-    PER_STAR,
+    PER_BODY,
     SETTINGS,
     STAR_SIZES,
     SWITCH,
@@ -42,7 +44,7 @@ def together(*decorators: Decorator) -> Decorator:
 def _flag(name: str, entry: Option, **more: Any) -> Decorator:
     """One that is not given is None. A number that may have a unit stays text."""
     if entry.kind == SWITCH:
-        return click.option(flag(name), is_flag=True, default=None, help=entry.help)
+        return click.option(flag(name), is_flag=True, default=None, help=entry.help, **more)
     if entry.kind == CHOICE:
         return click.option(flag(name), type=click.Choice(entry.choices, case_sensitive=False), help=entry.help)
     kind = int if entry.kind == COUNT else float if name in SETTINGS and entry.kind == "number" else str
@@ -55,10 +57,11 @@ def _flags(table: Mapping[str, Option]) -> Decorator:
 
 reading_options = _flags({name: entry for name, entry in MATTER.items() if name != "eos"})
 eos_options = together(_flag("eos", MATTER["eos"], required=True), reading_options)
+binary_matter_options = together(_flag("eos", MATTER["eos"]), reading_options)  # two holes need none
 size_options = _flags(STAR_SIZES)
 binary_options = together(
-    _flags(PER_STAR),
-    *(_flag(name + number, entry, hidden=True) for name, entry in PER_STAR.items() for number in "12"),
+    _flags(KIND | PER_BODY),
+    *(_flag(name + number, entry, hidden=True) for name, entry in (KIND | PER_BODY).items() for number in "12"),
     _flags(PAIR | ORBIT | MOTION),
 )
 threads_option = _flag("threads", SETTINGS["threads"])
@@ -71,8 +74,8 @@ quiet_option = click.option("--quiet", is_flag=True, help="Show no progress and 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the output if it exists.")
 
 PER_STAR_NOTE = (
-    "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a star sets both, and has forms "
-    "for one: --mass1, --spin2. Star 1 is at x < 0, and the orbit turns about +z."
+    "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a body sets both, and has forms "
+    "for one: --mass1, --chi2, --black-hole1. Body 1 is at x < 0, and the orbit turns about +z."
 )
 
 
@@ -81,6 +84,12 @@ def given(options: Options, among: Mapping[str, Option]) -> dict[str, Any]:
     if "eos" in among:
         note_matter(options.get("eos"))
     return {name: options[name] for name in among if options.get(name) is not None}
+
+
+def require_matter(options: Options, other_way: str = "") -> None:
+    two_holes = options["black_hole"] or (options["black_hole1"] and options["black_hole2"])
+    if options["eos"] is None and not two_holes:
+        raise InputError(f"Missing option '--eos'. Name an equation of state, as in --eos sly{other_way}.")
 
 
 def settings_from(options: Options) -> Settings:

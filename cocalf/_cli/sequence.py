@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from .._base.naming import known_as
-from .._request.options import DEFAULT_POINTS, FEWEST_POINTS, MOST_POINTS, NUMERIC, OF_BINARY, Options
+from .._request.options import DEFAULT_POINTS, FEWEST_POINTS, KINDS, MOST_POINTS, NUMERIC, OF_BINARY, Options
 from . import options as shared
 from .output import show
 
@@ -13,14 +13,28 @@ from .output import show
 def _folder_words(vary: str, given: Options) -> list[str]:
     numbers = [f"{name}{given[name]}" for name in NUMERIC if name in given]
     flow = [given["flow"]] if given.get("flow") == "corotating" else []
-    return [given["eos"], *numbers, *flow, *([f"in-{vary}"] if vary != "separation" else [])]
+    holes = [name for name in KINDS if name in given]
+    return [
+        *holes,
+        *filter(None, [given.get("eos")]),
+        *numbers,
+        *flow,
+        *([f"in-{vary}"] if vary != "separation" else []),
+    ]
 
 
 @click.command(short_help="Solve a sequence of binaries.", epilog=shared.PER_STAR_NOTE)
-@shared.together(shared.eos_options, shared.binary_options)
+@shared.together(shared.binary_matter_options, shared.binary_options)
 @click.option("--vary", default="separation", show_default=True, metavar="OPTION", help="The numeric option to vary.")
-@click.option("--from", "first", metavar="X", help="Its first value.  [default: a separation of 9 isotropic radii]")
-@click.option("--to", "last", metavar="X", help="Its last value.  [default: where mass shedding nears]")
+@click.option(
+    "--from",
+    "first",
+    metavar="X",
+    help="Its first value.  [default: a separation of 9 isotropic radii; with a hole, 14 total masses]",
+)
+@click.option(
+    "--to", "last", metavar="X", help="Its last value.  [default: where mass shedding nears, or past a minimum of mass]"
+)
 @click.option(
     "--points",
     type=click.IntRange(FEWEST_POINTS, MOST_POINTS),
@@ -35,6 +49,8 @@ def sequence(
 ) -> None:
     """Solve a sequence of binaries, by default at constant rest mass in to where mass shedding nears.
 
+    With a black hole it ends just past its minimum of mass, if that comes first.
+
     The folder gets every solution, a CSV table, and a picture of their curves. What is finished stays there if
     the sequence is interrupted or a binary fails.
 
@@ -47,6 +63,7 @@ def sequence(
     from .._tasks.sequence.run import run_sequence
     from .._tasks.sequence.span import span_of
 
+    shared.require_matter(options)
     with known_as(first="from", last="to"):
         span = span_of(options["vary"], options["first"], options["last"], options["points"], options["at"])
         settings, given = shared.settings_from(options), shared.given(options, OF_BINARY)

@@ -20,9 +20,8 @@ Solver = Callable[..., "Solution"]  # of a start
 
 
 def _allowing_cocal(command: click.Command) -> click.Command:
-    """COCAL's files stand in for --eos, and have a third flow."""
+    """COCAL's files have a third flow."""
     options = {option.name: option for option in command.params}
-    options["eos"].required = False
     options["flow"].type = click.Choice((*FLOWS, "spinning"), case_sensitive=False)
     return command
 
@@ -31,8 +30,7 @@ def _from_options(options: Options) -> Solver:
     from .._request.binary import Binary
     from .._solution.solve import solve
 
-    if options["eos"] is None:
-        raise InputError("Missing option '--eos'. Name an equation of state, as in --eos sly, or give --cocal DIR.")
+    shared.require_matter(options, ", or give --cocal DIR")
     if options["flow"] == "spinning":
         raise InputError("--flow spinning is for the spin rates in the files of --cocal. Give --chi or another spin.")
     settings = shared.settings_from(options)
@@ -50,7 +48,7 @@ def _from_cocal(folder: str, options: Options, quiet: bool) -> Solver:
 
 @_allowing_cocal
 @click.command(epilog=shared.PER_STAR_NOTE)
-@shared.together(shared.eos_options, shared.binary_options)
+@shared.together(shared.binary_matter_options, shared.binary_options)
 @click.option(
     "--cocal",
     metavar="DIR",
@@ -76,6 +74,8 @@ def solve(
     \b
     Examples:
       cocalf solve --eos sly --mass1 1.5 --mass2 1.3 --separation 45km -o binary.h5
+      cocalf solve --black-hole1 --mass1 5 --chi1 0.5 --eos sly --separation 90km
+      cocalf solve --black-hole --mass 0.5 --separation 12
       cocalf solve --cocal parameters/ -o binary.h5
     """
     from .._solution.solution import load_solution

@@ -140,3 +140,6 @@ class Barotrope:
         ) * (1 - 1e-12)
         density, _, response = kernels.thermodynamics(self.kernel_pieces, enthalpy_excesses)
         return float(np.sqrt(np.max(density / ((1 + enthalpy_excesses) * response))))
+
+
+VACUUM = Barotrope("vacuum", crust=None, has_units=True, pieces=())  # that of two black holes

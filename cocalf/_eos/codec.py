@@ -1,4 +1,4 @@
-"""An equation of state as the group `eos` of a solution file, in versions 1 and 2. Each stored name is spelled here."""
+"""An equation of state as the group `eos` of a solution file. Each stored name is spelled here."""
 
 import json
 import warnings

@@ -70,9 +70,11 @@ def _of_solution(path: Path) -> Barotrope:
 
     try:
         with solution_tree(path) as tree:
-            return decode_barotrope(tree["eos"])
+            if "eos" in tree:
+                return decode_barotrope(tree["eos"])
     except InputError as error:
         raise InputError(f"{error} Of other HDF5 tables, take the CompOSE text files.") from None
+    raise InputError(f"{path} holds two black holes, and no equation of state. Name a solution with a star.")
 
 
 def from_file(path: Path, name: str, options: dict[str, Any]) -> Barotrope:

@@ -17,6 +17,7 @@ from .._base.memory import require_memory
 from .._base.naming import option
 from .._base.progress import Progress
 from .._spacetime import fields
+from .._spacetime.results import ends_of
 from .._spacetime.spacetime import Spacetime
 from .reader_file import scalars
 
@@ -58,7 +59,7 @@ class Box(NamedTuple):
 def choose_box(spacetime: Spacetime, extent: list[float] | None, spacing: float | None) -> Box:
     """The points lie symmetrically about the middle of the extent, and reach its faces if the spacing divides it."""
     stars = spacetime.results.stars
-    radius = max(star.radius_toward for star in stars)
+    radius = max(ends_of(star)[0] for star in stars)
     if extent is None:
         extent = [max(abs(star.centre[0]) for star in stars) + 2 * radius, 2 * radius, 2 * radius]
     if len(extent) not in (1, 3, 6):

@@ -1,4 +1,4 @@
-"""The solution file, in versions 1 and 2. Each stored name is spelled here, but for the results' public keys."""
+"""The solution file, in versions 1 to 3. Each stored name is spelled here, but for the results' public keys."""
 
 from pathlib import Path
 
@@ -10,10 +10,10 @@ from .._base.files.tree import Tree
 from .._base.units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .._base.version import RELEASE
 from .._eos.codec import decode_barotrope, encode_barotrope
-from .._request.binary import DEFAULT_BALANCE, Binary, Star, stars_of
-from .._request.equation_of_state import EquationOfState, barotrope_of
+from .._request.binary import DEFAULT_BALANCE, Binary, BlackHole, Body, Star, any_hole, bodies_of, stars_of
+from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
 from .._request.settings import Settings, iteration_of
-from .._spacetime.parts import Orbit, StarRecord
+from .._spacetime.parts import BodyRecord, HoleRecord, Orbit, StarRecord
 from .._spacetime.provenance import History, Solved
 from .._spacetime.results import Results, from_summary, to_summary
 from .._spacetime.spacetime import Spacetime
@@ -34,6 +34,7 @@ _OF_STAR = (
     "spin_period",
     "spin_exponent",
 )
+_OF_HOLE = ("mass", "irreducible_mass", "chi")
 _OF_BINARY = (
     "separation",
     "separation_ratio",
@@ -84,12 +85,22 @@ def _keywords(request: object, names: tuple[str, ...]) -> Tree:
     return {name: getattr(request, name) for name in names}
 
 
+def _encode_body(body: Body) -> Tree:
+    return _keywords(body, _OF_STAR) if isinstance(body, Star) else {"kind": "black_hole"} | _keywords(body, _OF_HOLE)
+
+
+def _decode_body(tree: Tree) -> Body:
+    if tree.get("kind") == "black_hole":
+        return BlackHole(**{name: tree[name] for name in _OF_HOLE})
+    return Star(**{name: tree[name] for name in _OF_STAR})
+
+
 def _encode_request(binary: Binary) -> Tree:
-    return _keywords(binary, _OF_BINARY) | _numbered([_keywords(star, _OF_STAR) for star in stars_of(binary)])
+    return _keywords(binary, _OF_BINARY) | _numbered(list(map(_encode_body, bodies_of(binary))))
 
 
 def _decode_request(tree: Tree, eos: EquationOfState) -> Binary:
-    stars = [Star(**{name: star[name] for name in _OF_STAR}) for star in _each_star(tree)]
+    stars = list(map(_decode_body, _each_star(tree)))
     orbit = {name: tree[name] for name in _OF_BINARY}
     if orbit["balance"] == DEFAULT_BALANCE:  # the file does not say that it was chosen
         orbit["balance"] = DEFAULT_BALANCE
@@ -128,7 +139,7 @@ def _encode_grid(grid: Grid) -> Tree:
     } | _numbered(patches)
 
 
-def _decode_grid(tree: Tree) -> Grid:
+def _decode_grid(tree: Tree, binary: Binary) -> Grid:
     bodies = tuple(
         BodyGrid(
             edges=tuple(patch["edges"].tolist()),
@@ -136,8 +147,9 @@ def _decode_grid(tree: Tree) -> Grid:
             inner_intervals=patch["inner_intervals"],
             radius=patch["radius"],
             degree=patch["degree"],
+            is_hollow=isinstance(body, BlackHole),
         )
-        for patch in _each_star(tree)
+        for patch, body in zip(_each_star(tree), bodies_of(binary), strict=False)
     )
     grid = Grid(
         l_max=tree["l_max"],
@@ -152,21 +164,25 @@ def _decode_grid(tree: Tree) -> Grid:
 
 
 def _encode_fields(spacetime: Spacetime) -> Tree:
-    sources, orbit, stars = spacetime.sources, spacetime.orbit, spacetime.bodies
+    """What only a star has comes once for each patch of a star."""
+    sources, orbit, stars = spacetime.sources, spacetime.orbit, spacetime.stars
     tree: Tree = {
         "layout": _LAYOUT,
         "tilts": np.array([star.residual_force for star in stars]),
         "bounds": np.array([star.bound for star in stars]),
         "far_source": sources.far,
     }
-    for index, star in enumerate(stars):
+    for index, body in enumerate(spacetime.bodies):
         tree[f"source{index + 1}"] = sources.bodies[index]
         tree[f"multipoles{index + 1}"] = sources.multipoles[index]
-        tree[f"potential{index + 1}"] = star.potential
+        if isinstance(body, StarRecord):
+            tree[f"potential{index + 1}"] = body.potential
+        else:
+            tree[f"horizon_radius{index + 1}"] = np.array([body.radius])
     return tree | {
         "constants": np.array([star.constant for star in stars]),
         "accelerations": orbit.accelerations,
-        "spin_rates": np.array([star.spin_rate for star in stars]),
+        "spin_rates": np.array([body.spin_rate for body in spacetime.bodies]),
         "axis_offset": np.array([orbit.axis_offset]),
         "scale": np.array([orbit.separation]),
     }
@@ -197,28 +213,37 @@ def _decode_orbit(tree: Tree, grid: Grid) -> Orbit:
     )
 
 
-def _decode_star(tree: Tree, grid: Grid, binary: Binary, index: int) -> StarRecord:
-    count, terms = len(grid.bodies), flow_terms(grid.bodies[index].degree, grid.m_max, grid.mirrors)
+def _decode_record(tree: Tree, grid: Grid, binary: Binary, index: int) -> BodyRecord:
+    spin_rate = _array(tree, "spin_rates", len(grid.bodies), 3)[index]
+    if grid.bodies[index].is_hollow:
+        return HoleRecord(float(_array(tree, f"horizon_radius{index + 1}", 1)[0]), spin_rate)
+    count, star = (1, 0) if any_hole(binary) else (len(grid.bodies), index)
+    terms = flow_terms(grid.bodies[index].degree, grid.m_max, grid.mirrors)
     return StarRecord(
         eos=barotrope_of(binary.eos),
-        constant=float(_array(tree, "constants", count)[index]),
-        residual_force=_array(tree, "tilts", count, 3)[index],
-        spin_rate=_array(tree, "spin_rates", count, 3)[index],
-        spin_exponent=stars_of(binary)[index].spin_exponent,
+        constant=float(_array(tree, "constants", count)[star]),
+        residual_force=_array(tree, "tilts", count, 3)[star],
+        spin_rate=spin_rate,
+        spin_exponent=stars_of(binary)[star].spin_exponent,
         potential=_array(tree, f"potential{index + 1}", len(terms)),
-        bound=_array(tree, "bounds", count, *source_shapes(grid).multipoles[1:])[index],
+        bound=_array(tree, "bounds", count, *source_shapes(grid).multipoles[1:])[star],
     )
+
+
+def _oldest_version(spacetime: Spacetime) -> int:
+    """That holds it, so that older releases open what they can."""
+    return 3 if any_hole(spacetime.binary) else 2 if spacetime.eos.table else 1
 
 
 def encode(solved: Solved) -> Tree:
     spacetime, settings, history = solved
     return {
         "format": FORMAT,
-        "format_version": 2 if spacetime.eos.table else 1,  # the oldest that holds it, so that older releases open it
+        "format_version": _oldest_version(spacetime),
         "written_by": f"cocalf {RELEASE}",
         "units": _UNITS,
         "request": _encode_request(spacetime.binary),
-        "eos": encode_barotrope(spacetime.eos),
+        **({"eos": encode_barotrope(spacetime.eos)} if spacetime.stars else {}),
         "settings": _encode_settings(settings),
         "results": _encode_results(spacetime.results),
         "history": {"residual": history.residual, "omega": history.omega, "adm_mass": history.adm_mass},
@@ -228,15 +253,16 @@ def encode(solved: Solved) -> Tree:
 
 
 def _decode(tree: Tree) -> Solved:
-    binary = _decode_request(tree["request"], EquationOfState(decode_barotrope(tree["eos"])))
-    grid, fields, history = _decode_grid(tree["grid"]), tree["fields"], tree["history"]
+    eos = EquationOfState(decode_barotrope(tree["eos"])) if "eos" in tree else NO_MATTER
+    binary = _decode_request(tree["request"], eos)
+    grid, fields, history = _decode_grid(tree["grid"], binary), tree["fields"], tree["history"]
     spacetime = Spacetime(
         binary=binary,
         results=from_summary(_BEFORE_SCHEMES | tree["results"] | {"stars": _each_star(tree["results"])}),
         grid=grid,
         sources=_decode_sources(fields, grid),
         orbit=_decode_orbit(fields, grid),
-        bodies=tuple(_decode_star(fields, grid, binary, index) for index in range(len(grid.bodies))),
+        bodies=tuple(_decode_record(fields, grid, binary, index) for index in range(len(grid.bodies))),
     )
     stored = _BEFORE_SCHEMES | tree["settings"]
     settings = Settings(**{name: stored[name] for name in _OF_SETTINGS})

@@ -7,13 +7,27 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.memory import require_memory
 from .._base.naming import option
-from .._request.binary import Binary, any_spin, chose_mean_balance, has_spin, is_in_force_balance, size_of, stars_of
+from .._request.binary import (
+    Binary,
+    any_hole,
+    any_spin,
+    chose_mean_balance,
+    has_spin,
+    is_in_force_balance,
+    size_of,
+    stars_of,
+)
 from .._request.options import SPINS
 from .._request.settings import Settings, iteration_of, paper_grid_of
 
 
 def paper_request(binary: Binary) -> Binary:
     """The request as the scheme takes it: its three points balance the forces at the centre."""
+    if any_hole(binary):
+        raise InputError(
+            "The paper scheme is for two stars, and has no conditions for a horizon. The default scheme, spectral, "
+            "solves binaries with black holes."
+        )
     first, second = stars_of(binary)
     spins = [
         has_spin(star) and [getattr(star, name) for name in (*SPINS, "spin_exponent")] for star in stars_of(binary)

@@ -10,7 +10,7 @@ from .._bodies.star.spin import PAPER_SEPARATION
 from .._isolated.family import family
 from .._request.binary import Binary, distance_of, has_spin
 from .._solver.first_guess import target_omega
-from .._spacetime.results import Measurements
+from .._spacetime.results import Measurements, only_stars
 from .state import Held
 
 _LARGEST_STEP = 0.05  # in ln h and ln(d_s/r_s), so that each solve starts near its end
@@ -18,7 +18,7 @@ _LARGEST_STEP = 0.05  # in ln h and ln(d_s/r_s), so that each solve starts near 
 
 def misses(binary: Binary, model: StarModel, results: Measurements) -> Array:
     """How far the results are from the request: in the size of the stars, in their distance, and in their spin."""
-    star, request = results.stars[0], model.request
+    star, request = only_stars(results.stars)[0], model.request
     size = "central_density" if request.central_density else "rest_mass"
     name, value = distance_of(binary)
     if name.startswith("separation"):

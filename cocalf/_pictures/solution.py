@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 
 from .._base.arrays import Array
 from .._base.units import G_PER_CM3, KM
 from .._spacetime.fields import Fields
 from .._spacetime.provenance import History
+from .._spacetime.results import StarResults, ends_of, only_holes, only_stars
 from .._spacetime.spacetime import Spacetime
 from .figure import new_figure
 from .saving import literal
@@ -21,9 +23,10 @@ class _Canvas:
         self.results, self.has_units = spacetime.results, spacetime.eos.has_units
         self.length, self.unit = (KM, "km") if self.has_units else (1.0, "G = c = K = 1")
         first, second = (np.array(star.centre) for star in self.results.stars)
-        radius = max(star.radius_toward for star in self.results.stars)
+        radius = max(ends_of(star)[0] for star in self.results.stars)
         half = max(1.6 * radius, 0.22 * self.results.separation)
-        near = np.linspace(-1.3, 1.3, 131) * radius
+        sizes = {radius, *(2 * hole.horizon_radius for hole in only_holes(self.results.stars))}
+        near = np.outer(list(sizes), np.linspace(-1.3, 1.3, 131)).ravel().clip(-half, half)
         self.limits = (first[0] - half, second[0] + half), (first[1] - half, first[1] + half)
         self.x = np.unique(np.r_[np.linspace(*self.limits[0], 200), first[0] + near, second[0] + near])
         self.y = np.unique(np.r_[np.linspace(*self.limits[1], 80), first[1] + near])
@@ -45,7 +48,11 @@ class _Canvas:
         x, y = self.x / self.length, self.y / self.length
         image = axes.pcolormesh(x, y, values, cmap=colours, shading="gouraud", rasterized=True)
         axes.figure.colorbar(image, ax=axes, label=label, pad=0.02)
-        axes.contour(x, y, self.plane.density, [1e-7 * self.plane.density.max()], colors="tab:red", linewidths=0.9)
+        if densest := self.plane.density.max():
+            axes.contour(x, y, self.plane.density, [1e-7 * densest], colors="tab:red", linewidths=0.9)
+        for hole in only_holes(self.results.stars):
+            centre = hole.centre[0] / self.length, hole.centre[1] / self.length
+            axes.add_patch(Circle(centre, hole.horizon_radius / self.length, color="black", fill=False, linewidth=1.2))
         if arrows is not None and (longest := np.hypot(arrows[..., 0], arrows[..., 1]).max()) > 1e-12:
             where = self.arrow_points[arrows.any(axis=-1)] / self.length
             shown = arrows[arrows.any(axis=-1)]
@@ -56,8 +63,9 @@ class _Canvas:
         for name, values in curves.items():
             axes.plot(self.x / self.length, values, label=name)
         for star, inward in zip(self.results.stars, (1, -1), strict=True):
-            ends = star.centre[0] + inward * np.array([star.radius_toward, -star.radius_away])
-            axes.axvspan(*ends / self.length, color="tab:red", alpha=0.08, linewidth=0)
+            ends = star.centre[0] + inward * np.multiply(ends_of(star), [1, -1])
+            colour = "tab:red" if isinstance(star, StarResults) else "black"
+            axes.axvspan(*ends / self.length, color=colour, alpha=0.08, linewidth=0)
         axes.set(xlabel=f"x along the line of centres ({self.unit})", ylabel=label, xmargin=0)
         axes.grid(alpha=0.25)
         if len(curves) > 1:
@@ -79,27 +87,47 @@ def _history(axes: Any, history: History) -> None:
     axes.legend(frameon=False)
 
 
-def draw_solution(spacetime: Spacetime, history: History) -> Figure:
-    canvas, results = _Canvas(spacetime), spacetime.results
-    figure = new_figure(13, 14.5)
-    axes = figure.subplot_mosaic("aA;bB;cC;dD;hh", width_ratios=(1.15, 1))
-    unit, name = (1e14 * G_PER_CM3, "$10^{14}$ g/cm$^3$") if canvas.has_units else (1.0, canvas.unit)
+def _gauge(canvas: _Canvas, axes: Any) -> None:
     plane, line = canvas.plane, canvas.line
-    canvas.map(axes["a"], plane.density / unit, "Blues", f"density ({name})")
-    canvas.profile(axes["A"], {"": line.density / unit}, f"density ({name})")
     canvas.map(axes["b"], plane.lapse, "viridis", "lapse $\\alpha$")
     canvas.profile(axes["B"], {"$\\alpha$": line.lapse, "$\\psi^{-2}$": line.psi**-2}, "lapse")
     canvas.map(axes["c"], np.linalg.norm(plane.shift, axis=-1), "Greens", "shift $|\\beta|$ (c)", canvas.arrows.shift)
     canvas.profile(axes["C"], {"": line.shift[:, 1]}, "shift $\\beta^y$ (c)")
+
+
+def _matter(canvas: _Canvas, axes: Any) -> None:
+    unit, name = (1e14 * G_PER_CM3, "$10^{14}$ g/cm$^3$") if canvas.has_units else (1.0, canvas.unit)
+    plane, line = canvas.plane, canvas.line
+    canvas.map(axes["a"], plane.density / unit, "Blues", f"density ({name})")
+    canvas.profile(axes["A"], {"": line.density / unit}, f"density ({name})")
     speed = np.linalg.norm(canvas.flow(plane, canvas.plane_points), axis=-1)
-    corotating = spacetime.binary.flow == "corotating"  # whose flow in that frame is nothing but round-off
+    corotating = canvas.results.flow == "corotating"  # whose flow in that frame is nothing but round-off
     arrows = canvas.arrows.velocity if corotating else canvas.flow(canvas.arrows, canvas.arrow_points)
     label = "velocity $|v|$ (c)" if corotating else "corotating-frame flow $|V|$ (c)"
     canvas.map(axes["d"], np.linalg.norm(plane.velocity, axis=-1) if corotating else speed, "Purples", label, arrows)
     flow = {} if corotating else {"$V^y$, corotating frame": canvas.flow(line, canvas.line_points)[:, 1]}
     canvas.profile(axes["D"], {"$v^y$, normal observer": line.velocity[:, 1]} | flow, "velocity along y (c)")
-    _history(axes["h"], history)
-    masses = " + ".join(f"{star.rest_mass:.4g}" for star in results.stars)
+
+
+def _title(spacetime: Spacetime) -> str:
+    stars, holes = only_stars(spacetime.results.stars), only_holes(spacetime.results.stars)
+    rest_masses = " + ".join(f"{star.rest_mass:.4g}" for star in stars)
+    masses, omega = " + ".join(f"{hole.mass:.4g}" for hole in holes), f"$\\Omega$ = {spacetime.results.omega:.5g}"
     matter = literal(str(spacetime.eos))
-    figure.suptitle(f"{matter}, rest masses {masses}, $\\Omega$ = {results.omega:.5g}; the surfaces are red")
+    if not holes:
+        return f"{matter}, rest masses {rest_masses}, {omega}; the surfaces are red"
+    if not stars:
+        return f"Black holes of masses {masses}, {omega}; the horizons are black"
+    return f"A hole of mass {masses} and {matter} of rest mass {rest_masses}, {omega}; horizon black, surface red"
+
+
+def draw_solution(spacetime: Spacetime, history: History) -> Figure:
+    canvas, rows = _Canvas(spacetime), ["aA", "bB", "cC", "dD", "hh"] if spacetime.stars else ["bB", "cC", "hh"]
+    figure = new_figure(13, 2.9 * len(rows))
+    axes = figure.subplot_mosaic(";".join(rows), width_ratios=(1.15, 1))
+    if spacetime.stars:
+        _matter(canvas, axes)
+    _gauge(canvas, axes)
+    _history(axes["h"], history)
+    figure.suptitle(_title(spacetime))
     return figure

@@ -6,7 +6,20 @@ from typing import Any
 
 from .._base.errors import InputError, positive, shown
 from .._base.naming import option
-from .options import NUMBER_OR_PN, OF_BINARY, ORBIT, PAIR, PER_STAR, PN, SETTINGS, SIZES, Options, read_value, word
+from .options import (
+    NUMBER_OR_PN,
+    OF_BINARY,
+    OF_HOLE,
+    ORBIT,
+    PAIR,
+    PER_BODY,
+    PN,
+    SETTINGS,
+    SIZES,
+    Options,
+    read_value,
+    word,
+)
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -21,10 +34,21 @@ def refuse_unknown(options: Options) -> None:
             raise InputError(f"A binary has no option {shown(name)}. {advice}")
 
 
-def star_arguments(options: Options, has_units: bool, number: str = "") -> dict[str, Any]:
-    """Those of star "1" or "2", or of a lone star."""
-    values = {}
-    for name in PER_STAR:
+def _is_on(options: Options, name: str) -> bool:
+    value = options.get(name)
+    with contextlib.suppress(KeyError, ValueError):  # Python does not spell an integer of thousands of digits
+        return value is not None and _TRUTH[str(value).lower()]
+    raise InputError(f"{option(name)} must be true or false, not {shown(value)}.")
+
+
+def is_hole(options: Options, number: str) -> bool:
+    return _is_on(options, "black_hole") | _is_on(options, f"black_hole{number}")
+
+
+def _given_to_body(options: Options, number: str) -> dict[str, str]:
+    """For each argument of body "1" or "2", or of a lone one, the option that gives it."""
+    keys = {}
+    for name in PER_BODY:
         given = [key for key in dict.fromkeys((name, name + number)) if options.get(key) is not None]
         if len(given) > 1:
             raise InputError(
@@ -32,8 +56,30 @@ def star_arguments(options: Options, has_units: bool, number: str = "") -> dict[
                 f"Give {option(name + '1')} and {option(name + '2')}."
             )
         if given:
-            values[name] = read_value(given[0], options[given[0]], has_units)
-    return values
+            keys[name] = given[0]
+    return keys
+
+
+def star_arguments(options: Options, has_units: bool, number: str = "") -> dict[str, Any]:
+    keys = _given_to_body(options, number)
+    if key := keys.get("irreducible_mass"):
+        raise InputError(
+            f"{option(key)} is for a black hole, but body {number} is a star. "
+            f"Give {option('black_hole' + number)}, or a star's mass."
+        )
+    return {name: read_value(key, options[key], has_units) for name, key in keys.items()}
+
+
+def hole_arguments(options: Options, has_units: bool, number: str) -> dict[str, Any]:
+    keys = _given_to_body(options, number)
+    for name in (name for name in keys if name not in OF_HOLE):
+        other = "21"[int(number) - 1]
+        of_star = "" if is_hole(options, other) else f" For the star alone, give {option(name + other)}."
+        raise InputError(
+            f"{option(keys[name])} is for a star, but body {number} is a black hole, "
+            f"which takes a mass and chi.{of_star}"
+        )
+    return {name: read_value(key, options[key], has_units) for name, key in keys.items()}
 
 
 def pair_masses(options: Options, has_units: bool) -> dict[str, float]:
@@ -59,17 +105,10 @@ def pair_masses(options: Options, has_units: bool) -> dict[str, float]:
     return {"mass1": total / (1 + ratio), "mass2": total * ratio / (1 + ratio)}
 
 
-def _is_inspiral(options: Options) -> bool:
-    value = options.get("inspiral")
-    with contextlib.suppress(KeyError, ValueError):  # Python does not spell an integer of thousands of digits
-        return value is not None and _TRUTH[str(value).lower()]
-    raise InputError(f"{option('inspiral')} must be true or false, not {shown(value)}.")
-
-
 def orbit_arguments(options: Options, has_units: bool) -> dict[str, Any]:
     """The keywords of `Binary`."""
     orbit = {name: read_value(name, options.get(name), has_units) for name in ORBIT}
-    if _is_inspiral(options):
+    if _is_on(options, "inspiral"):
         for name in (name for name, entry in ORBIT.items() if entry.form == NUMBER_OR_PN):
             if orbit[name] is not None and not (isinstance(orbit[name], str) and orbit[name] == PN):
                 raise InputError(

@@ -1,15 +1,16 @@
-"""What is asked for: two stars and their orbit, as frozen values that have been checked."""
+"""What is asked for: two bodies and their orbit, as frozen values that have been checked."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from .._base.errors import InputError, finite, listed, one_of, positive, shown
 from .._base.quantities import Vector
 from .._base.units import KM
-from .arguments import orbit_arguments, pair_masses, refuse_unknown, star_arguments
-from .equation_of_state import EquationOfState, barotrope_of, eos_from
-from .options import BALANCES, DISTANCES, FLOWS, FREQUENCIES, PN, SIZES, SPINS
+from .arguments import hole_arguments, is_hole, orbit_arguments, pair_masses, refuse_unknown, star_arguments
+from .equation_of_state import NO_MATTER, EquationOfState, barotrope_of, eos_from
+from .options import BALANCES, DISTANCES, FLOWS, FREQUENCIES, HOLE_SIZES, MATTER, PN, SIZES, SPINS, Options
 
 DEFAULT_MASS = 1.35
 DEFAULT_SEPARATION = 45 * KM
@@ -24,7 +25,7 @@ DEFAULT_BALANCE = _ByDefault("mean")
 
 
 def _at_most_one(request: object, names: tuple[str, ...]) -> str | None:
-    given = [name for name in names if getattr(request, name) is not None]
+    given = [name for name in names if getattr(request, name, None) is not None]
     if len(given) > 1:
         raise InputError(f"The {' and the '.join(given).replace('_', ' ')} contradict each other. Give one of them.")
     return given[0] if given else None
@@ -96,8 +97,45 @@ class Star:
             raise InputError(f"The spin exponent must lie between -50 and 50, not at {self.spin_exponent:g}.")
 
 
-def size_of(star: Star, has_units: bool) -> tuple[str, float]:
-    """What fixes a star, and its value."""
+@dataclass(frozen=True, kw_only=True)
+class BlackHole:
+    """One black hole of a binary, in G = c = Msun = 1. Give one of the two masses.
+
+    Parameters
+    ----------
+    mass
+        Christodoulou's: mass^2 = irreducible_mass^2 + S^2/(4 irreducible_mass^2).
+    irreducible_mass
+        The square root of the horizon's area over 16 pi.
+    chi
+        The vector S/mass^2: three components on the global axes, or one number along z. By default it has no spin.
+    """
+
+    mass: float | None = None
+    irreducible_mass: float | None = None
+    chi: float | Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        if not (size := _at_most_one(self, HOLE_SIZES)):
+            raise InputError("A black hole has no default mass. Give its mass or its irreducible mass.")
+        object.__setattr__(self, size, positive(size.replace("_", " "), getattr(self, size)))
+        if self.chi is not None:
+            object.__setattr__(self, "chi", chi := _vector("chi", self.chi))
+            if (size_of_chi := math.hypot(*chi)) >= 1:
+                raise InputError(f"A black hole's |chi| must be below 1; it is {size_of_chi:g}.")
+
+
+Body = Star | BlackHole
+B = TypeVar("B", bound=Body)
+
+
+def christodoulou_mass(hole: BlackHole) -> float:
+    chi = math.hypot(*_vector("chi", hole.chi or 0))
+    return hole.mass or (hole.irreducible_mass or 0) / math.sqrt((1 + math.sqrt(1 - chi**2)) / 2)
+
+
+def size_of(star: Body, has_units: bool) -> tuple[str, float]:
+    """What fixes a body, and its value."""
     if size := _at_most_one(star, SIZES):
         return size, getattr(star, size)
     if not has_units:
@@ -107,35 +145,39 @@ def size_of(star: Star, has_units: bool) -> tuple[str, float]:
     return "mass", DEFAULT_MASS
 
 
-def has_spin(star: Star) -> bool:
+def has_spin(star: Body) -> bool:
     """A chi of 0 counts: it takes a small w to undo what the tide gives an irrotational star."""
+    if isinstance(star, BlackHole):
+        return star.chi not in (None, (0, 0, 0))
     return bool(star.spin or star.spin_period or star.chi or star.spin_rate not in (None, (0, 0, 0)))
 
 
-def with_scaled_spin(star: Star, factors: Vector) -> Star:
+def with_scaled_spin(star: B, factors: Vector) -> B:
     """With each component of its spin times a factor, however the spin is given."""
-    changes: dict[str, Any] = {"spin": star.spin and star.spin * factors[2]}
-    changes["spin_period"] = star.spin_period and star.spin_period / factors[2]
+    changes: dict[str, Any] = {}
+    if isinstance(star, Star):
+        changes["spin"] = star.spin and star.spin * factors[2]
+        changes["spin_period"] = star.spin_period and star.spin_period / factors[2]
     for name in ("chi", "spin_rate"):
-        if parts := getattr(star, name):
+        if parts := getattr(star, name, None):
             changes[name] = [part * factor for part, factor in zip(parts, factors, strict=True)]
     return replace(star, **changes)
 
 
 @dataclass(frozen=True)
 class Binary:
-    """Two stars in orbit about +z, with star 1 at x < 0, in G = c = Msun = 1.
+    """Two stars or black holes in orbit about +z, with body 1 at x < 0, in G = c = Msun = 1.
 
     Give one of the five distances and frequencies at most. With none, the separation is 45 km.
 
     Parameters
     ----------
     eos
-        The matter of both stars, from `load_eos`.
+        The matter of the stars, from `load_eos`. Two black holes need none.
     star1, star2
-        Their masses and spins.
+        Each a `Star` or a `BlackHole`, with its mass and spin.
     separation
-        The coordinate distance between the density maxima.
+        The coordinate distance between the density maxima, or the centres of horizons.
     separation_ratio
         The paper's d_s/r_s: the distance between the midpoints of the stars' x diameters, over their mean radius.
     omega, m_omega, gw_frequency
@@ -150,9 +192,9 @@ class Binary:
         Which forces on a spinning star fix the orbit: their ``"mean"`` over the star, or those at its ``"centre"``.
     """
 
-    eos: EquationOfState
-    star1: Star = field(default_factory=Star)
-    star2: Star = field(default_factory=Star)
+    eos: EquationOfState = NO_MATTER
+    star1: Body = field(default_factory=Star)
+    star2: Body = field(default_factory=Star)
     _: KW_ONLY
     separation: float | None = None
     separation_ratio: float | None = None
@@ -165,18 +207,30 @@ class Binary:
     balance: str = DEFAULT_BALANCE
 
     def __post_init__(self) -> None:
-        barotrope_of(self.eos)
+        self._check_matter()
         one_of("flow", self.flow, FLOWS)
         one_of("balance", self.balance, BALANCES)
         if distance := _at_most_one(self, DISTANCES):
             object.__setattr__(self, distance, positive(distance.replace("_", " "), getattr(self, distance)))
         self._check_inspiral(distance)
         for star in (self.star1, self.star2):
-            if not isinstance(star, Star):
-                raise InputError(f"Each star of a binary must be a Star, not {shown(star)}.")
+            if not isinstance(star, Star | BlackHole):
+                raise InputError(f"Each star of a binary must be a Star or a BlackHole, not {shown(star)}.")
             size_of(star, self.eos.has_units)
             if has_spin(star) and self.flow == "corotating":
-                raise InputError("Corotating stars take no spin: they turn with the orbit. Leave out one of the two.")
+                kind = "stars" if isinstance(star, Star) else "black holes"
+                raise InputError(f"Corotating {kind} take no spin: they turn with the orbit. Leave out one of the two.")
+
+    def _check_matter(self) -> None:
+        """Two holes drop any that they are given, so that a sweep may cross from mixed binaries to them."""
+        is_vacuum = isinstance(self.star1, BlackHole) and isinstance(self.star2, BlackHole)
+        if self.eos is None or self.eos == NO_MATTER:
+            if not is_vacuum:
+                raise InputError('There is no equation of state. Give one, such as eos = "sly".')
+        else:
+            barotrope_of(self.eos)
+        if is_vacuum:
+            object.__setattr__(self, "eos", NO_MATTER)
 
     def _check_inspiral(self, distance: str | None) -> None:
         speed = _number_or_pn("radial velocity", self.radial_velocity)
@@ -201,13 +255,28 @@ class Binary:
         `eos` may be an `EquationOfState`. The options of the grid and the iteration are those of `Settings`.
         """
         refuse_unknown(options)
-        eos = eos_from(options)
+        eos = matter_from(options)
         given = options | pair_masses(options, eos.has_units)
-        first, second = (Star(**star_arguments(given, eos.has_units, number)) for number in "12")
+        first, second = (_body_from(given, eos.has_units, number) for number in "12")
         binary = cls(eos, first, second, **orbit_arguments(given, eos.has_units))
         if options.get("total_mass") is not None:
             object.__setattr__(binary, _BY_TOTAL_MASS, True)
         return binary
+
+
+def needs_no_matter(options: Options) -> bool:
+    """Two holes, for which none is named."""
+    return is_hole(options, "1") and is_hole(options, "2") and all(options.get(name) is None for name in MATTER)
+
+
+def matter_from(options: Options) -> EquationOfState:
+    return NO_MATTER if needs_no_matter(options) else eos_from(options)
+
+
+def _body_from(options: Options, has_units: bool, number: str) -> Body:
+    if is_hole(options, number):
+        return BlackHole(**hole_arguments(options, has_units, number))
+    return Star(**star_arguments(options, has_units, number))
 
 
 def require_binary(binary: object) -> Binary:
@@ -216,17 +285,26 @@ def require_binary(binary: object) -> Binary:
     return binary
 
 
-def stars_of(binary: Binary) -> tuple[Star, Star]:
+def bodies_of(binary: Binary) -> tuple[Body, Body]:
     return binary.star1, binary.star2
 
 
-def with_stars(binary: Binary, stars: Iterable[Star], **changes: Any) -> Binary:
+def stars_of(binary: Binary) -> list[Star]:
+    """Those of its bodies that are stars."""
+    return [body for body in bodies_of(binary) if isinstance(body, Star)]
+
+
+def any_hole(binary: Binary) -> bool:
+    return len(stars_of(binary)) < 2
+
+
+def with_stars(binary: Binary, stars: Iterable[Body], **changes: Any) -> Binary:
     first, second = stars
     return replace(binary, star1=first, star2=second, **changes)
 
 
 def any_spin(binary: Binary) -> bool:
-    return any(map(has_spin, stars_of(binary)))
+    return any(map(has_spin, bodies_of(binary)))
 
 
 def any_density_held(binary: Binary) -> bool:

@@ -15,7 +15,7 @@ from .._base.files.csv_table import to_columns
 from .._base.naming import known_as
 from .._base.text_tables import as_html
 from .._base.units import KM, parse_quantity
-from .._eos.barotrope import Barotrope
+from .._eos.barotrope import VACUUM, Barotrope
 from .._eos.names import load_barotrope
 from .._isolated.family import family
 from .._isolated.mass_radius import canonical_sphere, mass_radius_curve
@@ -189,6 +189,9 @@ def load_eos(
     return EquationOfState(load_barotrope(name, crust, given))
 
 
+NO_MATTER = EquationOfState(VACUUM)
+
+
 def eos_from(options: Mapping[str, Any], home: Path = Path()) -> EquationOfState:
     """From the options in `MATTER`, whose numbers may be text with units. A relative path counts from `home`."""
     given = {name: options[name] for name in MATTER if options.get(name) is not None}
@@ -213,6 +216,8 @@ def eos_from(options: Mapping[str, Any], home: Path = Path()) -> EquationOfState
 
 def options_of_eos(eos: EquationOfState) -> dict[str, Any]:
     """The options that name it."""
+    if eos == NO_MATTER:
+        return {}
     reading = barotrope_of(eos).reading
     of_table = {
         "eos_columns" if name == "columns" else name: value

@@ -59,7 +59,10 @@ MATTER = {
 }
 VECTOR, NUMBER_OR_PN = "Z|X,Y,Z", "X|pn"
 STAR_SIZES = {
-    "mass": Option("mass", "Mass of the isolated, non-rotating star, in Msun.  [default: 1.35]"),
+    "mass": Option(
+        "mass",
+        "Mass of the isolated, non-rotating star, or a hole's Christodoulou mass, in Msun.  [default: 1.35 for a star]",
+    ),
     "rest_mass": Option("mass", "Rest (baryon) mass, in Msun."),
     "compactness": Option("number", "Mass over areal radius of the isolated star."),
     "central_density": Option("density", "Rest-mass density at the centre, such as 1e15g/cm3."),
@@ -76,13 +79,16 @@ STAR_SPINS = {
     "spin_exponent": Option("number", "A in the spin velocity s = psi^A w x (x - centre).  [default: 0]"),
 }
 PER_STAR = STAR_SIZES | STAR_SPINS
+PER_BODY = PER_STAR | {"irreducible_mass": Option("mass", "Of a black hole, in Msun, instead of its mass.")}
+OF_HOLE = ("mass", "irreducible_mass", "chi")
+KIND = {"black_hole": Option(SWITCH, "Black holes in place of stars. They take a mass and chi, and two need no --eos.")}
 PAIR: dict[str, Option] = {
     "chirp_mass": Option("mass", "(mass1 mass2)^(3/5)/(mass1 + mass2)^(1/5), in Msun, instead of the two masses."),
     "total_mass": Option("mass", "mass1 + mass2, in Msun, instead of the two masses."),
     "mass_ratio": Option("number", "mass2/mass1, with a chirp mass or a total mass.  [default: 1]"),
 }
 ORBIT = {
-    "separation": Option("length", "Distance of the density maxima, such as 45km or 30.5.  [default: 45km]"),
+    "separation": Option("length", "Distance of the centres, such as 45km or 30.5.  [default: 45km]"),
     "separation_ratio": Option("number", "The paper's d_s/r_s, instead of a separation."),
     "omega": Option("rate", "Orbital angular velocity, plain or in rad/s, instead of a separation."),
     "m_omega": Option("number", "(mass1 + mass2) Omega, instead of a separation."),
@@ -123,11 +129,12 @@ SETTINGS = {
     "threads": Option(COUNT, "Number of threads.  [default: up to 8; a solve takes only idle cores]", form="N"),
 }
 
-NUMERIC = {name + ending: entry for name, entry in PER_STAR.items() for ending in ("", "1", "2")} | PAIR | ORBIT
-OF_BINARY = MATTER | NUMERIC | MOTION
+NUMERIC = {name + ending: entry for name, entry in PER_BODY.items() for ending in ("", "1", "2")} | PAIR | ORBIT
+KINDS = {name + ending: entry for name, entry in KIND.items() for ending in ("", "1", "2")}
+OF_BINARY = MATTER | NUMERIC | MOTION | KINDS
 
 # Of each group, a star or a binary takes one at most.
-SIZES = tuple(STAR_SIZES)
+SIZES, HOLE_SIZES = (*STAR_SIZES, "irreducible_mass"), ("mass", "irreducible_mass")
 SPINS = ("spin", "spin_rate", "chi", "spin_period")
 FREQUENCIES = ("omega", "m_omega", "gw_frequency")
 DISTANCES = ("separation", "separation_ratio", *FREQUENCIES)

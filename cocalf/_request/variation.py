@@ -7,9 +7,9 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.naming import flag, option
 from .arguments import pair_masses
-from .binary import Binary, size_of, stars_of, was_given_by_total_mass, with_stars
+from .binary import Binary, BlackHole, Body, bodies_of, size_of, was_given_by_total_mass, with_stars
 from .equation_of_state import options_of_eos
-from .options import DISTANCES, ORBIT, PAIR, PER_STAR, SIZES, SPINS
+from .options import DISTANCES, ORBIT, PAIR, PER_BODY, SIZES, SPINS
 from .settings import Settings
 
 
@@ -24,7 +24,7 @@ def requested(binary: Binary, name: str) -> float | None:
         first, second = binary.star1.mass, binary.star2.mass
         return None if first is None or second is None else _pair_values(first, second)[name]
     owner = binary if name in ORBIT else binary.star2 if name.endswith("2") else binary.star1
-    value = getattr(owner, name.rstrip("12"))
+    value = getattr(owner, name.rstrip("12"), None)
     return value[2] if isinstance(value, tuple) else None if isinstance(value, str) else value
 
 
@@ -34,15 +34,22 @@ def _instead(name: str, value: Any) -> dict[str, Any]:
     return dict.fromkeys(rivals) | {name: value}
 
 
+def _with_argument(body: Body, number: str, name: str, value: Any) -> Body:
+    if not hasattr(body, name):
+        kind = "a black hole" if isinstance(body, BlackHole) else "a star"
+        raise InputError(f"Body {number} is {kind}, which has no {option(name)} to vary.")
+    return replace(body, **{key: new for key, new in _instead(name, value).items() if hasattr(body, key)})
+
+
 def _with_pair_option(binary: Binary, name: str, value: Any) -> Binary:
-    sizes = [size_of(star, binary.eos.has_units) for star in stars_of(binary)]
+    sizes = [size_of(star, binary.eos.has_units) for star in bodies_of(binary)]
     if any(size != "mass" for size, _ in sizes):
         raise InputError(f"To vary {option(name)}, give the stars by their masses.")
     known = _pair_values(*(mass for _, mass in sizes))
     kept = "mass_ratio" if name != "mass_ratio" else "total_mass" if was_given_by_total_mass(binary) else "chirp_mass"
     masses = pair_masses({kept: known[kept], name: value}, binary.eos.has_units)
     return with_stars(
-        binary, (replace(star, mass=mass) for star, mass in zip(stars_of(binary), masses.values(), strict=True))
+        binary, (replace(star, mass=mass) for star, mass in zip(bodies_of(binary), masses.values(), strict=True))
     )
 
 
@@ -56,8 +63,8 @@ def with_option(binary: Binary, name: str, value: Any) -> Binary:
     return with_stars(
         binary,
         (
-            replace(star, **_instead(shared, value)) if name in (shared, shared + number) else star
-            for number, star in zip("12", stars_of(binary), strict=True)
+            _with_argument(star, number, shared, value) if name in (shared, shared + number) else star
+            for number, star in zip("12", bodies_of(binary), strict=True)
         ),
     )
 
@@ -71,7 +78,7 @@ def varied_option(binaries: Sequence[Binary]) -> str | None:
     def varies(name: str) -> bool:
         return len(set(values(name))) > 1
 
-    for name in PER_STAR:
+    for name in PER_BODY:
         differing = [name + number for number in "12" if varies(name + number)]
         if len(differing) == 1:
             return differing[0]
@@ -85,12 +92,14 @@ def varied_option(binaries: Sequence[Binary]) -> str | None:
 def as_arguments(binary: Binary, settings: Settings) -> list[str]:
     """The command-line arguments that ask for this binary, at this resolution."""
     values = options_of_eos(binary.eos)
-    for name in PER_STAR:
-        first, second = (getattr(star, name) for star in stars_of(binary))
+    for name in PER_BODY:
+        first, second = (getattr(star, name, None) for star in bodies_of(binary))
         if name != "spin_exponent" or first or second:
             values |= {name: first} if first == second else {f"{name}1": first, f"{name}2": second}
     values |= {name: getattr(binary, name) for name in ORBIT}
     chosen = {"flow": binary.flow, "balance": binary.balance, "resolution": settings.resolution}
     values |= {name: value for name, value in chosen.items() if value not in ("irrotational", "mean", "medium")}
     texts = {name: ",".join(map(str, value)) if isinstance(value, tuple) else value for name, value in values.items()}
-    return [word for name, text in texts.items() if text is not None for word in (flag(name), str(text))]
+    holes = [number for number, body in zip("12", bodies_of(binary), strict=True) if isinstance(body, BlackHole)]
+    kinds = [flag("black_hole" + "".join(holes).replace("12", ""))] * bool(holes)
+    return kinds + [word for name, text in texts.items() if text is not None for word in (flag(name), str(text))]

@@ -7,7 +7,8 @@ from .._request.binary import Binary, any_spin, is_in_force_balance
 from .._request.equation_of_state import barotrope_of
 from .._request.options import PN
 from .._solver.own_masses import guess_from
-from .._spacetime.results import Results
+from .._solver.remnant import remnant_cautions
+from .._spacetime.results import Results, only_stars
 
 _POOR = 2e-4  # relative error of Omega or J
 _ECCENTRIC = 0.05  # relative distance of Omega from that of a circular orbit
@@ -18,7 +19,7 @@ VIOLATED = 30  # times the estimate of its error, by which a theorem has to fail
 def _post_newtonian_error(results: Results) -> float:
     """A generous bound on that of Omega, from the first order that the series lacks, and from the tides."""
     separation = results.separation
-    tides = sum((star.radius_away / separation) ** 5 for star in results.stars)
+    tides = sum((star.radius_away / separation) ** 5 for star in only_stars(results.stars))
     return 30 * (results.adm_mass / separation) ** 4 + 2 * tides
 
 
@@ -65,4 +66,5 @@ def _about_accuracy(binary: Binary, results: Results) -> Iterator[str]:
 def cautions(binary: Binary, results: Results) -> list[str]:
     bodies = enumerate(zip(lone_bodies(binary), results.stars, strict=True), 1)
     of_bodies = [message for number, (body, found) in bodies for message in body.cautions(number, found)]
+    of_bodies += remnant_cautions(binary, results.stars)
     return list(dict.fromkeys([*of_bodies, *_about_accuracy(binary, results), *_about_orbit(binary, results)]))

@@ -3,14 +3,19 @@
 from .._base.naming import option
 from .._base.quantities import OFF_BALANCE, WITH_SPIN, as_json, printed_rows
 from .._base.text_tables import Report
-from .._request.binary import Binary, any_spin, is_in_force_balance, stars_of
-from .._request.equation_of_state import EquationOfState, barotrope_of
+from .._request.binary import Binary, any_hole, any_spin, has_spin, is_in_force_balance, stars_of
+from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
 from .._request.isolated_star import IsolatedStar
-from .._spacetime.results import Results
+from .._spacetime.results import Results, StarResults
 
 
 def matter_and_units(eos: EquationOfState) -> str:
-    return f"{eos}, in G = c = {'Msun' if eos.has_units else 'K'} = 1"
+    return f"{'two black holes' if eos == NO_MATTER else eos}, in G = c = {'Msun' if eos.has_units else 'K'} = 1"
+
+
+def members_and_units(binary: Binary) -> str:
+    is_mixed = any_hole(binary) and stars_of(binary)
+    return ("a black hole and a star of " if is_mixed else "") + matter_and_units(binary.eos)
 
 
 def _baryon_note(eos: EquationOfState) -> str:
@@ -35,14 +40,16 @@ def star_report(star: IsolatedStar) -> Report:
 
 def binary_report(binary: Binary, results: Results) -> Report:
     spins, has_units = any_spin(binary), binary.eos.has_units
-    kind = f"Spinning binary ({binary.balance} force balance)" if spins else f"{binary.flow.capitalize()} binary"
+    balance = f" ({binary.balance} force balance)" if any(map(has_spin, stars_of(binary))) else ""
+    kind = f"Spinning binary{balance}" if spins else f"{binary.flow.capitalize()} binary"
     head = (
-        f"{kind} of {matter_and_units(binary.eos)}\nConverged to {results.residual:.1e} in "
+        f"{kind} of {members_and_units(binary)}\nConverged to {results.residual:.1e} in "
         f"{results.iterations} iterations and {results.seconds:.2f} s, at {results.resolution} resolution"
     )
     errors = {name: f"+- {value:.1e}" for name, value in as_json(results.error_estimate).items() if value}
     whole = [[*row, errors.get(name, "")] for name, row in printed_rows([results], has_units).items()]
     also = [WITH_SPIN] * stars_turn(binary) + [OFF_BALANCE] * (spins or not is_in_force_balance(binary))
-    stars = printed_rows(results.stars, has_units, also).values()
-    tables = [["", "", "estimated error"], *whole], [["", "star 1", "star 2"], *stars]
+    stars = printed_rows(results.stars, has_units, also, StarResults).values()
+    names = [f"{body.kind.replace('_', ' ')} {number}" for number, body in enumerate(results.stars, 1)]
+    tables = [["", "", "estimated error"], *whole], [["", *names], *stars]
     return [head, *tables, spin_note(binary), _baryon_note(binary.eos)]

@@ -80,15 +80,17 @@ class Solution(Results):
         """How well the exported fields obey the constraints: the JSON object of `cocalf check`.
 
         It has `hamiltonian_rms`, `momentum_rms`, `hamiltonian_max` and `momentum_max`, all over 16 pi rho_c, for the
-        whole box and for each of its `regions`; and the `step` and number of `points`.
+        whole box and for each of its `regions`; and the `step` and number of `points`. Round a black hole, in the
+        region `horizon`, they are times its mass squared.
 
         Parameters
         ----------
         steps
-            The steps of the finite differences in a star's radius, from 4 to 256.
+            The steps of the finite differences in a body's radius, from 4 to 256.
         pointwise
             Whether to add `pointwise`: the two rms values at random points of the stars' `core`, `skin` and
-            `outside`, with a step so small that it does not matter.
+            `outside`, and round a `horizon`, with a step so small that it does not matter. The last also has
+            `expansion_max`, the largest expansion of light on a horizon, times its radius and psi^2.
         threads
             By default up to 8.
         progress
@@ -132,7 +134,7 @@ class Solution(Results):
         cocal_grid, grid
             The grid that your COCAL reader has built in, ``"A"`` or ``"B"``; and its size, by default ``"Hs2d"``.
         points_across
-            An evolution's grid points across the smaller star, by default 64.
+            An evolution's grid points across the smaller star and each horizon, by default 64.
         threads
             By default up to 8.
         overwrite

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._bodies.protocol import Layout
-from .._request.binary import Binary, distance_of, stars_of, with_scaled_spin, with_stars
+from .._request.binary import Binary, bodies_of, distance_of, with_scaled_spin, with_stars
 from .._request.settings import Settings, iteration_of
 from .._spectral.grid import RESOLUTIONS
 from .first_guess import FirstGuess
@@ -40,7 +40,7 @@ def eased(binary: Binary, ease: float, *, slows: bool = True) -> Binary:
     changes: dict[str, Any] = {name: value * (wider if name.startswith("separation") else wider**-1.5)}
     if isinstance(binary.impose_omega, float):
         changes["impose_omega"] = binary.impose_omega * wider**-1.5
-    return with_stars(binary, (with_scaled_spin(star, (slower,) * 3) for star in stars_of(binary)), **changes)
+    return with_stars(binary, (with_scaled_spin(star, (slower,) * 3) for star in bodies_of(binary)), **changes)
 
 
 @dataclass

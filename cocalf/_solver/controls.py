@@ -11,7 +11,7 @@ import numpy as np
 
 from .._bodies.place import stored_omega
 from .._bodies.protocol import BodyStep, Ends, Motion
-from .._request.binary import distance_of, is_in_force_balance
+from .._request.binary import any_hole, distance_of, is_in_force_balance, stars_of
 from .._request.options import PN
 from .._spectral.angles import HALF_TURN
 from .first_guess import target_omega
@@ -19,6 +19,8 @@ from .problem import Problem
 from .state import State
 
 _HARDLY_MOVES = 5e-3  # a body's distance from the axis, over the separation
+_BESIDE_HORIZONS = 0.3  # the weight of the orbit's residuals, which magnify every error of a horizon's fields
+_KOMAR_STEP = 0.3  # of Omega^2, per miss of the Komar mass over the binding energy
 _AT_REST = 0.02  # of the speed on a circular orbit
 
 
@@ -37,33 +39,48 @@ class Controls:
     def __init__(self, problem: Problem) -> None:
         self.binary, self.places = problem.binary, [body.place for body in problem.bodies]
         # A spinning star answers strongly to a change of its speed, so its orbit moves in smaller steps.
-        self._softening = 1 + max(math.hypot(*body.spin_rate) / (2 * body.place.pace) for body in problem.bodies)
+        stars = [body for body, grid in zip(problem.bodies, problem.grid.bodies, strict=True) if not grid.is_hollow]
+        self._softening = 1 + max((math.hypot(*star.spin_rate) / (2 * star.place.pace) for star in stars), default=0)
 
-    def move_orbit(self, motion: Motion, steps: list[BodyStep], new: State) -> list[float]:
-        """Set Omega and the axis of the new state. Gives their scaled residuals."""
-        if self.binary.impose_omega is None:
+    def move_orbit(self, motion: Motion, steps: list[BodyStep], virial: float, new: State) -> list[float]:
+        """Set Omega and the axis of the new state, given M_Komar - M_ADM. Gives their scaled residuals."""
+        if self.binary.impose_omega is not None:
+            residuals = self._impose(motion, steps, new)
+        elif stars_of(self.binary):
             residuals = self._balance(motion, steps, new)
         else:
-            residuals = self._impose(motion, steps, new)
-        if not is_in_force_balance(self.binary):
+            residuals = self._meet_komar(motion, steps, virial, new)
+        if any_hole(self.binary) or not is_in_force_balance(self.binary):  # a hole has momentum along x
             residuals.append(self._axis_miss(motion, steps).imag)
             new.axis_offset[...] += _limited(residuals[-1], 0.1) / 2
-        return residuals
+        return [residual * _BESIDE_HORIZONS for residual in residuals] if any_hole(self.binary) else residuals
 
     def _balance(self, motion: Motion, steps: list[BodyStep], new: State) -> list[float]:
         """Change each Omega^2 a as the force left on that body calls for.
 
         Solving for Omega on frozen fields would fail: frame dragging inside a spinning star cancels the derivative.
-        The force on a body that hardly moves is lost in round-off. That the momentum vanishes is the same condition.
+        The force on a body that hardly moves is lost in round-off. That the momentum vanishes is the same condition,
+        and serves a hole too.
         """
         residuals = []
         for index, (place, step) in enumerate(zip(self.places, steps, strict=True)):
-            if place.axis_distance < _HARDLY_MOVES:
-                residuals.append((-1) ** index * self._axis_miss(motion, steps).real / (2 * place.axis_distance))
-            else:
-                residuals.append(step.imbalance(in_the_mean=self.binary.balance == "mean"))
+            moves = place.axis_distance >= _HARDLY_MOVES
+            imbalance = step.imbalance(in_the_mean=self.binary.balance == "mean") if moves else None
+            if imbalance is None:
+                imbalance = (-1) ** index * self._axis_miss(motion, steps).real / (2 * place.axis_distance)
+            residuals.append(imbalance)
             new.accelerations[index] += _limited(residuals[-1] / self._softening, 0.5) * place.acceleration
         return residuals
+
+    def _meet_komar(self, motion: Motion, steps: list[BodyStep], virial: float, new: State) -> list[float]:
+        """For two holes: M_Komar - M_ADM is what the two have alone, and the momentum vanishes."""
+        place, miss = self.places[0], virial - steps[0].komar_excess() - steps[-1].komar_excess()
+        binding = place.mass * place.companion_mass * (1 + 5 * (place.mass + place.companion_mass))
+        faster, sideways = -_KOMAR_STEP * miss / binding, self._axis_miss(motion, steps).real
+        for index, own in enumerate(self.places):
+            change = _limited(faster, 0.5) + (-1) ** index * _limited(sideways, 0.1) / (2 * own.axis_distance)
+            new.accelerations[index] += change * own.acceleration
+        return [faster, sideways]
 
     def _axis_miss(self, motion: Motion, steps: list[BodyStep]) -> complex:
         """x + i y of the move of the axis that makes the momentum vanish: P/(M (expansion + i Omega)).

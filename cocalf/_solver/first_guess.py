@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
-from .._base.errors import InputError, MassShedding, NotConverged
+from .._base.errors import CocalfError, InputError, MassShedding, NotConverged
 from .._base.roots import NoRoot, find_root
 from .._base.units import KM
 from .._bodies.kinds import lone_bodies
 from .._bodies.place import Place, circular_omega
 from .._bodies.protocol import BodyGuess, LoneBody
-from .._request.binary import Binary, distance_of
+from .._request.binary import Binary, any_hole, distance_of, stars_of
 from .._request.options import PN
 from .post_newtonian import Pair
 
@@ -57,9 +57,15 @@ class FirstGuess:
         """Roughly where the first of two stars without spin sheds."""
         return max(_ROCHE * own.radius * math.cbrt(1 + other.mass / own.mass) for own, other in self._pairs)
 
+    def _overlap(self, detail: str) -> CocalfError:
+        """Stars have no equilibrium there. Of two horizons the request itself is wrong."""
+        if not stars_of(self.binary):
+            return InputError(f"The horizons overlap{detail}")
+        return MassShedding(f"{'The star and the horizon' if any_hole(self.binary) else 'The stars'} overlap{detail}")
+
     def _at_ratio(self, ratio: float) -> float:
         if ratio <= 2:
-            raise MassShedding(f"The stars overlap at a separation ratio of {ratio:g}. It must be above 2.")
+            raise self._overlap(f" at a separation ratio of {ratio:g}. It must be above 2.")
         mass, radius = self._mass / 2, self._contact / 2
         bulge = (self.bodies[0].tidal_bulge + self.bodies[1].tidal_bulge) / 2
         return ratio * radius * (1 + bulge / ratio**3) / (1 + mass / (2 * ratio * radius)) ** 2
@@ -78,7 +84,7 @@ class FirstGuess:
             return math.exp(find_root(excess, math.log(0.8 * rough), math.log(1.1 * kepler), 1e-13))
         except NoRoot:
             raise NotConverged(
-                "No post-Newtonian orbit of these stars has this frequency. Give a separation."
+                "No post-Newtonian orbit of these bodies has this frequency. Give a separation."
             ) from None
 
     @cached_property
@@ -91,14 +97,14 @@ class FirstGuess:
             separation = self._at_omega(omega)
         if separation < _CONTACT * self._contact:
             where = "their separation is" if name == "separation" else "this needs a separation of only"
-            raise MassShedding(
-                f"The stars overlap: their radii add up to {describe_length(self.binary, self._contact)}, and {where} "
+            raise self._overlap(
+                f": their radii add up to {describe_length(self.binary, self._contact)}, and {where} "
                 f"{describe_length(self.binary, max(separation, 0))}. Move them further apart."
             )
         if separation > WIDEST * min(body.radius for body in self.bodies):
             raise InputError(
-                f"A separation of {describe_length(self.binary, separation)} is over {WIDEST:g} stellar radii, where "
-                "round-off hides the orbit. Move the stars closer."
+                f"A separation of {describe_length(self.binary, separation)} is over {WIDEST:g} radii of the "
+                "smaller body, where round-off hides the orbit. Move the bodies closer."
             )
         return separation
 
@@ -111,5 +117,5 @@ class FirstGuess:
             for index, (own, other) in enumerate(self._pairs)
         ]
         if not 0 <= omega * separation < 1:
-            raise InputError(f"At the imposed Omega, {omega:g}, the stars would pass each other faster than light.")
+            raise InputError(f"At the imposed Omega, {omega:g}, the bodies would pass each other faster than light.")
         return guesses

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from .._base.arrays import Array
-from .._base.mixing import Memory
+from .._base.mixing import DEPTH, Memory
 from .._base.parts import Parts
 from .._request.settings import Iteration
 
@@ -36,6 +36,8 @@ class Outcome(NamedTuple, Generic[S, D]):
     adm_mass: float
     closed: bool  # every ray found a surface
     found: D  # the metric and the matter of the first state
+    held: tuple[str, ...] = ()  # parts of the state that are not to move yet,
+    ignored: int = 0  # and how many entries of the residual, at its start, are theirs
 
 
 class Opening(NamedTuple):
@@ -82,24 +84,28 @@ class _Run(Generic[S, D]):
         history: list[HistoryRow],
         damped_start: bool,
         memory: Memory,
+        slowness: float,
     ) -> None:
         self.stepper, self.iteration, self.history = stepper, iteration, history
-        self.mixer = memory.next_mixer() if iteration.mixing == "anderson" else None
+        self.mixer = memory.next_mixer(round(DEPTH * slowness)) if iteration.mixing == "anderson" else None
         self.damped_start, self.caution = damped_start, _DAMPED_STEP if damped_start else 1.0
-        self.unshaped = True
+        self.unshaped, self.slowness = True, slowness
         self.last: Outcome[S, D] | None = None
 
     @property
     def _patience(self) -> float:
         """Plain relaxation takes about ten times the steps at xi = 1, and a damped start four times."""
         slowest = min(self.iteration.relax, self.iteration.relax_matter, self.iteration.relax_potential)
-        return (_PATIENCE if self.mixer else 10 * _PATIENCE / slowest) * (4 if self.damped_start else 1)
+        steps = _PATIENCE if self.mixer else 10 * _PATIENCE / slowest
+        return steps * self.slowness * (4 if self.damped_start else 1)
 
     def until_converged(self, state: S) -> tuple[S, D]:
         best, best_state, restarts = math.inf, state, 0
         halved, halved_at, open_steps = math.inf, 0, 0
         for count in range(self.iteration.max_iterations):
             outcome, residual = self._try_step(state)
+            if outcome and self.last and self.last.held and not outcome.held:  # the residual has gained entries
+                best = halved = math.inf
             if outcome is None or residual > max(_DIVERGED * best, _WILD):
                 if (restarts := restarts + 1) > _MOST_RESTARTS:
                     raise self._failure(final=False)
@@ -130,7 +136,7 @@ class _Run(Generic[S, D]):
         except (np.linalg.LinAlgError, ArithmeticError):
             self.history.append(HistoryRow(math.nan, math.nan, math.nan))
             return None, math.nan
-        residual = float(np.linalg.norm(outcome.residual))
+        residual = float(np.linalg.norm(outcome.residual[outcome.ignored :]))
         self.history.append(HistoryRow(outcome.change, outcome.omega, outcome.adm_mass))
         return outcome if math.isfinite(residual) else None, residual
 
@@ -140,9 +146,11 @@ class _Run(Generic[S, D]):
             self.unshaped = False
             self.stepper.refresh()
         following = self.stepper.relaxed(outcome.state, state, self.caution)
-        if not self.mixer or (self.damped_start and self.unshaped):
-            return following
-        return following.with_vector(self.mixer(following, outcome.residual))
+        if self.mixer and not (self.damped_start and self.unshaped):
+            following = following.with_vector(self.mixer(following, outcome.residual, outcome.ignored))
+        for name in outcome.held:
+            following.parts[name][...] = state.parts[name]
+        return following
 
     def _restart(self, state: S) -> S:
         """Go on from an earlier state, in smaller steps."""
@@ -164,10 +172,12 @@ def iterate(
     *,
     damped_start: bool = False,
     memory: Memory | None = None,
+    slowness: float = 1.0,
 ) -> tuple[S, D]:
     """The converged state and what was found in it, or a `Failure`. The iterations are added to the history.
 
-    A run with a damped start takes small steps, and mixes them only once the stars have about their shape.
+    A run with a damped start takes small steps, and mixes them only once the stars have about their shape. One with
+    more slow modes to learn mixes more steps, and gets more of them, by the factor `slowness`.
     """
     with np.errstate(all="ignore"):  # a diverging iteration overflows, and its residual says so
-        return _Run(stepper, iteration, history, damped_start, memory or Memory()).until_converged(state)
+        return _Run(stepper, iteration, history, damped_start, memory or Memory(), slowness).until_converged(state)

@@ -11,6 +11,7 @@ from .._bodies.protocol import BodySample
 from .._spacetime.results import Measurements
 from .controls import separation_ratio
 from .first_guess import FirstGuess
+from .remnant import remnant_rest_mass
 from .step import Converged
 
 
@@ -55,6 +56,7 @@ def measure(guess: FirstGuess, sample: BinarySample) -> Measurements:
         angular_momentum=float(orbital + sum(star.spin_angular_momentum[2] for star in stars)),
         linear_momentum=as_vector(np.add(first.linear_momentum, second.linear_momentum)),
         binding_energy=total_mass and sample.adm_mass * separation - total_mass,
+        remnant_rest_mass=remnant_rest_mass(guess.binary, stars),
         stars=stars,
     )
     return with_units(measurements) if guess.binary.eos.has_units else measurements

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.mixing import Memory
+from .._request.binary import any_hole
 from .iterate import HistoryRow, iterate
 from .problem import Problem
 from .start import Origin, first_state
 from .step import Converged, SpectralStep
+
+_WITH_HORIZONS = 1.8  # times the iterations of two stars
 
 
 def run_once(
@@ -22,8 +25,9 @@ def run_once(
     with np.errstate(all="ignore"):
         state = first_state(problem, origins)
     history = [] if history is None else history
+    step, slowness = SpectralStep(problem), _WITH_HORIZONS if any_hole(problem.binary) else 1.0
     state, fields = iterate(
-        SpectralStep(problem), state, problem.iteration, history, damped_start=damped_start, memory=memory
+        step, state, problem.iteration, history, damped_start=damped_start, memory=memory, slowness=slowness
     )
     return Converged(problem, state, fields, history)
 

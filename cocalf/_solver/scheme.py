@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._bodies.protocol import Layout
-from .._request.binary import Binary
+from .._request.binary import Binary, stars_of
 from .._request.settings import Settings, iteration_of
 from .._spacetime.provenance import History, Solved
 from .._spacetime.results import ErrorEstimate, Measurements, Results, values_of
@@ -34,7 +34,7 @@ def assemble(result: Converged, settings: Settings, found: Measurements, errors:
         converged=True,
         iterations=len(result.history),
         residual=result.history[-1].residual,
-        eos=binary.eos.name,
+        eos=binary.eos.name if stars_of(binary) else None,
         crust=binary.eos.crust,
         flow=binary.flow,
         scheme=settings.scheme,

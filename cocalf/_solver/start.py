@@ -12,8 +12,8 @@ from .._base.arrays import Array
 from .._base.mixing import Memory
 from .._bodies.place import Place
 from .._bodies.protocol import BodyGuess
-from .._request.binary import Binary, distance_of
-from .._spacetime.parts import Orbit, StarRecord
+from .._request.binary import Binary, bodies_of, distance_of
+from .._spacetime.parts import BodyRecord, Orbit
 from .._spacetime.spacetime import Spacetime
 from .._spectral.angles import POTENTIALS, orders_by_parity
 from .._spectral.gravity import Sources
@@ -34,7 +34,7 @@ class Origin(NamedTuple):
     grid: Grid
     sources: Sources
     orbit: Orbit
-    bodies: Sequence[StarRecord]
+    bodies: Sequence[BodyRecord]
     weight: float = 1.0
 
     @classmethod
@@ -88,10 +88,18 @@ def _strengths(new: Place, old: Place) -> Array:
     return heavier * np.array([1, lapse, *[momentum] * 4])[:, None, None, None]
 
 
+def _strengths_at_horizon(new: Place, old: Place) -> Array:
+    """Likewise for a hole, whose fields on the horizon depend only on the companion's, whatever its size."""
+    psi, lapse = new.companion_psi / old.companion_psi, new.companion_lapse / old.companion_lapse
+    return np.array([psi, lapse * psi, *[lapse / psi**2] * 4])[:, None, None, None]
+
+
 def _carry_body(problem: Problem, index: int, origin: Origin, old_guess: BodyGuess, new: State) -> None:
     body, grid, radii = problem.bodies[index], problem.grid.bodies[index], problem.gravity.patches[index].radii
     old_index = min(index, len(origin.bodies) - 1)
     old_grid, strength = origin.grid.bodies[old_index], _strengths(body.place, old_guess.place)
+    if grid.is_hollow:
+        strength = _strengths_at_horizon(body.place, old_guess.place) * grid.radius / old_grid.radius
     old_radii = np.interp(radii, _landmarks(grid), _landmarks(old_grid))
     falloff = grid.radius / old_grid.radius * (old_radii / radii) ** 4  # outside the body the sources fall as r^-4
     source = resample(origin.sources.bodies[old_index], old_grid.edges, old_radii, falloff)
@@ -121,10 +129,14 @@ def _carried(problem: Problem, cold: State, origin: Origin) -> Array:
     return new.vector
 
 
+def _kinds(binary: Binary) -> list[type]:
+    return list(map(type, bodies_of(binary)))
+
+
 def first_state(problem: Problem, origins: Sequence[Origin]) -> State:
-    """The weighted sum of the origins, or two lone bodies if there is none."""
+    """The weighted sum of the origins; or two lone bodies, if there is none with bodies of the same kinds."""
     cold = cold_start(problem)
-    if not origins:
+    if not origins or any(_kinds(origin.binary) != _kinds(problem.binary) for origin in origins):
         return cold
     changes = (origin.weight * (_carried(problem, cold, origin) - cold.vector) for origin in origins)
     state = cold.with_vector(sum(changes, cold.vector))  # in this form, what the request fixes stays exact

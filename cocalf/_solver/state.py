@@ -11,6 +11,8 @@ from .._spacetime.parts import Orbit
 from .._spectral.gravity import Sources, source_shapes
 from .._spectral.grid import Grid
 
+ORBIT_PARTS = ("accelerations", "axis_offset", "separation")
+
 
 def state_shapes(grid: Grid, of_bodies: Sequence[Shapes]) -> Shapes:
     """A body's own parts have its index before their names, as in "0.spin_rate"."""

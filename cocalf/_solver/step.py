@@ -1,19 +1,22 @@
 """One iteration of the spectral scheme: the map whose fixed point is the binary."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array
-from .._bodies.protocol import BodyStep, Motion
+from .._bodies.protocol import BodyStep, Motion, OwnPatch
+from .._request.binary import any_hole
 from .._spectral.gravity import Metric
 from .._spectral.patch import CHI
 from .controls import Controls
 from .iterate import HistoryRow, Opening, Outcome
 from .problem import Problem
-from .state import State
+from .state import ORBIT_PARTS, State
 
 _WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
+_HORIZONS_SETTLED = 0.03  # until this residual the orbit is held: a hole's momentum and Komar mass mean nothing yet
 
 
 class StepFields(NamedTuple):
@@ -34,31 +37,44 @@ class Converged(NamedTuple):
 class SpectralStep:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._controls = problem, Controls(problem)
+        self._holds_orbit = any_hole(problem.binary)
         self.refresh()
 
     def __call__(self, old: State) -> Outcome[State, StepFields]:
         """The metric from its sources, each body in that metric, new sources from both, the orbit, the targets."""
         gravity, bodies, new = self.problem.gravity, self.problem.bodies, old.without_sources()
         metric, motions = gravity.solve(old.sources), self.problem.motions(old)
+        for index, body in enumerate(bodies):
+            patch = OwnPatch(
+                old.sources.bodies[index],
+                metric.bodies[index],
+                partial(gravity.series_of_companion, index, old.sources),
+            )
+            body.constrain(patch, motions[index], new.of_body[index])
         surroundings = gravity.field_sources(metric, old.sources, new.sources)
         steps = [
             body.step(surroundings[index], motions[index], new.of_body[index]) for index, body in enumerate(bodies)
         ]
         gravity.add_bodies([step.source for step in steps], new.sources)
-        imbalances = self._controls.move_orbit(motions[0], steps, new)
+        adm_mass, komar_mass = gravity.masses(metric, old.sources)
+        imbalances = self._controls.move_orbit(motions[0], steps, komar_mass - adm_mass, new)
         misses = self._controls.move_separation(old, steps, new)
+        of_orbit = len(imbalances) + len(misses)
         for step, own in zip(steps, new.of_body, strict=True):
             misses += step.meet_targets(own, new.separation)
         residual = np.concatenate([imbalances, misses, *self._changes(old, new)])
+        self._holds_orbit &= not np.linalg.norm(residual[of_orbit:]) < _HORIZONS_SETTLED
         return Outcome(
             state=new,
             residual=residual,
             change=float(np.linalg.norm(residual)),
             miss=max(map(abs, misses), default=0.0),
             omega=motions[0].omega / old.separation,
-            adm_mass=gravity.masses(metric, old.sources)[0] * old.separation,
+            adm_mass=adm_mass * old.separation,
             closed=all(step.is_closed for step in steps),
             found=StepFields(metric, motions[0], steps),
+            held=ORBIT_PARTS * self._holds_orbit,
+            ignored=of_orbit * self._holds_orbit,
         )
 
     def _changes(self, old: State, new: State) -> list[Array]:

@@ -3,7 +3,7 @@
 import math
 
 from .._base.errors import AtTheCusp, MassShedding, NotConverged
-from .._request.binary import any_spin, distance_of, has_spin, stars_of
+from .._request.binary import any_spin, bodies_of, distance_of, has_spin
 from .._request.settings import Iteration
 from .first_guess import describe_length
 from .iterate import Failure
@@ -32,7 +32,7 @@ def is_within_gap(problem: Problem, star: int, ease: float) -> bool:
     that widens with the tide.
     """
     tide = problem.bodies[star].place.tide
-    if not has_spin(stars_of(problem.binary)[star]):
+    if not has_spin(bodies_of(problem.binary)[star]):
         return tide > WEAK_TIDE
     return tide > _STRONG_TIDE or (tide > WEAK_TIDE and ease < _GAP * tide)
 
@@ -50,7 +50,7 @@ def _where(problem: Problem) -> str:
 
 
 def _remedy(problem: Problem, star: int) -> str:
-    if not has_spin(stars_of(problem.binary)[star]):
+    if not has_spin(bodies_of(problem.binary)[star]):
         return "Move the stars further apart"
     if problem.bodies[star].place.tide < WEAK_TIDE:
         return "Choose a slower spin"

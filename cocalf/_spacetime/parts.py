@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array
-from .._eos.barotrope import Barotrope
+from .._eos.barotrope import VACUUM, Barotrope
 from .._spectral.gravity import Sources
 from .._spectral.grid import Grid
 from .results import Results
@@ -47,6 +47,15 @@ class StarRecord:
 
 
 @dataclass(frozen=True, eq=False)
+class HoleRecord:
+    radius: float  # of the horizon
+    spin_rate: Array  # w, at which it turns
+
+
+BodyRecord = StarRecord | HoleRecord
+
+
+@dataclass(frozen=True, eq=False)
 class SolverRecord:
     """All that the solver leaves of a binary, and that its fields are made from."""
 
@@ -54,12 +63,16 @@ class SolverRecord:
     grid: Grid
     sources: Sources
     orbit: Orbit
-    bodies: tuple[StarRecord, ...]  # one for each patch, so one for identical bodies
+    bodies: tuple[BodyRecord, ...]  # one for each patch, so one for identical bodies
+
+    @property
+    def stars(self) -> list[StarRecord]:
+        return [body for body in self.bodies if isinstance(body, StarRecord)]
 
     @property
     def eos(self) -> Barotrope:
         """That of the formats which hold one for both stars."""
-        return self.bodies[0].eos
+        return self.stars[0].eos if self.stars else VACUUM
 
     @property
     def omega(self) -> float:

@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 from .._base.arrays import Array
 from .._base.kernels import kernels
 from .._spectral.angles import FIELDS, SOURCES, STRAIN, Angles
-from .._spectral.patch import Potentials, interval, node_radii
+from .._spectral.patch import Potentials, interval, node_radii, with_slopes
 
 TABULATED = [*range(len(SOURCES)), *range(len(FIELDS) - len(STRAIN), len(FIELDS))]  # all fields but the gradients
 DEGREE = 11  # eight nodes, and a value and a slope at each edge
@@ -16,18 +16,11 @@ _STEP = 1e-5  # of the difference that gives a slope at an edge, in half widths 
 _PROBES = np.array([-1, -1 + _STEP, 1 - _STEP, 1, 0, 0, 0, 0])  # the kernels take eight radii at a time
 
 
-def with_slopes(x: Array, degree: int) -> tuple[Array, Array]:
-    """The Chebyshev polynomials and their derivatives, as [point, polynomial]."""
-    values = np.asarray(chebyshev.chebvander(x, degree), float)
-    return values, chebyshev.chebvander(x, degree - 1) @ chebyshev.chebder(np.eye(degree + 1))
-
-
 @cache
 def _hermite() -> tuple[Array, Array]:
     """From the values and slopes at the nodes to the values, and to the slopes, at the probes."""
-    inverse = np.linalg.inv(np.vstack(with_slopes(interval().nodes, 15)))
-    values, slopes = with_slopes(_PROBES, 15)
-    return (values @ inverse).T, (slopes @ inverse).T
+    values, slopes = np.stack([interval().hermite(probe) for probe in _PROBES], axis=-1)
+    return values, slopes
 
 
 @cache

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError, positive
-from .._request.binary import stars_of, with_stars
+from .._request.binary import bodies_of, with_stars
 from .._request.equation_of_state import barotrope_of, load_eos
-from .._request.options import ORBIT, PER_STAR, Option
+from .._request.options import ORBIT, PER_BODY, Option
+from .parts import StarRecord
 from .results import rescaled_results
 from .spacetime import Spacetime
 
@@ -17,7 +18,7 @@ _POWERS = {"mass": 1, "length": 1, "time": 1, "rate": -1, "frequency": -1, "dens
 
 
 def _scaled_options(request: object, options: Mapping[str, Option], length: float) -> dict[str, Any]:
-    given = {name: getattr(request, name) for name, entry in options.items() if entry.kind in _POWERS}
+    given = {name: getattr(request, name, None) for name, entry in options.items() if entry.kind in _POWERS}
     numbers = {name: value for name, value in given.items() if isinstance(value, float | tuple)}
     return {name: np.multiply(value, length ** _POWERS[options[name].kind]) for name, value in numbers.items()}
 
@@ -29,11 +30,13 @@ def rescaled(spacetime: Spacetime, kappa: float) -> Spacetime:
     (piece,) = spacetime.eos.pieces
     kappa = positive("new K", kappa)
     eos, length = load_eos(f"polytrope:{piece.gamma!r},{kappa!r}"), kappa ** (piece.index_n / 2)
-    stars = (replace(star, **_scaled_options(star, PER_STAR, length)) for star in stars_of(old))
+    stars = (replace(star, **_scaled_options(star, PER_BODY, length)) for star in bodies_of(old))
     return replace(
         spacetime,
         binary=with_stars(old, stars, eos=eos, **_scaled_options(old, ORBIT, length)),
         results=rescaled_results(spacetime.results, length, eos.name),
         orbit=spacetime.orbit._replace(separation=spacetime.orbit.separation * length),
-        bodies=tuple(replace(star, eos=barotrope_of(eos)) for star in spacetime.bodies),
+        bodies=tuple(
+            replace(body, eos=barotrope_of(eos)) if isinstance(body, StarRecord) else body for body in spacetime.bodies
+        ),
     )

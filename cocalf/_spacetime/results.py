@@ -1,12 +1,12 @@
 """The quantities of a binary, each declared once. docs/conventions.md defines them.
 
-A new one takes a line here, and its formula where the record is made: in _bodies/star/measure.py or _solver/measure.py.
+A new one takes a line here, and its formula where the record is made: by a body, or in _solver/measure.py.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from .._base.quantities import (
     ANGULAR_MOMENTUM,
@@ -22,10 +22,12 @@ from .._base.quantities import (
     RATE,
     WITH_SPIN,
     Vector,
+    absent,
     as_columns,
     as_json,
     from_json,
     in_units,
+    quantities,
     quantity,
     scaled,
     vector,
@@ -42,6 +44,8 @@ def _period_ms(star: "StarResults") -> float | None:
 @dataclass(frozen=True, kw_only=True)
 class StarResults:
     """One star of a solution, on the global axes. What needs an isolated star of its rest mass is None without one."""
+
+    kind: ClassVar[str] = "star"
 
     mass: float | None = quantity(MASS)
     tidal_deformability: float | None = quantity(NUMBER)
@@ -65,6 +69,58 @@ class StarResults:
     spin_period_ms: float | None = in_units(_period_ms, "spin period (ms)", WITH_SPIN)
     euler_constant: float = quantity(NUMBER, printed=NEVER)
     residual_force: Vector = vector(PER_LENGTH, printed=OFF_BALANCE)
+    irreducible_mass: None = absent(MASS)
+    horizon_radius: None = absent(LENGTH)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HoleResults:
+    """One black hole of a solution, on the global axes. What only a star has is None."""
+
+    kind: ClassVar[str] = "black_hole"
+
+    mass: float = quantity(MASS)
+    centre: Vector = vector(LENGTH)
+    linear_momentum: Vector = vector(MOMENTUM)
+    spin_angular_momentum: Vector = vector(ANGULAR_MOMENTUM)
+    chi: Vector = vector(NUMBER)
+    angular_velocity: Vector = vector(RATE)
+    irreducible_mass: float = quantity(MASS)
+    horizon_radius: float = quantity(LENGTH)
+
+    if not TYPE_CHECKING:  # so that the type checker asks for a star wherever one is meant
+
+        def __getattr__(self, name: str) -> None:
+            if name not in StarResults.__dataclass_fields__:
+                raise AttributeError(f"A black hole's results have no {name}.")
+
+
+BodyResults = StarResults | HoleResults
+
+
+def only_stars(bodies: Iterable[BodyResults]) -> list[StarResults]:
+    return [body for body in bodies if isinstance(body, StarResults)]
+
+
+def only_holes(bodies: Iterable[BodyResults]) -> list[HoleResults]:
+    return [body for body in bodies if isinstance(body, HoleResults)]
+
+
+def ends_of(body: BodyResults) -> tuple[float, float]:
+    """Its radii toward the companion and away from it."""
+    if isinstance(body, HoleResults):
+        return body.horizon_radius, body.horizon_radius
+    return body.radius_toward, body.radius_away
+
+
+def largest_radius(body: BodyResults) -> float:
+    if isinstance(body, HoleResults):
+        return body.horizon_radius
+    return max(body.radius_toward, body.radius_away, body.radius_side, body.radius_pole)
+
+
+def mean_radius(body: BodyResults) -> float:
+    return sum(ends_of(body)) / 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +149,8 @@ class Measurements:
     angular_momentum: float = quantity(ANGULAR_MOMENTUM)
     linear_momentum: Vector = vector(MOMENTUM)
     binding_energy: float | None = quantity(MASS)
-    stars: tuple[StarResults, StarResults]
+    remnant_rest_mass: float | None = quantity(MASS, "rest mass left outside the hole")
+    stars: tuple[BodyResults, BodyResults]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -104,7 +161,7 @@ class Results(Measurements):
     converged: bool
     iterations: int
     residual: float
-    eos: str
+    eos: str | None
     crust: str | None
     flow: str
     scheme: str
@@ -121,15 +178,25 @@ def values_of(record: Measurements, kind: type[Measurements] = Results) -> dict[
     return {one.name: getattr(record, one.name) for one in fields(kind)}
 
 
+def _body_summary(body: BodyResults) -> dict[str, Any]:
+    """Every kind has all the keys."""
+    return {"kind": body.kind} | dict.fromkeys(name for name, _ in quantities(StarResults)) | as_json(body)
+
+
+def _body_from(summary: Mapping[str, Any]) -> BodyResults:
+    kind = HoleResults if summary.get("kind") == HoleResults.kind else StarResults
+    return kind(**from_json(kind, summary))
+
+
 def to_summary(results: Results) -> dict[str, Any]:
     """The JSON object of `cocalf solve`."""
     before, after = ({name: getattr(results, name) for name in names} for names in (_BEFORE, _AFTER))
-    parts = {"stars": list(map(as_json, results.stars)), "error_estimate": as_json(results.error_estimate)}
+    parts = {"stars": list(map(_body_summary, results.stars)), "error_estimate": as_json(results.error_estimate)}
     return before | as_json(results) | parts | after
 
 
 def from_summary(summary: Mapping[str, Any]) -> Results:
-    first, second = (StarResults(**from_json(StarResults, star)) for star in summary["stars"])
+    first, second = map(_body_from, summary["stars"])
     return Results(
         **from_json(Results, summary),
         **{name: summary[name] for name in _BEFORE + _AFTER},
@@ -143,6 +210,7 @@ def flatten(summary: Mapping[str, Any]) -> dict[str, Any]:
     before, after = ({name: summary.get(name) for name in names} for names in (_BEFORE, _AFTER))
     row = before | as_columns(Results, summary) | after
     for number, star in zip("12", summary.get("stars", [{}, {}]), strict=True):
+        row |= {f"kind{number}": star.get("kind", StarResults.kind) if star else None}
         row |= as_columns(StarResults, star, number)
     return row | as_columns(ErrorEstimate, summary.get("error_estimate", {}), "_error")
 

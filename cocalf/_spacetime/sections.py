@@ -14,7 +14,8 @@ from .._spectral.gravity import Gravity, Metric, Sources, exterior_series
 from .._spectral.grid import BodyGrid, Grid
 from .._spectral.patch import Patch, Potentials, Series, node_radii, resample
 from .._spectral.polynomials import flow_terms
-from .parts import SolverRecord, StarRecord
+from .filling import filled
+from .parts import BodyRecord, HoleRecord, SolverRecord
 from .radial import TABULATED, radial_table
 from .shells.fit import Shells
 from .shells.outside import with_shells
@@ -57,7 +58,11 @@ def _patch(name: str, angles: Angles, edges: Array, table: Array, series: Series
     return _section(name, [], edges, _existing(angles, table), _existing(angles, series.coefficients[:, TABULATED]))
 
 
-def _fluid(name: str, star: StarRecord, grid: BodyGrid, angles: Angles) -> Section:
+def _fluid(name: str, star: BodyRecord, grid: BodyGrid, angles: Angles) -> Section:
+    """A hole has the same places, with no room for matter."""
+    if isinstance(star, HoleRecord):
+        no_surface = np.zeros(len(_mode_order(angles, SCALAR)[0]))
+        return _section(name, [], [grid.excision_radius, star.radius, 0, 0, 0], np.zeros(3), star.spin_rate, no_surface)
     return _section(
         name,
         flow_terms(grid.degree, angles.m_max, angles.mirrors),
@@ -99,11 +104,17 @@ def _far(gravity: Gravity, metric: Metric, sources: Sources) -> Section:
     return _patch("far", angles, edges, radial_table(angles, edges, metric.far), series)
 
 
-def _star_table(patch: Patch, potentials: Potentials, shells: Shells | None) -> tuple[Array, Array]:
-    """The edges and the table of a star's patch, from where its shells end."""
-    start, end = np.searchsorted(patch.edges, [shells.reach if shells else 0, _STAR_REACH]).tolist()
+def _table_from(patch: Patch, potentials: Potentials, radius: float) -> tuple[Array, Array]:
+    start, end = np.searchsorted(patch.edges, [radius, _STAR_REACH]).tolist()
     edges = patch.edges[start : end + 1]
     return edges, radial_table(patch.angles, edges, Potentials(*(modes[start:end] for modes in potentials)))
+
+
+def _body_table(body: BodyRecord, patch: Patch, potentials: Potentials, shells: Shells | None) -> tuple[Array, Array]:
+    """The edges and the table of a patch: from where a star's shells end, or else from the centre."""
+    if isinstance(body, HoleRecord):
+        return filled(*_table_from(patch, potentials, patch.edges[1]), body.radius)
+    return _table_from(patch, potentials, shells.reach if shells else 0)
 
 
 def _head(solved: SolverRecord, far_intervals: int, intervals: list[int]) -> Section:
@@ -111,7 +122,7 @@ def _head(solved: SolverRecord, far_intervals: int, intervals: list[int]) -> Sec
     grid, absent = solved.grid, [0] * (2 - len(intervals))
     terms = [len(flow_terms(body.degree, grid.m_max, grid.mirrors)) for body in grid.bodies]
     harmonics = grid.l_max, grid.m_max, grid.far_l_max, grid.mirrors
-    stars, corotating, pieces = len(intervals), not grid.bodies[0].degree, len(solved.eos.kernel_pieces)
+    stars, corotating, pieces = len(intervals), not any(terms), len(solved.eos.kernel_pieces)
     return _section(
         "grid", [*harmonics, stars, corotating, pieces, far_intervals, *intervals, *absent, *terms, *absent]
     )
@@ -120,7 +131,7 @@ def _head(solved: SolverRecord, far_intervals: int, intervals: list[int]) -> Sec
 def sections_of(solved: SolverRecord, shells: Sequence[Shells | None]) -> list[Section]:
     gravity, sources = with_shells(*_with_halved_far_intervals(solved.grid, solved.sources), shells)
     metric, angles, orbit = gravity.solve(sources), gravity.angles, solved.orbit
-    tables = list(map(_star_table, gravity.patches, metric.bodies, shells))
+    tables = list(map(_body_table, solved.bodies, gravity.patches, metric.bodies, shells))
     sections = [
         _head(solved, len(gravity.far.radii), [len(table) for _, table in tables]),
         _section("orbit", [], [orbit.separation, solved.omega, solved.results.radial_velocity], orbit.axis(0)[:2]),

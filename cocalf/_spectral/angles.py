@@ -98,6 +98,14 @@ class Angles:
         modes: Array = kernels.analyse(basis.orders, self.projector, basis.analysis, shaped)
         return modes
 
+    def values_on_sphere(self, parities: tuple[int, ...], modes: Array) -> Array:
+        """[field, ray] from modes [field, k, l]."""
+        return self.synthesize(parities, np.repeat(modes[None, ..., None], NODES, -1))[..., 0].reshape(len(modes), -1)
+
+    def modes_on_sphere(self, parities: tuple[int, ...], values: Array) -> Array:
+        """[field, k, l] from values [field, ray]."""
+        return self.analyse(parities, np.repeat(values[..., None], NODES, -1))[0, ..., 0]
+
     @cached_property
     def triads(self) -> Array:
         """[ray, 3 vectors, 3]: n, and the unit vectors to which the two parts of `across` belong."""

@@ -75,7 +75,6 @@ class Gravity:
         self._far_weights = self.far.multipole_weights(len(self.far.radii))
         pairs = list(zip(self.patches, grid.bodies, strict=True))
         self._multipole_weights = [patch.multipole_weights(star.inner_intervals) for patch, star in pairs]
-        self._fluid_intervals = [star.fluid_intervals for star in grid.bodies]
 
     def companion(self, index: int) -> int:
         return len(self.patches) - 1 - index
@@ -117,12 +116,13 @@ class Gravity:
         """Set the new sources to the field's own. Gives psi - 1, alpha psi - 1 and beta where each star's fluid is."""
         self.far.field_source(metric.far, None, new.far)
         self.far.complete_source(new.far)
-        return [
-            patch.field_source(
-                metric.bodies[index], self.series_of_companion(index, old), new.bodies[index], (count, len(SOURCES))
-            )
-            for index, (patch, count) in enumerate(zip(self.patches, self._fluid_intervals, strict=True))
-        ]
+        nodes = []
+        for index, (patch, body) in enumerate(zip(self.patches, self.grid.bodies, strict=True)):
+            series, keep = self.series_of_companion(index, old), (body.fluid_intervals, len(SOURCES))
+            nodes.append(patch.field_source(metric.bodies[index], series, new.bodies[index], keep))
+            if body.is_hollow:
+                new.bodies[index][0] = 0
+        return nodes
 
     def add_bodies(self, of_bodies: list[Array], sources: Sources) -> None:
         """Complete the bodies' patches, which hold the field's own source, and set their multipoles.

@@ -25,19 +25,23 @@ class Resolution(NamedTuple):
     across_excision: int  # number of intervals
     outer_ratio: float  # of neighbouring edges beyond the excised sphere
     far_intervals: int
+    hole_ratio: float = 1.3  # as `ratio`, next to a horizon
 
 
 RESOLUTIONS = {
-    "low": Resolution(15, 3, 7, 7, (0.55, 0.86, 1.04, 1.18), (1.32, 1.48), 2.2, 3, 2.3, 7),
+    "low": Resolution(15, 3, 7, 7, (0.55, 0.86, 1.04, 1.18), (1.32, 1.48), 2.2, 3, 2.3, 7, 1.6),
     "medium": Resolution(21, 5, 11, 9, (0.4, 0.7, 0.88, 1.04, 1.16), (1.3, 1.46), 1.8, 4, 1.8, 11),
     "high": Resolution(
-        31, 7, 15, 11, (0.3, 0.55, 0.72, 0.85, 0.95, 1.03, 1.1, 1.18), (1.27, 1.37, 1.48), 1.5, 7, 1.6, 13
+        31, 7, 15, 11, (0.3, 0.55, 0.72, 0.85, 0.95, 1.03, 1.1, 1.18), (1.27, 1.37, 1.48), 1.5, 7, 1.6, 13, 1.22
     ),
 }
 
 
 EXTENDED_EDGES = (1.65, 1.85, 2.1)  # in stellar radii, for a star of any deformation
 _MORE_ORDERS_AT = (0.04, 0.2, 0.35)  # flattenings from which two more orders m keep the error of a round star
+_NEAR_HORIZON = 3.7  # in horizon radii: so far the intervals are narrower
+_HOLE_SIZE = 3  # in horizon radii: a star of that radius has about the field of a hole round it
+_STAR_ROOM, _MOST_FOR_STAR = 1.6, 0.75  # a star's excised sphere beside a hole: in its radii, and at most
 _MORE_DEGREES_AT = (0.21, 0.27)  # values of M/d from which six more degrees l do
 
 
@@ -48,6 +52,7 @@ class BodyShape(NamedTuple):
     flattening: float  # the centrifugal force over gravity
     room: int  # 0 for a round star, 1 for a deformed one, 2 for whatever may come
     flows: bool  # it has a velocity potential
+    inner_edge: float = 0.0  # of a hole: the field equations hold from here outward
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,8 @@ class BodyGrid:
     fluid_intervals: int  # those that can hold matter
     inner_intervals: int  # those within the star's excised sphere
     radius: float  # the expected radius of the star
-    degree: int  # of the velocity potential; 0 for a corotating star
+    degree: int  # of the velocity potential; 0 for a corotating star, and for a hole
+    is_hollow: bool = False  # its first interval lies within a horizon, and has no source of the field's own
 
     @property
     def excision_radius(self) -> float:
@@ -96,20 +102,39 @@ def _geometric(start: float, end: float, ratio: float) -> list[float]:
     return [start * (end / start) ** (step / count) for step in range(1, count)] + [end] * (count > 0)
 
 
-def _body_grid(resolution: Resolution, shape: BodyShape, excision_radius: float, degree: int) -> BodyGrid:
-    radius = shape.radius
+def _round_star(resolution: Resolution, shape: BodyShape, excision_radius: float) -> list[float]:
+    """The edges of the intervals that can hold matter."""
     edges = sum((resolution.inner_edges, resolution.more_edges, EXTENDED_EDGES)[: shape.room + 1], ())
-    top = edges[-1] * radius
+    top = edges[-1] * shape.radius
     if top > excision_radius / 1.08:  # a sliver of an interval would cost as much as a whole one
         top = excision_radius
-    fluid = [edge * radius for edge in edges[:-1] if edge * radius < 0.97 * top] + [top]
-    inner = fluid + _geometric(top, excision_radius, resolution.ratio)
+    return [edge * shape.radius for edge in edges[:-1] if edge * shape.radius < 0.97 * top] + [top]
+
+
+def _body_grid(resolution: Resolution, shape: BodyShape, excision_radius: float, degree: int) -> BodyGrid:
+    if shape.inner_edge:
+        fluid, near = [shape.inner_edge], _NEAR_HORIZON * shape.inner_edge
+        near = excision_radius if near > excision_radius / 1.2 else near
+        inner = fluid + _geometric(shape.inner_edge, near, resolution.hole_ratio)
+    else:
+        inner = fluid = _round_star(resolution, shape, excision_radius)
+    inner = inner + _geometric(inner[-1], excision_radius, resolution.ratio)
     # The companion's excised sphere begins just outside this one, and reaches as far beyond the companion.
     end = max(PAST_EXCISION, 1.02 + EXCISIONS - excision_radius)
     outer = _geometric(excision_radius, max(excision_radius, 0.3), resolution.ratio)
     outer += np.linspace(max(excision_radius, 0.3), end, resolution.across_excision + 1)[1:].tolist()
     outer += _geometric(end, STAR_PATCH, resolution.outer_ratio)
-    return BodyGrid((0.0, *inner, *outer), len(fluid), len(inner), radius, degree)
+    return BodyGrid((0.0, *inner, *outer), len(fluid), len(inner), shape.radius, degree, bool(shape.inner_edge))
+
+
+def _excision_radius(own: BodyShape, other: BodyShape) -> float:
+    """In proportion to the sizes. With a hole it stays between 1/3 and 2/3 of both, unless a star needs more."""
+    if not (own.inner_edge or other.inner_edge):
+        return EXCISIONS * own.radius / (own.radius + other.radius)
+    own_size, other_size = (shape.radius * (_HOLE_SIZE if shape.inner_edge else 1) for shape in (own, other))
+    own_need, other_need = (0.0 if shape.inner_edge else _STAR_ROOM * shape.radius for shape in (own, other))
+    shared = EXCISIONS * min(max(own_size / (own_size + other_size), 1 / 3), 2 / 3)
+    return min(max(shared, min(own_need, _MOST_FOR_STAR)), EXCISIONS - min(other_need, _MOST_FOR_STAR))
 
 
 def choose_grid(resolution: Resolution, shapes: list[BodyShape], mirrors: int, mass: float) -> Grid:
@@ -120,7 +145,7 @@ def choose_grid(resolution: Resolution, shapes: list[BodyShape], mirrors: int, m
     """
     m_max = resolution.m_max + 2 * sum(any(one.flattening > limit for one in shapes) for limit in _MORE_ORDERS_AT)
     l_max = resolution.l_max + 6 * sum(mass > limit for limit in _MORE_DEGREES_AT)
-    excision_radii = [EXCISIONS * shape.radius / (shapes[0].radius + shapes[-1].radius) for shape in shapes]
+    excision_radii = [_excision_radius(own, other) for own, other in zip(shapes, shapes[::-1], strict=True)]
     stars = tuple(
         _body_grid(resolution, shape, excision_radius, resolution.degree * shape.flows)
         for shape, excision_radius in zip(shapes, excision_radii, strict=True)

@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from .._base.arrays import NODES, Array
 from .._base.kernels import kernels
@@ -38,6 +39,10 @@ class Interval(NamedTuple):
         """Weights of the nodes, as [..., node], for the values at x."""
         return x[..., None] ** np.arange(NODES) @ self.monomials
 
+    def hermite(self, x: float) -> Array:
+        """From the values and then the slopes at the nodes to the value and the slope at x, as [2, 16]."""
+        return np.vstack(with_slopes(np.array([x]), 2 * NODES - 1)) @ _hermite_coefficients()
+
     @property
     def derivative(self) -> Array:
         """[from node, to node]"""
@@ -48,6 +53,22 @@ class Interval(NamedTuple):
 def interval() -> Interval:
     nodes, weights = kernels.gauss_nodes(NODES)
     return Interval(nodes, weights, kernels.node_monomials())
+
+
+def with_slopes(x: Array, degree: int) -> tuple[Array, Array]:
+    """The Chebyshev polynomials and their derivatives, as [point, polynomial]."""
+    values = np.asarray(chebyshev.chebvander(x, degree), float)
+    return values, chebyshev.chebvander(x, degree - 1) @ _chebyshev_derivatives(degree)
+
+
+@cache
+def _chebyshev_derivatives(degree: int) -> Array:
+    return np.asarray(chebyshev.chebder(np.eye(degree + 1)), float)
+
+
+@cache
+def _hermite_coefficients() -> Array:
+    return np.linalg.inv(np.vstack(with_slopes(interval().nodes, 2 * NODES - 1)))
 
 
 def node_radii(edges: Array) -> Array:
@@ -125,11 +146,31 @@ class Patch:
 
         Gives the fields at the nodes, on so many intervals and so many of them as `keep` says.
         """
+        return self._field_source(self.radii, potentials, companion, source, keep)
+
+    def _field_source(
+        self, radii: Array, potentials: Potentials, companion: Series | None, source: Array, keep: tuple[int, int]
+    ) -> Array:
         angles, basis = self.angles, self.angles.basis(FIELDS)
         tables = *angles.couplings, basis.orders, angles.polar, angles.projector, basis.synthesis, basis.analysis
         series = companion or Series(np.zeros((2, len(FIELDS), *self.shape[2:4])), 0.0)
-        kept: Array = kernels.field_source(*tables, *series, self.radii, angles.cosine, *potentials, source, *keep)
+        kept: Array = kernels.field_source(*tables, *series, radii, angles.cosine, *potentials, source, *keep)
         return kept
+
+    def on_sphere(self, radius: float, index: int, potentials: Potentials) -> Potentials:
+        """The modes [potential, k, l] at one radius, from the nodes of the interval of that index."""
+        left, right = self.edges[index : index + 2]
+        half = (right - left) / 2
+        known = np.concatenate([potentials.value[index], potentials.slope[index] * half], axis=-1)
+        value, slope = (known @ weights for weights in interval().hermite((radius - left) / half - 1))
+        return Potentials(value, slope / half)
+
+    def fields_on_sphere(self, radius: float, index: int, potentials: Potentials, companion: Series | None) -> Array:
+        """All the fields there, with the companion's, as [field, ray]."""
+        modes = (np.repeat(part[None, ..., None], NODES, -1) for part in self.on_sphere(radius, index, potentials))
+        radii, unused = np.full((1, NODES), radius), np.empty((1, *self.shape[1:]))
+        fields = self._field_source(radii, Potentials(*modes), companion, unused, (1, len(FIELDS)))
+        return fields[..., 0].reshape(len(FIELDS), -1)
 
     def fill_excision(self, edges: Array, companion: Array, source: Array) -> None:
         """Add the companion's source, faded, given on its own axes and on intervals that end at its excised sphere."""
@@ -139,4 +180,4 @@ class Patch:
 
     def complete_source(self, source: Array) -> None:
         """Fill in the source of chi, which is -x.F."""
-        kernels.complete_source(*self.angles.couplings, self.radii, source)
+        kernels.complete_source(*self.angles.couplings, self.radii[: len(source)], source)

@@ -22,6 +22,7 @@ from .._request.settings import Settings, iteration_of
 from .._solution.solution import Solution, solved_of
 from .._solution.solve import solve, timed
 from .._solver.first_guess import FirstGuess
+from .._spacetime.results import only_stars
 from .._spectral.angles import HALF_TURN
 
 _BESIDE_FILES = {"flow", "balance", "spin_exponent", "spin_exponent1", "spin_exponent2", *SETTINGS}
@@ -91,7 +92,7 @@ def _excess_of_spin(parameters: Parameters, solution: Solution) -> float:
     results, spins = solution, _spins(parameters)
     if not spins.any():
         return 0.0
-    stars = results.stars
+    stars = only_stars(results.stars)
     distance = results.separation - sum(star.radius_toward - star.radius_away for star in stars) / 2
     rates = np.array([star.spin_rate for star in stars])
     return float(np.log(abs(rates).max() * distance / (2 * parameters.d * abs(spins).max())))

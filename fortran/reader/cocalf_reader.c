@@ -340,10 +340,11 @@ int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double 
 
 int cocalf_eos_probes(const cocalf_data *data, double density[COCALF_N_PROBES],
                       double electron_fraction[COCALF_N_PROBES]) {
-    double first, second, surface = 0;
+    double first = 0, second = 0, surface = 0; /* a hole has no density */
     if (!data || !density || !electron_fraction) return COCALF_BAD_ARGUMENT;
-    if (cocalf_scalar(data, "central_density1", &first) || cocalf_scalar(data, "central_density2", &second))
-        return COCALF_BAD_DATA;
+    cocalf_scalar(data, "central_density1", &first);
+    cocalf_scalar(data, "central_density2", &second);
+    if (first == 0 && second == 0) return COCALF_BAD_ARGUMENT;
     cocalf_scalar(data, "eos_surface_density", &surface);
     fenv_t callers;
     feholdexcept(&callers);

@@ -80,7 +80,7 @@ contains
          own = (x - [star - 1, 0, 0])*turn
          call star_metric(plan%stars(star), reals, own, excision_radii(3 - star), part, in_star, enthalpy_excess)
          f = f + shares(star)*part*merge(1.0_dp, turned_fields, star == 1)
-         if (in_star) then
+         if (in_star .and. plan%n_pieces > 0) then
             psi = 1 + part(at_psi)
             call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, &
                               (1 + part(at_lapse_psi))/psi, part(at_shift:at_shift + 2), enthalpy_excess, matter)
@@ -139,7 +139,8 @@ contains
       end do
    end function kernel_fractions
 
-   !> For C: the equation of state at n densities. The result is 0 if one of them is beyond the end of a table.
+   !> For C: the equation of state at n densities. The result is 0 if one of them is beyond the end of a table,
+   !> or if there is no matter.
    recursive integer(c_int) function kernel_eos(n_integers, integers, n_reals, reals, n, density, pressure, energy) &
       bind(c, name="cocalf_kernel_eos")
       integer(c_int), value :: n_integers, n_reals, n
@@ -153,6 +154,7 @@ contains
 
       plan = read_layout(n_integers, integers, n_reals)
       kernel_eos = 0
+      if (plan%n_pieces == 0) return
       do i = 1, n
          inner = density(i)
          if (plan%density_ratio > 0) then

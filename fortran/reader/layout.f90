@@ -6,6 +6,8 @@
 !>     reals:     the orbit; the pieces of the equation of state; the Legendre recurrence; the asymptotic patch;
 !>                each star's patch and fluid; for a table, the density ratio and the electron fractions; the shells
 !>
+!> A black hole counts as a star whose fluid reaches nowhere. Its table is filled to the centre.
+!>
 !> Nothing here or in the evaluation allocates, prints, stops or keeps a state, so any number of threads may call it.
 module cocalf_layout
    use, intrinsic :: iso_fortran_env, only: int64
@@ -42,12 +44,12 @@ module cocalf_layout
    integer, parameter :: at_mirrors = 4         !! the bits of a parity whose mirror is a symmetry of the binary
    integer, parameter :: at_n_stars = 5         !! 1 if the stars are identical and share a patch, else 2
    integer, parameter :: at_corotating = 6      !! 1 or 0
-   integer, parameter :: at_n_pieces = 7
+   integer, parameter :: at_n_pieces = 7        !! 0 for two black holes
    integer, parameter :: at_far_intervals = 8
    integer, parameter :: at_intervals(2) = [9, 10], at_n_terms(2) = [11, 12]  !! (star)
    integer, parameter :: n_head = 12
    !> The range of each of those.
-   integer, parameter :: least(n_head) = [1, 1, 1, 0, 1, 0, 1, 1, 1, 0, 0, 0]
+   integer, parameter :: least(n_head) = [1, 1, 1, 0, 1, 0, 0, 1, 1, 0, 0, 0]
    integer, parameter :: most(n_head) = [most_l, most_m, most_l, 3, 2, 1, most_rows, &
                                          most_intervals, most_intervals, most_intervals, most_terms, most_terms]
    !> Places in a term (a, j, m) of the velocity potential, which stands for x^a (y^2 + z^2)^j Re (y + i z)^m.

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import cocalf
+from cocalf._tasks.sequence.separations import least_shedding
 
 from .study import Array, Comparison, Item, Sequence, Study, Walk, column, finish, identical, panels, rows_of
 
@@ -80,7 +81,7 @@ def _sequences(study: Study, flow: str) -> Item:
         for one, labels in zip(stack, ((M_OMEGA, ENERGY), (M_OMEGA, MOMENTUM), (MOMENTUM, ENERGY)), strict=True):
             finish(one, *labels)
         turn = _walks(study, flow, compactness)[-1].turning_point  # a change of grid would leave a step
-        shedding = sequence[-1].stars[0].shedding
+        shedding = least_shedding(sequence[-1])
         found = f"at M Omega = {turn['m_omega']:.4f}" if turn else f"at the end, with shedding {shedding:.2f}"
         printed = "shown" if flow == "corotating" else "at mass shedding"
         comparisons.append(Comparison(f"Minimum of M, C = {compactness}", printed, found))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 import cocalf
 from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
 from cocalf._request.variation import as_arguments
+from cocalf._spacetime.results import ends_of
 
 RESOLUTIONS = ("low", "medium", "high")
 Array = NDArray[np.float64]
@@ -111,8 +112,8 @@ def identical(
 
 def paper_unit(solution: cocalf.Solution, separation: float) -> float:
     """R0, on a grid where the midpoints of the stars are this far apart."""
-    star = solution.stars[0]
-    return (solution.separation - star.radius_toward + star.radius_away) / separation
+    toward, away = ends_of(solution.stars[0])
+    return (solution.separation - toward + away) / separation
 
 
 def column(sequence: Sequence, key: str) -> Array:

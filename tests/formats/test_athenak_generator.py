@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from formats.athenak_files import cold_matter, read_input, table_binary
-from helpers import run, solved
+from helpers import MIXED, TWO_HOLES, run, solved
 
 from cocalf._tasks.eccentricity.separation import read_separation
 
@@ -42,8 +42,9 @@ def program(tmp_path_factory):
 
 def start(program, solution, changes=(), stiffer=1.0):
     solution.export("run", format="athenak")
-    density, pressure, energy = cold_matter("run")
-    np.savetxt("run/matter", np.c_[density, stiffer * pressure, energy])
+    if solution.eos:
+        density, pressure, energy = cold_matter("run")
+        np.savetxt("run/matter", np.c_[density, stiffer * pressure, energy])
     arguments = [f"{name}={value}" for name, value in (read_input("run") | dict(changes)).items()]
     threads = os.environ | {"OMP_NUM_THREADS": "3"}
     return subprocess.run([program, *arguments], cwd="run", capture_output=True, text=True, env=threads, check=False)
@@ -142,3 +143,22 @@ def test_a_run_that_would_be_wrong_stops(program, workspace, name, changes, stif
     result = start(program, BINARIES[name](), changes, stiffer)
     assert result.returncode == 1
     assert cause in result.stderr
+
+
+@pytest.mark.parametrize("line", [TWO_HOLES, MIXED])
+def test_a_hole_is_loaded_and_followed(program, workspace, line):
+    result = start(program, solution := solved(line))
+    assert result.returncode == 0, result.stderr
+    fields, parameters = solution.evaluate(cell_centres()), read_input("run")
+    assert_close(written("metric")[..., 0], fields.psi**4)
+    row, hole = np.loadtxt("run/binary.centroids.txt")[0], solution.stars[0]
+    assert np.linalg.norm(row[1:4] - hole.centre) < 0.05 * hole.horizon_radius
+    assert row[7:9] == pytest.approx([0, solution.stars[1].rest_mass or 0], rel=1e-2)
+    assert int(parameters["fastflow/num_horizons"]) == (1 if solution.eos else 2)
+    assert float(parameters["mesh/x3min"]) < 0
+
+
+def test_a_tracker_of_the_wrong_kind_stops_the_run(program, workspace):
+    result = start(program, solved(MIXED), {"z4c/co_0_type": "NS"})
+    assert result.returncode == 1
+    assert "co_0_type must be BH" in result.stderr

@@ -9,6 +9,7 @@ from helpers import DATA, G2, run, solved
 
 import cocalf
 from cocalf._formats.importers.athenak.mesh import Mesh, count_blocks
+from cocalf._formats.importers.evolution import Region
 
 POLYTROPE = "--eos polytrope:2,123.6 --mass 1.35 --separation 45km"
 
@@ -105,8 +106,8 @@ def test_the_mesh_has_the_points_and_the_extent_that_were_asked(workspace, acros
 
 @pytest.mark.parametrize(("mirrored", "share"), [(False, 1), (True, 0.5)])
 def test_nested_cubes_have_their_known_number_of_blocks(mirrored, share):
-    mesh = Mesh(block=16, roots=4, levels=3, spacing=1.0, mirrored=mirrored, radius=1.0)
-    assert count_blocks(mesh, [0j]) == share * (4**3 + 3 * (4**3 - 2**3))
+    mesh = Mesh(block=16, roots=4, levels=3, spacing=1.0, mirrored=mirrored)
+    assert count_blocks(mesh, [Region(0j, radius=1.0, coarser=0, hole=None)]) == share * (4**3 + 3 * (4**3 - 2**3))
 
 
 @pytest.mark.parametrize(("across", "edge", "cells"), [(24, 8, 3e5), (64, 20, 5e6), (128, 32, 5e7)])

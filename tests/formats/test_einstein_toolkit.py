@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import DATA, G2, run, solved
+from helpers import DATA, G2, MIXED, TWO_HOLES, run, solved
 
 import cocalf
 from cocalf._eos.barotrope import chain
@@ -377,3 +377,34 @@ def test_a_table_with_a_dense_surface_is_refused(workspace):
     with pytest.raises(cocalf.InputError, match=r"EOS_Omni .* cannot hold"):
         exported(with_fractions())
     assert not Path("run").exists()
+
+
+@slow
+@pytest.mark.parametrize("line", [TWO_HOLES, MIXED])
+def test_a_hole_is_loaded_and_its_boxes_follow_it(cactus, workspace, line):
+    solution, turn = solved(line), 0.002
+    parameters = exported(solution)
+    radii = [1.2 * (body.horizon_radius or body.radius_toward) for body in solution.stars]
+    blocks = [
+        Block(tuple(np.subtract(body.centre, radius)), (25,) * 3, radius / 12)
+        for body, radius in zip(solution.stars, radii, strict=True)
+    ]
+    result = start(cactus, parameters, *blocks, steps=8, turn=turn, centroids_every=1)
+    assert result.returncode == 0, result.stderr
+    np.testing.assert_allclose(blocks[0].arrays[blocks[0].used][0], solution.evaluate(blocks[0].points).lapse, 1e-12)
+    last = np.reshape(list(map(float, result.stdout.split())), (2, 2, 3))[1]
+    for body, found, radius in zip(solution.stars, last, radii, strict=True):
+        assert abs(complex(*found[:2]) - complex(*body.centre[:2]) * np.exp(8j * turn)) < 0.05 * radius
+    assert ("GRHydro" in parameters["ActiveThorns"]) == bool(solution.eos)
+    assert float(parameters["AHFinderDirect::initial_guess__coord_sphere__radius[1]"]) == pytest.approx(radii[0] / 1.2)
+
+
+@slow
+@pytest.mark.parametrize("line", [TWO_HOLES, MIXED])
+def test_each_body_gets_its_own_levels(workspace, line):
+    parameters = exported(solution := solved(line), points_across=32)
+    for number, body in enumerate(solution.stars, 1):
+        finest = int(parameters[f"CarpetRegrid2::num_levels_{number}"]) - 1
+        radius = body.horizon_radius or (body.radius_toward + body.radius_away) / 2
+        assert 32 <= 2 * radius / (float(parameters["CoordBase::dx"]) / 2**finest) < 65
+        assert float(parameters[f"CarpetRegrid2::radius_{number}[{finest}]"]) > 1.1 * radius

@@ -58,7 +58,7 @@ def test_every_released_format_holds_the_fields_of_its_results(version):
     assert 2e7 * np.mean(far.psi - 1) == pytest.approx(old.adm_mass, rel=1e-4)
     assert 1e7 * np.mean(1 - far.lapse) == pytest.approx(old.komar_mass, rel=1e-4)
     for star in old.stars:
-        assert old.evaluate(star.centre).density == pytest.approx(star.central_density, rel=1e-4)
+        assert old.evaluate(star.centre).density == pytest.approx(star.central_density or 0, rel=1e-4)
     violation = old.check(steps=8)
     assert violation["hamiltonian_rms"] < 1e-2
     assert violation["momentum_rms"] < 2e-3

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import awkward_points, run, solved
+from helpers import MIXED, TWO_HOLES, awkward_points, run, solved
 
 CALLERS = Path(__file__).parent / "callers"
 TILTED = "--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1"
@@ -117,7 +117,7 @@ def test_ellipticas_names_give_the_binarys_numbers(elliptica, expected):
         ("missing", ["alpha"], "Cannot open missing"),
         ("points", ["alpha"], "points"),
         ("data", ["alpha,lapse"], "no field named lapse"),
-        ("data", ["alpha", "BHNS_separation"], "two stars has no value of BHNS_separation"),
+        ("data", ["alpha", "BHNS_separation"], "has no value of BHNS_separation"),
         ("data", ["alpha", "NS1_colour"], "no value of NS1_colour"),
     ],
 )
@@ -135,7 +135,7 @@ def test_fukas_call_gives_the_fields_in_its_order(fuka, expected):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("system", "file", "cause"), [("BNS", "missing", "Cannot open missing"), ("BBH", "data", "not two black holes")]
+    ("system", "file", "cause"), [("BNS", "missing", "Cannot open missing"), ("BBH", "data", "holds two neutron stars")]
 )
 def test_a_failure_of_fukas_calls_names_its_cause(fuka, expected, system, file, cause):
     result = execute(fuka, system, file, "points", "out")
@@ -157,3 +157,22 @@ def test_an_edited_makefile_is_replaced_only_on_request(workspace, code):
 def test_an_importer_goes_into_an_arrangement_that_is_not_there_yet(workspace):
     assert run("importer einstein-toolkit -o arrangements/Cocalf/CocalfID").exit_code == 0
     assert (workspace / "arrangements/Cocalf/CocalfID/schedule.ccl").is_file()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("line", "system", "count", "names"),
+    [
+        (TWO_HOLES, "BBH", 16, ["BHBH_ADM_mass", "BH1_irreducible_mass", "BH1_max_radius", "BH2_center_x"]),
+        (MIXED, "BHNS", 22, ["BHNS_ADM_mass", "BH_irreducible_mass", "BH_max_radius", "NS_center_x"]),
+    ],
+)
+def test_both_stand_ins_load_black_holes(fuka, elliptica, workspace, line, system, count, names):
+    (solution := solved(line)).export("data", format="reader")
+    hole, other = solution.stars
+    points = np.linspace(hole.centre, other.centre, 50)
+    points.T.tofile("points")
+    assert execute(fuka, system, "data", "points", "out").returncode == 0
+    np.testing.assert_allclose(np.fromfile("out").reshape(count, -1)[4], solution.evaluate(points).psi ** 4, 1e-12)
+    found = map(float, execute(elliptica, "data", "points", "out", "alpha", *names).stdout.split())
+    assert list(found) == [solution.adm_mass, hole.irreducible_mass, hole.horizon_radius, other.centre[0]]

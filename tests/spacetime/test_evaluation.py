@@ -214,7 +214,7 @@ def test_check_sees_a_spoiled_solution(fields, spoiled, spared):
 @pytest.mark.slow
 def test_the_gap_between_distant_stars_is_sampled():
     solution = solved("--eos sly --separation 2000")
-    box = CheckBox(solution, 8)
+    box = CheckBox(solution.stars, 8)
     assert sum(slab.planes for slab in box.slabs()) < box.along / 10
     result = solution.check(steps=8)
     assert result["points"] == box.along * box.across**2

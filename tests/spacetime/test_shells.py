@@ -11,7 +11,8 @@ from helpers import DATA, G2, changed, run, run_json, solved
 
 import cocalf
 from cocalf._solution.solution import spacetime_of
-from cocalf._spacetime.pointwise import ZONES, check_pointwise, mean_radius, violations, zone_points
+from cocalf._spacetime.pointwise import ZONES, check_pointwise, violations, zone_points
+from cocalf._spacetime.results import mean_radius
 from cocalf._spacetime.shells import fit
 from cocalf._spacetime.shells.failure import NoShells
 

@@ -14,12 +14,12 @@ import numpy as np
 from ..._base.arrays import Array
 from ..._base.parts import Shapes
 from ..._request.settings import Iteration
-from ..._spacetime.parts import StarRecord
+from ..._spacetime.parts import BodyRecord, StarRecord
 from ..._spectral.angles import ROTATION, survives
 from ..._spectral.grid import BodyGrid, Grid
 from ..._spectral.patch import CHI, VECTOR, Patch
 from ..._spectral.polynomials import flow_terms
-from ..protocol import BodyGuess, Layout, Motion, OwnState
+from ..protocol import BodyGuess, Layout, Motion, OwnPatch, OwnState
 from .fluid import Fluid, Matter, Target
 from .interior import Interior
 from .placed import PlacedStar
@@ -80,8 +80,8 @@ class StarBody:
         field_source[: len(seed.radii), VECTOR:CHI] = seed.field_source()
         return fluid.source(matter, matter.current)
 
-    def carry(self, own: OwnState, record: StarRecord, guess: BodyGuess, grid: Grid, patch: BodyGrid) -> None:
-        if not isinstance(guess, PlacedStar):
+    def carry(self, own: OwnState, record: BodyRecord, guess: BodyGuess, grid: Grid, patch: BodyGrid) -> None:
+        if not (isinstance(guess, PlacedStar) and isinstance(record, StarRecord)):
             return
         if self.fluid.flow and patch.degree:
             same_term = (self.fluid.flow.terms[:, None] == flow_terms(patch.degree, grid.m_max, grid.mirrors)).all(
@@ -100,6 +100,9 @@ class StarBody:
     def refresh(self) -> None:
         """Take the least-squares matrix of the velocity potential from the next iteration's matter."""
         self._steering = None
+
+    def constrain(self, patch: OwnPatch, motion: Motion, own: OwnState) -> None:
+        """A star has no inner boundary."""
 
     def step(self, fields: Array, motion: Motion, own: OwnState) -> StarStep:
         """The first integral gives the matter, and continuity the flow."""

@@ -10,7 +10,7 @@ from ..._isolated.family import family
 from ..._request.binary import Star, has_spin, with_scaled_spin
 from ..._request.isolated_star import sphere_of
 from ..._request.settings import Iteration
-from ..._spacetime.results import StarResults
+from ..._spacetime.results import BodyResults, StarResults
 from ..._spectral.angles import HALF_TURN, MIRROR_Y, MIRROR_Z
 from ..._spectral.grid import BodyGrid, BodyShape
 from ..._spectral.patch import Patch
@@ -83,9 +83,9 @@ class LoneStar(StarModel):
         rate *= place.separation / place.companion_psi**self.request.spin_exponent
         return StarGuess(self, place, spin, rate)
 
-    def as_solved(self, found: StarResults) -> "LoneStar":
+    def as_solved(self, found: BodyResults) -> "LoneStar":
         """Without a counterpart, the first law dM = alpha_surface dM0 + Omega dS leads there from the same density."""
-        if not self.holds_density:
+        if not (self.holds_density and isinstance(found, StarResults)):
             return self
         if found.isolated_central_density:
             counterpart = replace(self.request, central_density=found.isolated_central_density)
@@ -95,8 +95,9 @@ class LoneStar(StarModel):
         mass = float(self.mass + self.sphere.surface_lapse * more_matter + rotation)
         return replace(self, solved=PointMass(mass, np.array(found.spin_angular_momentum)))
 
-    def request_again(self, found: StarResults) -> Star:
+    def request_again(self, found: BodyResults) -> Star:
         """By its rest mass, which an orbit conserves, unless that would name a star of another branch or none."""
+        assert isinstance(found, StarResults)
         stars = family(self.eos)
         if not self.holds_density or found.mass is None or not stars.is_stable(self.central_enthalpy_excess):
             return self.request
@@ -106,5 +107,6 @@ class LoneStar(StarModel):
         )
         return by_rest_mass if is_same else self.request
 
-    def cautions(self, number: int, found: StarResults) -> Iterator[str]:
+    def cautions(self, number: int, found: BodyResults) -> Iterator[str]:
+        assert isinstance(found, StarResults)
         return star_cautions(self, number, found)

@@ -80,6 +80,9 @@ class StarStep:
             force -= self.fluid.balancing_force(self.matter)
         return float(force / (3 * (1 + self.star.model.central_enthalpy_excess) * self.place.acceleration))
 
+    def komar_excess(self) -> float:
+        return 0.0
+
     def chi(self) -> tuple[Array, float]:
         star, square = self.star, self.mass() ** 2
         slope = star.model.rotation.angular_momentum * star.own_rate * (1 + 3 * star.flattening()) / square

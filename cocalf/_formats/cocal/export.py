@@ -12,8 +12,9 @@ from ..._base.files.whole_folder import whole_folder
 from ..._base.memory import require_memory
 from ..._base.naming import option
 from ..._base.progress import Progress
-from ..._request.binary import any_spin, stars_of
+from ..._request.binary import any_hole, any_spin, stars_of
 from ..._request.paper_grid import PaperGrid
+from ..._spacetime.results import only_stars
 from ..._spacetime.spacetime import Spacetime
 from . import las
 from .eos_file import check_eos
@@ -114,7 +115,7 @@ def _check_room(folder: Path, mesh: ReaderGrid) -> None:
 
 def _check_memory(spacetime: Spacetime, mesh: ReaderGrid, flow: str) -> None:
     """A star's fluid is held whole, and the rest plane by plane. The factors are measured, with a tenth to spare."""
-    grid, terms = mesh.shared, max(len(star.potential) for star in spacetime.bodies)
+    grid, terms = mesh.shared, max(len(star.potential) for star in spacetime.stars)
     fluid = (mesh.Nrf + 1) * ((360 if flow == "SP" else 230) * (grid.Nphi + 1) + 110 * terms)
     needed = (grid.Ntheta + 1) * max(fluid, 1150 * max(len(mesh.radii), grid.far_Nr))
     require_memory(
@@ -129,9 +130,13 @@ def write_cocal(
 ) -> ReaderGrid:
     """Write the folder on grid A or B, of about the given size, and give the grid that it got."""
     binary, results = spacetime.binary, spacetime.results
+    if any_hole(binary):
+        raise InputError(
+            f"COCAL's files are for two stars, and have no place for a horizon. Use {option('format', 'reader')}."
+        )
     check_eos(spacetime.eos)
     _check_orbit(spacetime)
-    spins = any(any(star.spin_rate) for star in results.stars)
+    spins = any(any(star.spin_rate) for star in only_stars(results.stars))
     flow = "CO" if binary.flow == "corotating" else "SP" if spins else "IR"
     rough = place(spacetime, directions(replace(grid, Ntheta=8, Nphi=8, L=4)))  # on all rays it can take a minute
     _check_memory(spacetime, choose_mesh(letter, grid, rough.ratio), flow)

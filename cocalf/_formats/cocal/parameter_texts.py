@@ -6,6 +6,7 @@ from ..._base.errors import InputError
 from ..._base.naming import option
 from ..._isolated.family import find_sphere
 from ..._request.binary import stars_of
+from ..._spacetime.results import only_stars
 from .columns import spell
 from .eos_file import eos_text
 from .grids import ReaderGrid
@@ -97,9 +98,9 @@ def _summary(frame: PatchView) -> str:
         "Omega": [results.omega],
         "R0": [frame.scale],
         "d*R0": [frame.distance * frame.scale],
-        "restmass": [star.rest_mass for star in results.stars],
+        "restmass": [star.rest_mass for star in only_stars(results.stars)],
         "admmass_asymp": [results.adm_mass],
-        "rho_max": [star.central_density for star in results.stars],
+        "rho_max": [star.central_density for star in only_stars(results.stars)],
     }
     return "".join(f"{label:22s}= {''.join(f'{part:23.15E}' for part in row)}\n" for label, row in values.items())
 

@@ -9,7 +9,7 @@ from ..._base.errors import InputError
 from ..._base.naming import option
 from ..._request.paper_grid import PaperGrid
 from ..._spacetime.fields import Fields
-from ..._spacetime.results import StarResults
+from ..._spacetime.results import StarResults, largest_radius, only_stars
 from ..._spacetime.spacetime import Spacetime
 from ..._spectral.angles import HALF_TURN
 from ..._spectral.polynomials import flow_terms, term_degrees, term_gradients
@@ -29,8 +29,7 @@ def directions(grid: PaperGrid) -> Array:
 
 def _surface(spacetime: Spacetime, number: int, origin: Array, rays: Array) -> Array:
     """How far each ray from a point inside star 0 or 1 runs in its matter, by bisection."""
-    star = spacetime.results.stars[number]
-    largest = max(star.radius_toward, star.radius_away, star.radius_side, star.radius_pole)
+    largest = largest_radius(spacetime.results.stars[number])
     low = np.zeros(rays.shape[:-1])
     step = min(1.5 * largest, abs(origin[0]))
     for _ in range(44):
@@ -85,7 +84,7 @@ class PatchView(NamedTuple):
 
     @property
     def star(self) -> StarResults:
-        return self.spacetime.results.stars[self.number]
+        return only_stars(self.spacetime.results.stars)[self.number]
 
     @property
     def omega(self) -> float:
@@ -94,7 +93,7 @@ class PatchView(NamedTuple):
     @property
     def constant(self) -> float:
         """C of the fields that are kept, which after the paper's scheme is not quite the one that is reported."""
-        return self.spacetime.bodies[self.number].constant
+        return self.spacetime.stars[self.number].constant
 
     @property
     def spin(self) -> Array:
@@ -102,7 +101,7 @@ class PatchView(NamedTuple):
 
     @property
     def spin_exponent(self) -> float:
-        return self.spacetime.bodies[self.number].spin_exponent
+        return self.spacetime.stars[self.number].spin_exponent
 
     def _arm(self, points: Array) -> Array:
         return points - [self.distance * (self.number < 2), 0, 0]
@@ -127,7 +126,7 @@ class PatchView(NamedTuple):
         spacetime, grid = self.spacetime, self.spacetime.grid
         radius = grid.bodies[self.number].radius * spacetime.orbit.separation / self.scale
         terms = flow_terms(grid.bodies[self.number].degree, grid.m_max, grid.mirrors)
-        coefficients, x = spacetime.bodies[self.number].potential, self._from_centre(points)
+        coefficients, x = spacetime.stars[self.number].potential, self._from_centre(points)
         gradients = term_gradients(terms, x.reshape(-1, 3).T / radius)
         gradient, weighted = (
             np.tensordot(weights, gradients, 1).T.reshape(x.shape)

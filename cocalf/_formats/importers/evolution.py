@@ -8,6 +8,7 @@ import numpy as np
 from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.naming import option
+from ..._spacetime.results import HoleResults, Results, ends_of, largest_radius, only_holes, only_stars
 from ..._spacetime.spacetime import Spacetime
 from ..._spectral.angles import MIRROR_Z
 
@@ -17,16 +18,27 @@ _ORBITS = 3  # enough to measure the eccentricity
 _OUTER_SEPARATIONS, _LEAST_OUTER_SEPARATIONS = 12, 2  # from the axis to the boundary
 _THERMAL_GAMMA = 1.8  # in the middle of what simulations with hybrid matter use
 _PIECES_TOLERANCE, _TABLE_TOLERANCE = 1e-3, 1e-2  # of the importers' comparison; a table is interpolated anew
+_HORIZON_GROWTH = 1.25  # of its coordinate radius, as the moving-puncture gauge settles
 _THICKEST_SURFACE = 1e-4  # of the central density; a denser surface is that of self-bound matter
+
+
+class Region(NamedTuple):
+    """What the refinement has to follow of one body."""
+
+    centre: complex  # x + i y
+    radius: float
+    coarser: int  # by how many levels its grid may fall short of the finest
+    hole: HoleResults | None
 
 
 class Evolution(NamedTuple):
     spacetime: Spacetime
-    spacing: float  # the coarsest that the stars may have
-    star_radius: float  # the largest coordinate radius
+    spacing: float  # the coarsest that the finest level may have
+    regions: list[Region]
+    central_densities: list[float]  # of the stars
     orbit_radius: float  # of the centre that is farther from the axis
     mirrored: bool  # whether z -> -z is a symmetry
-    atmosphere: float
+    atmosphere: float  # 0 without a star
     period: float  # for head-on data, the time of free fall
     duration: float
     outer_radius: float  # the boundary is at least so far from the axis
@@ -64,18 +76,34 @@ def _outer_radius(separation: float, extent: float | None) -> float:
     return extent
 
 
+def _finest_regions(results: Results, points_across: int) -> tuple[float, list[Region]]:
+    """The finest spacing, and the regions. Two stars are treated alike, since they will merge into one."""
+    spacings = [sum(ends_of(body)) / points_across for body in results.stars]
+    regions = []
+    for body, spacing in zip(results.stars, spacings, strict=True):
+        centre, coarser = complex(*body.centre[:2]), math.floor(math.log2(spacing / min(spacings)))
+        if isinstance(body, HoleResults):
+            regions.append(Region(centre, _HORIZON_GROWTH * body.horizon_radius, coarser, body))
+        else:
+            radius = max(map(largest_radius, only_stars(results.stars)))
+            regions.append(Region(centre, radius, coarser if only_holes(results.stars) else 0, None))
+    return min(spacings), regions
+
+
 def evolution_of(spacetime: Spacetime, points_across: int, extent: float | None) -> Evolution:
     results, pieces = spacetime.results, spacetime.eos.pieces
-    stars = results.stars
+    spacing, regions = _finest_regions(results, points_across)
+    central_densities = [star.central_density for star in only_stars(results.stars)]
     free_fall = math.pi / 2 * math.sqrt(results.separation**3 / (2 * results.adm_mass))
     period = 2 * math.pi / abs(results.omega) if results.omega else free_fall
     return Evolution(
         spacetime=spacetime,
-        spacing=min(star.radius_toward + star.radius_away for star in stars) / points_across,
-        star_radius=max(max(s.radius_toward, s.radius_away, s.radius_side, s.radius_pole) for s in stars),
-        orbit_radius=max(math.hypot(*star.centre[:2]) for star in stars),
+        spacing=spacing,
+        regions=regions,
+        central_densities=central_densities,
+        orbit_radius=max(abs(region.centre) for region in regions),
         mirrored=bool(spacetime.grid.mirrors & MIRROR_Z),
-        atmosphere=_ATMOSPHERE * min(star.central_density for star in stars),
+        atmosphere=_ATMOSPHERE * min(central_densities, default=0.0),
         period=period,
         duration=_ORBITS * period,
         outer_radius=_outer_radius(results.separation, extent),
@@ -86,8 +114,7 @@ def evolution_of(spacetime: Spacetime, points_across: int, extent: float | None)
 
 def cold_table(evolution: Evolution, rows: int, code: str) -> ColdTable:
     """From below the atmosphere on, for codes that interpolate logarithms. A polytrope continues a table's surface."""
-    eos, stars = evolution.spacetime.eos, evolution.spacetime.results.stars
-    central = [star.central_density for star in stars]
+    eos, central = evolution.spacetime.eos, evolution.central_densities
     surface = float(eos.table.density[0]) * eos.density_ratio if eos.table else 0.0
     if surface > _THICKEST_SURFACE * min(central):
         raise InputError(

@@ -11,7 +11,8 @@ from ..._base.kernels import kernels
 from ..._spectral.angles import POTENTIALS
 from ..._spectral.gravity import Gravity
 from ..._spectral.patch import CHI
-from ..parts import SolverRecord
+from ..parts import SolverRecord, StarRecord
+from ..results import StarResults
 from .equations import ShellFields, solve_shells
 from .failure import NoShells
 from .mesh import Mesh, mesh_of
@@ -62,11 +63,12 @@ def fit_shells(star: SolvedStar) -> Shells:
     return Shells(mesh, fields, _change_of_multipoles(star, mesh, fields))
 
 
-def solved_stars(solved: SolverRecord) -> list[SolvedStar]:
+def solved_stars(solved: SolverRecord) -> dict[int, SolvedStar]:
+    """By the index of their patch."""
     gravity = Gravity(solved.grid)
     metric = gravity.solve(solved.sources)
-    return [
-        SolvedStar(
+    return {
+        index: SolvedStar(
             record=record,
             grid=solved.grid.bodies[index],
             patch=gravity.patches[index],
@@ -77,10 +79,11 @@ def solved_stars(solved: SolverRecord) -> list[SolvedStar]:
             expansion=solved.results.radial_velocity,
             axis=solved.orbit.axis(index),
             separation=solved.orbit.separation,
-            rest_mass=solved.results.stars[index].rest_mass / record.eos.density_ratio,
+            rest_mass=found.rest_mass / record.eos.density_ratio,
         )
-        for index, record in enumerate(solved.bodies)
-    ]
+        for index, (record, found) in enumerate(zip(solved.bodies, solved.results.stars, strict=False))
+        if isinstance(record, StarRecord) and isinstance(found, StarResults)
+    }
 
 
 def _shells_or_warning(star: SolvedStar, name: str) -> Shells | None:
@@ -99,6 +102,7 @@ def _shells_or_warning(star: SolvedStar, name: str) -> Shells | None:
 
 
 def shells_of(solved: SolverRecord) -> list[Shells | None]:
-    """None for a star that keeps the solver's own fields."""
+    """None for a hole, and for a star that keeps the solver's own fields."""
     names = ("star 1", "star 2") if len(solved.bodies) == 2 else ("the stars",)
-    return list(map(_shells_or_warning, solved_stars(solved), names))
+    stars = solved_stars(solved)
+    return [_shells_or_warning(stars[index], name) if index in stars else None for index, name in enumerate(names)]

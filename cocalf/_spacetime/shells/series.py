@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..._base.arrays import Array
-from ..._spectral.patch import interval
-from ..radial import DEGREE, with_slopes
+from ..._spectral.patch import interval, with_slopes
+from ..radial import DEGREE
 
 SAMPLES = chebyshev.chebpts1(DEGREE + 1)  # at which any polynomial of a table is known exactly
 _ENDS = np.array([-1.0, 1.0])

@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev
 
 from ..._base.arrays import NODES, Array
 from ..._spectral.angles import SCALAR
-from ..radial import with_slopes
+from ..._spectral.patch import with_slopes
 from .profile import Profile, crossings
 from .resolution import Resolution
 from .surroundings import Surroundings

@@ -11,8 +11,6 @@ from ..._spectral.grid import BodyGrid
 from ..._spectral.patch import Patch, Potentials, Series
 from ..._spectral.polynomials import flow_terms, term_degrees, term_gradients
 from ..parts import StarRecord
-from ..radial import DEGREE, with_slopes
-from .series import through_nodes_with_slopes
 
 
 class SolvedStar(NamedTuple):
@@ -32,11 +30,7 @@ class SolvedStar(NamedTuple):
 
     def on_sphere(self, radius: float) -> Potentials:
         """The modes [potential, k, l] at one radius."""
-        index = int(np.searchsorted(self.patch.edges, radius)) - 1
-        left, right = edges = self.patch.edges[index : index + 2]
-        series = through_nodes_with_slopes(edges, *(modes[index : index + 1] for modes in self.potentials))[0]
-        values, slopes = with_slopes(np.array([(2 * radius - left - right) / (right - left)]), DEGREE)
-        return Potentials(series @ values[0], series @ slopes[0] * 2 / (right - left))
+        return self.patch.on_sphere(radius, int(np.searchsorted(self.patch.edges, radius)) - 1, self.potentials)
 
 
 class FluidState(NamedTuple):

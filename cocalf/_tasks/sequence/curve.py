@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._request.binary import any_density_held, any_spin, is_in_force_balance, stars_of
+from ..._request.binary import any_density_held, any_spin, bodies_of, is_in_force_balance
 from ..._solution.cautions import VIOLATED
 from ..._solution.solution import Solution
 
@@ -17,8 +17,8 @@ _DISTINCT = 1e-4  # the least step in ln Omega
 
 
 def _by_omega(solutions: Sequence[Solution]) -> list[Solution]:
-    """Empty unless they are the same two stars on different circular orbits."""
-    stars = {(one.binary.eos, *stars_of(one.binary)) for one in solutions}
+    """Empty unless they are the same two bodies on different circular orbits."""
+    stars = {(one.binary.eos, *bodies_of(one.binary)) for one in solutions}
     if len(stars) > 1 or any(any_density_held(one.binary) or not is_in_force_balance(one.binary) for one in solutions):
         return []
     rows = sorted({one.separation: one for one in solutions}.values(), key=lambda one: one.omega)

@@ -6,10 +6,11 @@ from typing import Any
 
 from ..._base.quantities import Vector
 from ..._base.text_tables import Report
-from ..._request.binary import any_density_held
+from ..._request.binary import any_density_held, stars_of
 from ..._request.variation import requested
-from ..._solution.report import matter_and_units, spin_note, stars_turn
+from ..._solution.report import members_and_units, spin_note, stars_turn
 from ..._solution.solution import Solution
+from ..._spacetime.results import StarResults, only_stars
 from .separations import least_shedding
 
 _IN_PLANE = 0.02  # chi_z over |chi|; the tide alone gives a chi_z of up to 2e-3
@@ -31,14 +32,15 @@ def _row(solution: Solution, vary: str, turning: bool) -> dict[str, Any]:
         "ADM mass": solution.adm_mass,
         "binding energy": solution.binding_energy,
         "J": solution.angular_momentum,
-        "shedding": round(least_shedding(solution), 3),
+        "shedding": round(least_shedding(solution), 3) if only_stars(solution.stars) else None,
     }
     for number, star in enumerate(solution.stars if turning else (), 1):
         row[f"chi{number}"] = star.chi and round(_signed_size(star.chi), 4)
-        row[f"period{number} (ms)"] = star.spin_period_ms and round(star.spin_period_ms, 2)
+        if isinstance(star, StarResults):
+            row[f"period{number} (ms)"] = star.spin_period_ms and round(star.spin_period_ms, 2)
     if any_density_held(solution.binary):  # the masses then follow, and only the rest mass is always there
-        is_second = vary == "central_density2" or not solution.binary.star1.central_density
-        row["rest mass"] = solution.stars[is_second].rest_mass
+        is_last = vary == "central_density2" or not stars_of(solution.binary)[0].central_density
+        row["rest mass"] = only_stars(solution.stars)[-1 if is_last else 0].rest_mass
     return row
 
 
@@ -54,4 +56,4 @@ def sequence_report(solutions: Sequence[Solution], vary: str, summary: dict[str,
         notes.append(f"The ADM mass has a minimum, {point['adm_mass']:.7g}, at Omega = {point['omega']:.4g}.")
     if summary["directory"]:
         notes.append(f"The solutions, their table and their picture are in {summary['directory']}")
-    return [f"Sequence of {matter_and_units(solutions[0].binary.eos)}", [keys, *cells], "\n".join(filter(None, notes))]
+    return [f"Sequence of {members_and_units(solutions[0].binary)}", [keys, *cells], "\n".join(filter(None, notes))]

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 from ..._base.errors import AtTheCusp, CocalfError, CocalfWarning, MassShedding, switch
 from ..._base.naming import option
-from ..._request.binary import Binary, any_density_held, require_binary
+from ..._request.binary import Binary, any_density_held, any_hole, require_binary, stars_of
 from ..._request.options import ORBIT
 from ..._request.settings import Settings, require_settings
 from ..._solution.solution import Solution
+from ..._spacetime.results import only_stars
 from .curve import first_law
 from .folder import SequenceFolder
 from .result import SolvedSequence
-from .separations import least_shedding
+from .separations import least_shedding, nears_shedding
 from .span import Span, span_of
 from .steps import solve_each
 
@@ -24,16 +25,27 @@ class Ending(NamedTuple):
     failure: BaseException | None  # what stopped it early, unless that was mass shedding
 
 
-def _reason(stop: BaseException | None, span: Span, last: Solution) -> str:
+def _own_end(solutions: list[Solution]) -> str:
+    last, measure = solutions[-1], f"at {least_shedding(solutions[-1]):.2f} between a sphere's 1 and a cusp's 0"
+    if not any_hole(last.binary):
+        return f"The stars are near mass shedding, {measure}."
+    if last.adm_mass > min(one.adm_mass for one in solutions):
+        return "The ADM mass is past its minimum" + (
+            ", which comes before mass shedding." if stars_of(last.binary) else "."
+        )
+    if nears_shedding(last, solutions[0]):
+        return f"The star is near mass shedding, {measure}, which comes before a minimum of the ADM mass."
+    return "The ADM mass is still falling, but closer binaries do not converge."
+
+
+def _reason(stop: BaseException | None, span: Span, solutions: list[Solution]) -> str:
     if isinstance(stop, KeyboardInterrupt):
         return "The sequence was interrupted."
     if isinstance(stop, MassShedding | AtTheCusp):
         return f"The next binary is {'at' if isinstance(stop, AtTheCusp) else 'beyond'} mass shedding. {stop}"
     if stop is not None:
         return f"The next binary failed. {stop}"
-    if span.ends_at_shedding:
-        return f"The stars are near mass shedding, at {least_shedding(last):.2f} between a sphere's 1 and a cusp's 0."
-    return "The last value was reached."
+    return _own_end(solutions) if span.finds_its_end else "The last value was reached."
 
 
 def _cautions(solutions: list[Solution], span: Span, stop: BaseException | None) -> Iterable[str]:
@@ -46,7 +58,7 @@ def _cautions(solutions: list[Solution], span: Span, stop: BaseException | None)
             "allow. Check the equation of state, and try a higher resolution."
         )
     if span.vary in ORBIT and any_density_held(solutions[0].binary) and len(solutions) > 1:
-        ends = zip(solutions[0].stars, solutions[-1].stars, strict=True)
+        ends = zip(only_stars(solutions[0].stars), only_stars(solutions[-1].stars), strict=True)
         change = max(abs(last.rest_mass / first.rest_mass - 1) for first, last in ends)
         yield (
             f"The central density is held, so the rest mass changes by {change:.1e} along this sequence: it is no "
@@ -72,7 +84,7 @@ def run_sequence(
             warnings.catch_warnings(),
             tqdm(total=len(binaries), unit="binary", file=sys.stderr, disable=not progress) as bar,
         ):
-            if span.ends_at_shedding:  # it is meant to end there, and says so
+            if span.finds_its_end:  # it is meant to end there, and says so
                 warnings.filterwarnings("ignore", ".* near mass shedding", CocalfWarning)
             for solution in solve_each(binaries, settings, start):
                 if folder:
@@ -87,7 +99,7 @@ def run_sequence(
         folder.finish()
     for message in _cautions(solutions, span, stop):
         warnings.warn(message, CocalfWarning, stacklevel=3)
-    steps = SolvedSequence(solutions, span.vary, _reason(stop, span, solutions[-1]), folder.path if folder else None)
+    steps = SolvedSequence(solutions, span.vary, _reason(stop, span, solutions), folder.path if folder else None)
     return Ending(steps, None if isinstance(stop, MassShedding | AtTheCusp) else stop)
 
 
@@ -119,7 +131,8 @@ def sequence(
         Its values, as numbers or as text with units.
     first, last, points
         Instead of those, a range; by default of 12 points, from the binary's own value. For a separation `last`
-        defaults to where shedding nears, and `first` to 9 isotropic radii if the binary has none.
+        defaults to where shedding nears, and `first` to 9 isotropic radii if the binary has none. With a black hole
+        they are just past the minimum of mass, if that comes first, and at least 14 total masses.
     start
         A solution from which the first binary starts.
     progress

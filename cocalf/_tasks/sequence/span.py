@@ -8,8 +8,7 @@ import numpy as np
 from ..._base.errors import InputError, counted, finite, listed, shown
 from ..._base.naming import option
 from ..._bodies.kinds import lone_bodies
-from ..._request.binary import Binary
-from ..._request.equation_of_state import eos_from
+from ..._request.binary import Binary, matter_from
 from ..._request.options import DEFAULT_POINTS, FEWEST_POINTS, MATTER, MOST_POINTS, NUMERIC, Options, read_value
 from ..._request.variation import requested, with_option
 from .separations import first_separation, last_separation, separations
@@ -25,7 +24,7 @@ class Span(NamedTuple):
     at: list[Any] | None
 
     @property
-    def ends_at_shedding(self) -> bool:
+    def finds_its_end(self) -> bool:
         return self.at is None and self.last is None
 
     def require_ends(self) -> None:
@@ -66,7 +65,7 @@ class Span(NamedTuple):
                 f"Give {option('first')} and {option('last')}, or {option('at')}."
             )
         self.require_ends()
-        eos = eos_from(options)
+        eos = matter_from(options)
         first = (
             self._end("first", eos.has_units)
             if self.at is None

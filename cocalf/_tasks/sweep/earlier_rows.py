@@ -26,6 +26,8 @@ def _has_inputs(plan: Plan, row: dict[str, str]) -> bool:
 
 
 def _lies_on(eos: EquationOfState, row: dict[str, str], star: int) -> bool:
+    if row.get(f"kind{star}") == "black_hole":
+        return True
     density = float(row[f"central_density{star}"])
     return all(
         math.isclose(float(function(density)), float(row[f"central_{name}{star}"]), rel_tol=_SAME_MATTER)

@@ -13,6 +13,7 @@ from ..._request.equation_of_state import EquationOfState
 from ..._request.options import (
     CHOICE,
     COUNT,
+    KINDS,
     MOTION,
     NUMERIC,
     OF_BINARY,
@@ -101,6 +102,6 @@ def _vectors(options: Options, eos: EquationOfState) -> dict[str, list[Any]]:
 
 def request_from(options: Options, eos: EquationOfState) -> tuple[Binary, Settings]:
     """Options that were not given are absent. There is one thread unless they say otherwise."""
-    of_binary = {name: value for name, value in options.items() if name in NUMERIC or name in MOTION}
+    of_binary = {name: value for name, value in options.items() if name in NUMERIC | MOTION | KINDS}
     settings = {name: _setting(name, options[name]) for name in SETTINGS if name in options}
     return Binary.from_options(eos=eos, **of_binary | _vectors(options, eos)), Settings(**{"threads": 1, **settings})

@@ -16,7 +16,8 @@ from ..._base.errors import InputError
 from ..._base.files.inputs import note_matter
 from ..._base.files.text import read_text
 from ..._base.files.writing import PathName, as_path
-from ..._request.equation_of_state import EquationOfState, barotrope_of, eos_from
+from ..._request.binary import needs_no_matter
+from ..._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of, eos_from
 from ..._request.options import MATTER, Options
 from .axes import Axis, Column, Sampler, refuse_too_many, varied
 from .case_list import read_cases
@@ -58,6 +59,8 @@ class Plan:
 
     def eos(self, options: Options) -> EquationOfState:
         """Each is loaded once, as by a command that runs in the plan's folder."""
+        if needs_no_matter(options):
+            return NO_MATTER
         if (given := tuple(map(options.get, MATTER))) not in self._matter:
             note_matter(options.get("eos"), self._home)
             self._matter[given] = eos_from(options, self._home)

@@ -74,7 +74,7 @@ def _table_bytes(table: ColdTable) -> bytes:
 def matter_of(evolution: Evolution) -> Matter:
     """Pieces that AthenaK would get wrong by over half of what its importer allows go as a table too."""
     pieces = evolution.spacetime.eos.pieces
-    central = max(star.central_density for star in evolution.spacetime.results.stars)
+    central = max(evolution.central_densities)
     fits = 0 < len(pieces) <= _MOST_PIECES and abs(math.log(pieces[0].kappa) * pieces[0].index_n) < 500
     if fits and (fault := _energy_fault(pieces, central)) < evolution.eos_tolerance / 2:
         note = f"AthenaK's piecewise polytrope has a fault that puts epsilon off by {fault:.1e} here; see the manual."

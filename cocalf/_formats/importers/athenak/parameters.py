@@ -4,19 +4,34 @@ import math
 
 import numpy as np
 
-from ..evolution import READER_FILE, Evolution, Setup, needs_of
-from .matter import matter_of
-from .mesh import Mesh, mesh_of, most_blocks
+from ..evolution import READER_FILE, Evolution, Region, Setup, needs_of
+from .matter import Matter, matter_of
+from .mesh import Mesh, mesh_of, most_blocks, refined_radius
 
 INPUT_FILE = "binary.athinput"
 _GHOSTS = 4
 _SPARE_BLOCKS = 1.15  # a block that a star has left stays for a while
 _BYTES_PER_CELL = 3000  # ghosts included, measured
+_COLD, _FOR_EVER = 1e-20, 1e20  # a temperature and a time
+_EXCISED_LAPSE = 0.1  # below that on a horizon of chi = 0.9, and far below that in any stable star
 
 Blocks = dict[str, dict[str, object]]
 
 
-def _mesh(mesh: Mesh, centres: list[complex], blocks: int) -> Blocks:
+def _refined_region(mesh: Mesh, region: Region) -> dict[str, object]:
+    centre, radius = region.centre, refined_radius(region)
+    return {
+        "level": mesh.levels - region.coarser,
+        "x1min": centre.real - radius,
+        "x1max": centre.real + radius,
+        "x2min": centre.imag - radius,
+        "x2max": centre.imag + radius,
+        "x3min": 0.0 if mesh.mirrored else -radius,
+        "x3max": radius,
+    }
+
+
+def _mesh(mesh: Mesh, regions: list[Region], blocks: int) -> Blocks:
     root: dict[str, object] = {"nghost": _GHOSTS}
     for axis in (1, 2, 3):
         halved = mesh.mirrored and axis == 3
@@ -27,18 +42,6 @@ def _mesh(mesh: Mesh, centres: list[complex], blocks: int) -> Blocks:
             f"ix{axis}_bc": "reflect" if halved else "diode",
             f"ox{axis}_bc": "diode",
         }
-    regions: Blocks = {
-        f"refined_region{number}": {
-            "level": mesh.levels,
-            "x1min": centre.real - mesh.radius,
-            "x1max": centre.real + mesh.radius,
-            "x2min": centre.imag - mesh.radius,
-            "x2max": centre.imag + mesh.radius,
-            "x3min": 0.0 if mesh.mirrored else -mesh.radius,
-            "x3max": mesh.radius,
-        }
-        for number, centre in enumerate(centres, 1)
-    }
     return {
         "mesh": root,
         "meshblock": {f"nx{axis}": mesh.block for axis in (1, 2, 3)},
@@ -50,7 +53,7 @@ def _mesh(mesh: Mesh, centres: list[complex], blocks: int) -> Blocks:
         },
         "amr_criterion0": {"method": "user"},
         "z4c_amr": {"method": "tracker"},
-        **regions,
+        **{f"refined_region{number}": _refined_region(mesh, one) for number, one in enumerate(regions, 1)},
     }
 
 
@@ -67,7 +70,7 @@ def _fluid(evolution: Evolution) -> dict[str, object]:
         "fofc": "true",
         "dfloor": evolution.atmosphere,
         "dthreshold": 1.02,
-        "tfloor": 1e-20,
+        "tfloor": _COLD,
         "gamma_max": 10.0,
     }
     if table and table.has_fractions:
@@ -77,7 +80,7 @@ def _fluid(evolution: Evolution) -> dict[str, object]:
     return fluid
 
 
-def _spacetime(evolution: Evolution, mesh: Mesh, centres: list[complex]) -> dict[str, object]:
+def _spacetime(evolution: Evolution, mesh: Mesh) -> dict[str, object]:
     """The moving-puncture gauge. A damped shift would slow the stars in its coordinates, by 30% for eta = 0.3."""
     z4c: dict[str, object] = {
         "lapse_oplog": 2.0,
@@ -88,16 +91,37 @@ def _spacetime(evolution: Evolution, mesh: Mesh, centres: list[complex]) -> dict
         "damp_kappa2": 0.0,
         "tracker_mode": "ode",  # the other, which seeks the least lapse, steps through a mirror and off the mesh
     }
-    for number, centre in enumerate(centres):
-        place = {"type": "NS", "x": centre.real, "y": centre.imag, "radius": mesh.radius}
+    for number, region in enumerate(evolution.regions):
+        place: dict[str, object] = {"type": "BH", "mass": region.hole.mass} if region.hole else {"type": "NS"}
+        place |= {"x": region.centre.real, "y": region.centre.imag}
+        place |= {"radius": refined_radius(region), "reflevel": mesh.levels - region.coarser}
         z4c |= {f"co_{number}_{name}": value for name, value in place.items()}
     return z4c
 
 
-def _outputs(period: float) -> Blocks:
+def _horizon_finder(evolution: Evolution) -> Blocks:
+    """Each horizon follows its body's tracker."""
+    holes = [(tracker, region.hole) for tracker, region in enumerate(evolution.regions) if region.hole]
+    finder: dict[str, object] = {"num_horizons": len(holes), "npunct": 2, "lmax": 6, "ntheta": 12}
+    for number, (tracker, hole) in enumerate(holes):
+        own = {"use_puncture": tracker, "mass_tol": 1e-6 * hole.mass, "start_time": 0.0, "stop_time": _FOR_EVER}
+        finder |= {f"{name}_{number}": value for name, value in own.items()}
+    return {"fastflow": finder} if holes else {}
+
+
+def _excision(evolution: Evolution) -> dict[str, object]:
+    """Matter deep inside a horizon is replaced by the atmosphere, before its primitive variables fail there."""
+    if not any(region.hole for region in evolution.regions):
+        return {"excise": "false", "a": 0.0}
+    inside = {"excision_scheme": "lapse", "excise_lapse": _EXCISED_LAPSE}
+    return {"excise": "true", "a": 0.0, **inside, "dexcise": evolution.atmosphere, "texcise": _COLD}
+
+
+def _outputs(evolution: Evolution) -> Blocks:
+    period, shown = evolution.period, "mhd_w" if evolution.central_densities else "z4c_alpha"
     return {
         "output1": {"file_type": "hst", "dt": period / 400, "data_format": "%20.12e"},
-        "output2": {"file_type": "bin", "variable": "mhd_w", "slice_x3": 0.0, "dt": period / 16},
+        "output2": {"file_type": "bin", "variable": shown, "slice_x3": 0.0, "dt": period / 16},
         "output3": {"file_type": "bin", "variable": "con", "slice_x3": 0.0, "dt": period / 16},
         "output4": {"file_type": "rst", "dt": period / 4},
     }
@@ -111,12 +135,12 @@ def _as_text(remarks: list[str], blocks: Blocks) -> bytes:
 
 
 def setup(evolution: Evolution) -> Setup:
-    centres = [complex(*star.centre[:2]) for star in evolution.spacetime.results.stars]
-    mesh, matter = mesh_of(evolution, centres), matter_of(evolution)
-    blocks = most_blocks(mesh, centres)
+    mesh, matter = mesh_of(evolution), matter_of(evolution) if evolution.central_densities else Matter({}, {}, [])
+    blocks = most_blocks(mesh, evolution.regions)
     room = math.ceil(_SPARE_BLOCKS * blocks)
     cells, memory = blocks * mesh.block**3, float(room * (mesh.block + 2 * _GHOSTS) ** 3 * _BYTES_PER_CELL)
     notes = [f"Each rank reserves max_nmb_per_rank blocks: divide its {room} among the ranks.", *matter.notes]
+    fluid = {"coord": _excision(evolution), "mhd": _fluid(evolution) | matter.parameters}
     parameters: Blocks = {
         "job": {"basename": "binary"},
         "problem": {"initial_data_file": READER_FILE, "eos_tolerance": evolution.eos_tolerance, "user_hist": "true"},
@@ -127,12 +151,12 @@ def setup(evolution: Evolution) -> Setup:
             "nlim": -1,
             "tlim": evolution.duration,
         },
-        **_mesh(mesh, centres, room),
-        "coord": {"excise": "false", "a": 0.0},
-        "mhd": _fluid(evolution) | matter.parameters,
+        **_mesh(mesh, evolution.regions, room),
+        **(fluid if evolution.central_densities else {}),
         "adm": {},
-        "z4c": _spacetime(evolution, mesh, centres),
-        **_outputs(evolution.period),
+        "z4c": _spacetime(evolution, mesh),
+        **_horizon_finder(evolution),
+        **_outputs(evolution),
     }
     remarks = ["Written by cocalf, for its problem generator.", needs_of(cells, memory), *notes]
     return Setup({INPUT_FILE: _as_text(remarks, parameters), **matter.files}, cells, memory, notes)

@@ -76,7 +76,7 @@ def _table_text(cold: ColdTable, thermal_gamma: float) -> str:
 
 def _of_table(evolution: Evolution) -> Matter:
     cold = cold_table(evolution, _ROWS, "The Einstein Toolkit's EOS_Omni")
-    crust = _CRUST * min(star.central_density for star in evolution.spacetime.results.stars)
+    crust = _CRUST * min(evolution.central_densities)
     kappa = float(np.interp(crust, cold.density, cold.pressure)) / crust ** (4 / 3)
     parameters = _fallback(kappa, 4 / 3) | {"coldeos_read_table": True, "coldeos_table_name": TABLE_FILE}
     notes = [

@@ -2,6 +2,7 @@
 
 from ..evolution import READER_FILE, Evolution, Setup, needs_of
 from .grid import GHOSTS, SUBSTEPS, Boxes, boxes_of, count_points
+from .horizons import horizon_parameters, horizon_thorns
 from .matter import Matter, matter_of
 
 PARAMETER_FILE = "binary.par"
@@ -13,7 +14,7 @@ _THORNS = (
     "Boundary CartGrid3D CoordBase InitBase IOUtil SymBase Time MoL SpaceMask NaNChecker",
     "Carpet CarpetLib CarpetReduce CarpetRegrid2 LoopControl",
     "CarpetIOASCII CarpetIOBasic CarpetIOHDF5 CarpetIOScalar",
-    "ADMBase CoordGauge StaticConformal HydroBase TmunuBase EOS_Omni GRHydro",
+    "ADMBase CoordGauge StaticConformal HydroBase TmunuBase",
     "GenericFD NewRad ML_BSSN ML_BSSN_Helper ML_ADMConstraints CocalfID",
 )
 
@@ -58,14 +59,14 @@ def _refinement(boxes: Boxes) -> Section:
         "freeze_unaligned_levels": True,
         "freeze_unaligned_parent_levels": True,
     }
-    for centre in (1, 2):
-        regrid[f"num_levels_{centre}"] = len(boxes.radii) + 1
+    for centre, radii in enumerate(boxes.radii, 1):
+        regrid[f"num_levels_{centre}"] = len(radii) + 1
         regrid[f"movement_threshold_{centre}"] = boxes.finest_spacing / 2
-        regrid |= {f"radius_{centre}[{level}]": radius for level, radius in enumerate(boxes.radii, 1)}
+        regrid |= {f"radius_{centre}[{level}]": radius for level, radius in enumerate(radii, 1)}
     return {
         "Carpet": {
             "domain_from_coordbase": True,
-            "max_refinement_levels": len(boxes.radii) + 1,
+            "max_refinement_levels": boxes.levels + 1,
             "ghost_size": GHOSTS,
             "use_buffer_zones": True,
             "prolongation_order_space": 5,
@@ -124,7 +125,8 @@ def _fluid(evolution: Evolution, matter: Matter) -> Section:
     }
 
 
-def _output(boxes: Boxes) -> Section:
+def _output(boxes: Boxes, *, has_matter: bool) -> Section:
+    shown = "ADMBase::alp" + " HydroBase::rho" * has_matter
     every = boxes.coarse_step  # only then are all levels at one time
     return {
         "IO": {
@@ -136,16 +138,16 @@ def _output(boxes: Boxes) -> Section:
             "checkpoint_on_terminate": True,
         },
         "IOHDF5": {"checkpoint": True},
-        "IOBasic": {"outInfo_every": every, "outInfo_reductions": "maximum", "outInfo_vars": "HydroBase::rho"},
+        "IOBasic": {"outInfo_every": every, "outInfo_reductions": "minimum maximum", "outInfo_vars": shown},
         "IOScalar": {
             "outScalar_every": every,
             "outScalar_reductions": "minimum maximum norm2 sum",
-            "outScalar_vars": "ADMBase::alp HydroBase::rho GRHydro::dens ML_ADMConstraints::H",
+            "outScalar_vars": shown + " GRHydro::dens" * has_matter + " ML_ADMConstraints::H",
         },
-        "IOASCII": {"out1D_every": every, "out1D_d": False, "out1D_vars": "ADMBase::alp HydroBase::rho"},
+        "IOASCII": {"out1D_every": every, "out1D_d": False, "out1D_vars": shown},
         "NaNChecker": {
             "check_every": every,
-            "check_vars": "ADMBase::alp HydroBase::rho",
+            "check_vars": shown,
             "action_if_found": "terminate",
         },
     }
@@ -163,21 +165,22 @@ def _paragraph(comment: str, section: Section) -> str:
 
 
 def setup(evolution: Evolution) -> Setup:
-    matter, boxes = matter_of(evolution), boxes_of(evolution)
+    has_matter, boxes, finders = bool(evolution.central_densities), boxes_of(evolution), horizon_thorns(evolution)
+    matter = matter_of(evolution) if has_matter else Matter("", {}, {}, [])
+    fluid = _fluid(evolution, matter) if has_matter else {}
     sections = {
-        "The initial data. The thorn also puts the two centres of refinement on the stars.": _initial_data(
+        "The initial data. The thorn also puts the two centres of refinement on the bodies.": _initial_data(
             evolution, boxes
         ),
         "The domain": _domain(evolution, boxes),
         f"The refinement, down to a spacing of {boxes.finest_spacing:.4g}": _refinement(boxes),
         "The steps in time": _stepping(evolution),
         "1+log slicing and a Gamma driver. Damping the shift would slow the orbit in these coordinates.": _spacetime(),
-        "The fluid. The run stops at the start if its equation of state is not that of the data.": _fluid(
-            evolution, matter
-        ),
-        "The output. A run goes on from its last checkpoint, if it finds one.": _output(boxes),
+        "The fluid. The run stops at the start if its equation of state is not that of the data.": fluid,
+        "The horizons": horizon_parameters(evolution, boxes) if finders else {},
+        "The output. A run goes on from its last checkpoint, if it finds one.": _output(boxes, has_matter=has_matter),
     }
-    thorns = [*_THORNS, "ReflectionSymmetry"] if evolution.mirrored else _THORNS
+    thorns = [*_THORNS, *["EOS_Omni GRHydro"] * has_matter, *finders, *["ReflectionSymmetry"] * evolution.mirrored]
     points = count_points(boxes, evolution)
     remarks = [
         "Written by cocalf, in units G = c = Msun = 1. Start Cactus in this folder.",
@@ -187,7 +190,7 @@ def setup(evolution: Evolution) -> Setup:
     paragraphs = [
         "\n".join(f"# {remark}" for remark in remarks),
         "\n".join(f'ActiveThorns = "{line}"' for line in thorns),
-        *(_paragraph(comment, section) for comment, section in sections.items()),
+        *(_paragraph(comment, section) for comment, section in sections.items() if section),
     ]
     files = {PARAMETER_FILE: ("\n\n".join(paragraphs) + "\n").encode(), **matter.files}
     return Setup(files, points, points * _BYTES_A_POINT, matter.notes)

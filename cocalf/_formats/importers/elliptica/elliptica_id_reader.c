@@ -18,7 +18,7 @@ static const char *const FIELDS[COCALF_N_FIELDS] = {
     "grhd_rho", "grhd_epsl", "grhd_p",  "grhd_vx", "grhd_vy", "grhd_vz"};
 
 typedef struct {
-    const char *theirs, *ours; /* ours has %c for the number of a star */
+    const char *theirs, *ours; /* ours has %c for the number of a body */
 } synonym;
 
 static const synonym OF_BINARY[] = {
@@ -26,7 +26,7 @@ static const synonym OF_BINARY[] = {
     {"ADM_mass", "adm_mass"},          {"Komar_mass", "komar_mass"},      {"binding_energy", "binding_energy"},
     {"Jz_ADM", "angular_momentum"},    {"Px_ADM", "linear_momentum_x"},   {"Py_ADM", "linear_momentum_y"},
     {"Pz_ADM", "linear_momentum_z"}};
-static const synonym OF_STAR[] = {
+static const synonym OF_BODY[] = {
     {"center_x", "centre%c_x"},
     {"center_y", "centre%c_y"},
     {"center_z", "centre%c_z"},
@@ -36,13 +36,29 @@ static const synonym OF_STAR[] = {
     {"rho0_center", "central_density%c"},
     {"pressure_center", "central_pressure%c"},
     {"energy_density_center", "central_energy_density%c"},
+    {"irreducible_mass", "irreducible_mass%c"},
+    {"irreducible_mass_current", "irreducible_mass%c"},
+    {"Christodoulou_mass", "mass%c"},
+    {"Christodoulou_mass_current", "mass%c"},
     {"mass_shedding_indicator", "shedding%c"},
     {"chi_x", "chi%c_x"},
     {"chi_y", "chi%c_y"},
     {"chi_z", "chi%c_z"},
+    {"chi_x_current", "chi%c_x"},
+    {"chi_y_current", "chi%c_y"},
+    {"chi_z_current", "chi%c_z"},
     {"spin_x", "spin_angular_momentum%c_x"},
     {"spin_y", "spin_angular_momentum%c_y"},
     {"spin_z", "spin_angular_momentum%c_z"}};
+
+/* What Elliptica calls a kind of binary, and how its parameters and those of each body begin. */
+typedef struct {
+    const char *name, *binary, *bodies[2];
+} system_names;
+
+static const system_names SYSTEMS[2][2] = { /* by whether each body is a hole */
+    {{"NS_NS_binary_initial_data", "NSNS_", {"NS1_", "NS2_"}}, {"BH_NS_binary_initial_data", "BHNS_", {"NS_", "BH_"}}},
+    {{"BH_NS_binary_initial_data", "BHNS_", {"BH_", "NS_"}}, {"BH_BH_binary_initial_data", "BHBH_", {"BH1_", "BH2_"}}}};
 
 typedef struct {
     Elliptica_ID_Reader_T shown; /* first, so that a pointer to it is one to the whole */
@@ -100,6 +116,18 @@ static double scalar(const reader *own, const char *pattern, char star, const ch
     return value;
 }
 
+static int is_hole(const reader *own, char body) {
+    double radius;
+    return cocalf_scalar(own->data, body == '1' ? "horizon_radius1" : "horizon_radius2", &radius) == COCALF_OK;
+}
+
+static const system_names *system_of(const reader *own) { return &SYSTEMS[is_hole(own, '1')][is_hole(own, '2')]; }
+
+/* The rest of a name after the prefix, or NULL if it begins otherwise. */
+static const char *after(const char *prefix, const char *name) {
+    return strncmp(name, prefix, strlen(prefix)) == 0 ? name + strlen(prefix) : NULL;
+}
+
 static const char *our_name(const synonym *synonyms, size_t count, const char *theirs) {
     for (size_t i = 0; i < count; i++)
         if (strcmp(theirs, synonyms[i].theirs) == 0) return synonyms[i].ours;
@@ -111,10 +139,11 @@ static double of_binary(const reader *own, const char *name, const char *asked) 
     return is_centre_of_mass ? 0 : scalar(own, our_name(OF_BINARY, COUNT(OF_BINARY), name), 0, asked);
 }
 
-static double of_star(const reader *own, char star, const char *name, const char *asked) {
+static double of_body(const reader *own, char star, const char *name, const char *asked) {
     static const char *const radii[] = {"radius_toward%c", "radius_away%c", "radius_side%c", "radius_pole%c"};
     double (*extreme)(double, double) = !strcmp(name, "max_radius") ? fmax : !strcmp(name, "min_radius") ? fmin : NULL;
-    if (!extreme) return scalar(own, our_name(OF_STAR, COUNT(OF_STAR), name), star, asked);
+    if (!extreme) return scalar(own, our_name(OF_BODY, COUNT(OF_BODY), name), star, asked);
+    if (is_hole(own, star)) return scalar(own, "horizon_radius%c", star, asked);
     double radius = scalar(own, radii[0], star, asked);
     for (size_t i = 1; i < COUNT(radii); i++) radius = extreme(radius, scalar(own, radii[i], star, asked));
     return radius;
@@ -123,9 +152,11 @@ static double of_star(const reader *own, char star, const char *name, const char
 static double parameter(const char *name, Elliptica_ID_Reader_T *idr) {
     const reader *own = (reader *)idr;
     double value;
-    if (strncmp(name, "NSNS_", 5) == 0) return of_binary(own, name + 5, name);
-    if (strncmp(name, "NS1_", 4) == 0 || strncmp(name, "NS2_", 4) == 0) return of_star(own, name[2], name + 4, name);
-    if (cocalf_scalar(own->data, name, &value) != COCALF_OK) fail("This binary of two stars has no value of ", name);
+    const char *rest = after(system_of(own)->binary, name);
+    if (rest) return of_binary(own, rest, name);
+    for (int body = 0; body < 2; body++)
+        if ((rest = after(system_of(own)->bodies[body], name))) return of_body(own, "12"[body], rest, name);
+    if (cocalf_scalar(own->data, name, &value) != COCALF_OK) fail("This binary has no value of ", name);
     return value;
 }
 
@@ -148,7 +179,7 @@ Elliptica_ID_Reader_T *elliptica_id_reader_init(const char *path, const char *op
                                          .fieldx = field_at,
                                          .get_param_dbl = parameter,
                                          .set_param = set_parameter,
-                                         .system = copy_of("NS_NS_binary_initial_data"),
+                                         .system = copy_of(system_of(own)->name),
                                          .checkpoint_path = copy_of(path),
                                          .option = copy_of(option)};
     return &own->shown;

@@ -22,10 +22,6 @@ std::runtime_error failure(const std::string &cause) {
     return std::runtime_error("cocalf, standing in for FUKA's exporter: " + cause);
 }
 
-std::runtime_error other_system(const std::string &system) {
-    return failure("its files hold two neutron stars, not " + system + ". Set the type of the data to BNS.");
-}
-
 // The calls have no handle, and some codes make one for every block of points.
 const cocalf_data *opened(const char *path) {
     static std::mutex guard;
@@ -40,12 +36,23 @@ const cocalf_data *opened(const char *path) {
     return files.emplace(path, std::move(data)).first->second.get();
 }
 
-}  // namespace
+void require_holes(const cocalf_data *data, int expected) {
+    static const char *const systems[] = {"two neutron stars. Set the type of the data to BNS.",
+                                          "a black hole and a star. Set the type of the data to BHNS.",
+                                          "two black holes. Set the type of the data to BBH."};
+    double radius;
+    const int holes = (cocalf_scalar(data, "horizon_radius1", &radius) == COCALF_OK) +
+                      (cocalf_scalar(data, "horizon_radius2", &radius) == COCALF_OK);
+    if (holes != expected) throw failure(std::string("this file holds ") + systems[holes]);
+}
 
-WithMatter KadathExportBNS(int n, const double *x, const double *y, const double *z, const char *path) {
+template <class Values>
+Values exported(int holes, int n, const double *x, const double *y, const double *z, const char *path) {
+    constexpr int kFields = std::tuple_size<Values>::value;
     const cocalf_data *data = opened(path);
+    require_holes(data, holes);
     if (n < 0 || (n > 0 && !(x && y && z))) throw failure("the points are missing.");
-    WithMatter values;
+    Values values;
     for (auto &field : values) field.resize(n);
     const int chunks = n / kChunk + (n % kChunk > 0);
     int failed = 0;
@@ -54,26 +61,33 @@ WithMatter KadathExportBNS(int n, const double *x, const double *y, const double
 #endif
     for (int chunk = 0; chunk < chunks; chunk++) {
         const int first = chunk * kChunk, count = std::min(kChunk, n - first);
-        double *fields[COCALF_N_FIELDS];
-        for (int k = 0; k < COCALF_N_FIELDS; k++) fields[k] = values[k].data() + first;
-        failed += cocalf_evaluate(data, count, x + first, y + first, z + first, COCALF_N_FIELDS, fields) != COCALF_OK;
+        double *fields[kFields];
+        for (int k = 0; k < kFields; k++) fields[k] = values[k].data() + first;
+        failed += cocalf_evaluate(data, count, x + first, y + first, z + first, kFields, fields) != COCALF_OK;
     }
     if (failed) throw failure(std::string("a point is not finite, or ") + path + " is damaged.");
     return values;
 }
 
-WithMatter KadathExportNS(int, const double *, const double *, const double *, const char *) {
-    throw other_system("one star");
+}  // namespace
+
+WithMatter KadathExportBNS(int n, const double *x, const double *y, const double *z, const char *path) {
+    return exported<WithMatter>(0, n, x, y, z, path);
 }
 
-WithMatter KadathExportBHNS(int, const double *, const double *, const double *, const char *, double, int, double) {
-    throw other_system("a black hole and a star");
+WithMatter KadathExportBHNS(int n, const double *x, const double *y, const double *z, const char *path, double, int,
+                            double) {
+    return exported<WithMatter>(1, n, x, y, z, path);
+}
+
+Vacuum KadathExportBBH(int n, const double *x, const double *y, const double *z, const char *path, double, int, double) {
+    return exported<Vacuum>(2, n, x, y, z, path);
+}
+
+WithMatter KadathExportNS(int, const double *, const double *, const double *, const char *) {
+    throw failure("its files hold a binary, not one star.");
 }
 
 Vacuum KadathExportBH(int, const double *, const double *, const double *, const char *, double, int, double) {
-    throw other_system("a black hole");
-}
-
-Vacuum KadathExportBBH(int, const double *, const double *, const double *, const char *, double, int, double) {
-    throw other_system("two black holes");
+    throw failure("its files hold a binary, not one black hole.");
 }

@@ -12,11 +12,14 @@
 std::array<std::vector<double>, 22> KadathExportBNS(int n, const double *x, const double *y, const double *z,
                                                     const char *path);
 
-// Callers link these too, for other systems. They throw.
+// A black hole and a star; and two holes, without the matter. The last three arguments say how FUKA is to extrapolate
+// into a horizon. They are not used, since the file has its own smooth filling.
+std::array<std::vector<double>, 22> KadathExportBHNS(int n, const double *x, const double *y, const double *z,
+                                                     const char *path, double, int, double);
+std::array<std::vector<double>, 16> KadathExportBBH(int n, const double *x, const double *y, const double *z,
+                                                    const char *path, double, int, double);
+
+// Callers link these too, for one body. They throw.
 std::array<std::vector<double>, 22> KadathExportNS(int, const double *, const double *, const double *, const char *);
-std::array<std::vector<double>, 22> KadathExportBHNS(int, const double *, const double *, const double *, const char *,
-                                                     double, int, double);
 std::array<std::vector<double>, 16> KadathExportBH(int, const double *, const double *, const double *, const char *,
                                                    double, int, double);
-std::array<std::vector<double>, 16> KadathExportBBH(int, const double *, const double *, const double *, const char *,
-                                                    double, int, double);

@@ -21,6 +21,7 @@ struct Array {
   std::vector<int> shape;
   std::shared_ptr<std::vector<Real>> values;
 
+  Array() = default;
   template <class... Sizes>
   explicit Array(const char *, Sizes... sizes)
       : shape{sizes...}, values(std::make_shared<std::vector<Real>>((sizes * ...))) {}

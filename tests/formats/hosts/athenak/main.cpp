@@ -1,4 +1,4 @@
-// Runs the problem generator on a block round each star. Its arguments are parameters, as in block/name=value.
+// Runs the problem generator on a block round each body. Its arguments are parameters, as in block/name=value.
 // The file `matter` has the cold rho, p and e, row by row. The files `metric`, `gauge` and `fluid` get the arrays.
 #include <fstream>
 #include <iostream>
@@ -61,10 +61,12 @@ int main(int argc, char **argv) {
   mhd::MHD matter{array(5 + scalars), array(5 + scalars), scalars};
   z4c::Z4c z4c{array(z4c::Z4c::nz4c)};
   for (int star = 0; star < 2; ++star) z4c.ptracker.push_back(std::make_shared<CompactObjectTracker>());
-  const auto fluid = Fluid(pin);
+  const bool has_matter = pin.texts.count("mhd/eos");
+  const auto fluid = has_matter ? Fluid(pin) : nullptr;
   Mesh mesh{Box(pin, "mesh", cells), cells, nullptr, 0};
-  MeshBlockPack pack{&mesh, &blocks, &metric, &matter, &z4c, fluid.get(), 2};
-  mesh.pmb_pack = fluid->pack = &pack;
+  MeshBlockPack pack{&mesh, &blocks, &metric, has_matter ? &matter : nullptr, &z4c, fluid.get(), 2};
+  mesh.pmb_pack = &pack;
+  if (fluid) fluid->pack = &pack;
 
   ProblemGenerator generator{&mesh};
   HistoryData history;

@@ -30,6 +30,18 @@ void RequireMirrorSymmetry(const cocalf::File &file) {
     cocalf::Stop("The mesh ends at z = 0, but a spin is tilted, so the binary has no mirror in z.");
 }
 
+void RequireKinds(const cocalf::File &file, MeshBlockPack *pack) {
+  for (int body = 0; body < 2; ++body) {
+    const std::string name = "<z4c> co_" + std::to_string(body);
+    const bool is_hole = file.Has("horizon_radius" + std::to_string(body + 1));
+    if (is_hole != (cocalf::hole_masses[body] > 0))
+      cocalf::Stop(name + (is_hole ? "_type must be BH, with a mass: that body is a hole." : "_type must be NS."));
+    if (!is_hole && !pack->pdyngr) cocalf::Stop("A binary with a star needs the blocks <mhd> and <adm>.");
+  }
+  if (pack->pdyngr && cocalf::hole_masses[0] > 0 && cocalf::hole_masses[1] > 0)
+    cocalf::Stop("Two black holes have no matter. Leave out the block <mhd>.");
+}
+
 void PlaceTrackers(const cocalf::File &file, MeshBlockPack *pack) {
   double centres[2][3];
   for (int star = 0; star < 2; ++star)
@@ -48,7 +60,7 @@ void StartZ4c(MeshBlockPack *pack, ParameterInput *pin) {
 void FindEvolvedVariables(MeshBlockPack *pack, ParameterInput *pin) {
   const auto &block = pack->pmesh->mb_indcs;
   const int more = 2 * block.ng - 1;
-  pack->pdyngr->PrimToConInit(0, block.nx1 + more, 0, block.nx2 + more, 0, block.nx3 + more);
+  if (pack->pdyngr) pack->pdyngr->PrimToConInit(0, block.nx1 + more, 0, block.nx2 + more, 0, block.nx3 + more);
   if (block.ng == 2) StartZ4c<2>(pack, pin);
   else if (block.ng == 3) StartZ4c<3>(pack, pin);
   else if (block.ng == 4) StartZ4c<4>(pack, pin);
@@ -59,10 +71,15 @@ void FindEvolvedVariables(MeshBlockPack *pack, ParameterInput *pin) {
 
 void ProblemGenerator::UserProblem(ParameterInput *pin, const bool restart) {
   MeshBlockPack *pack = pmy_mesh_->pmb_pack;
-  if (!pack->pdyngr || !pack->pz4c || pack->pz4c->ptracker.size() < 2)
-    cocalf::Stop("A binary needs the blocks <mhd>, <adm> and <z4c>, and two trackers, co_0_type and co_1_type.");
+  if (!pack->pz4c || pack->pz4c->ptracker.size() < 2)
+    cocalf::Stop("A binary needs the block <z4c>, and two trackers, co_0_type and co_1_type.");
   user_ref_func = &Refine;
   user_hist_func = &cocalf::RecordCentroids;
+  for (int body = 0; body < 2; ++body) {
+    const std::string name = "co_" + std::to_string(body);
+    const bool is_hole = pin->GetString("z4c", name + "_type").rfind('B', 0) == 0;  // BH or BlackHole
+    cocalf::hole_masses[body] = is_hole ? pin->GetOrAddReal("z4c", name + "_mass", 0) : 0;
+  }
   cocalf::BeginCentroids(pin->GetString("job", "basename") + ".centroids.txt", restart);
   if (restart) return;
 
@@ -70,8 +87,9 @@ void ProblemGenerator::UserProblem(ParameterInput *pin, const bool restart) {
   const bool our_lapse = TakesOurs(pin, "initial_lapse", "precollapsed");
   const bool our_shift = TakesOurs(pin, "initial_shift", "zero");
   if (cocalf::IsMirrored(pmy_mesh_)) RequireMirrorSymmetry(file);
-  cocalf::RequireSameMatter(file, pack, pin->GetOrAddReal("problem", "eos_tolerance", 0.01));
-  cocalf::FillFields(file, pack, pin->GetReal("mhd", "dfloor"), our_shift);
+  RequireKinds(file, pack);
+  if (pack->pdyngr) cocalf::RequireSameMatter(file, pack, pin->GetOrAddReal("problem", "eos_tolerance", 0.01));
+  cocalf::FillFields(file, pack, pack->pdyngr ? pin->GetReal("mhd", "dfloor") : 0, our_shift);
   PlaceTrackers(file, pack);
   FindEvolvedVariables(pack, pin);
   if (!our_lapse) pack->pz4c->GaugePreCollapsedLapse(pack, pin);

@@ -1,4 +1,5 @@
-// The history of each star's centre of rest mass, for `cocalf eccentricity`. AthenaK's trackers are too rough for that.
+// The history of each body's centroid, for `cocalf eccentricity`. AthenaK's trackers are too rough for that. A star's is
+// its centre of rest mass, and a hole's that of the pit in the lapse.
 #pragma once
 
 #include <algorithm>
@@ -23,6 +24,10 @@
 namespace cocalf {
 
 inline std::string centroids_path;
+inline double hole_masses[2];  // 0 for a star
+
+constexpr double kPitLapse = 0.3;  // about that on a horizon, in the moving-puncture gauge
+constexpr double kPitReach = 1.5;  // in the hole's masses. A compact star's lapse can be as low
 
 inline bool IsMirrored(const Mesh *mesh) { return mesh->mesh_size.x3min == 0; }
 
@@ -37,30 +42,45 @@ inline void MoveTrackers(MeshBlockPack *pack, const double (&centres)[2][3]) {
   }
 }
 
-struct Stars {
-  double moments[2][4] = {};  // of the conserved rest mass: of x, y, z and 1
+inline double Distance(const double *a, const double *b) { return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]); }
+
+struct Bodies {
+  double trackers[2][3];
+  double moments[2][4] = {};  // of the weight: of x, y, z and 1
   double largest_density[2] = {};
 
+  void Add(int body, const double (&place)[3], double weight) {
+    for (int axis = 0; axis < 3; ++axis) moments[body][axis] += weight * place[axis];
+    moments[body][3] += weight;
+  }
+
+  void AddLapse(const double (&place)[3], double volume, double lapse) {
+    for (int body = 0; body < 2 && lapse < kPitLapse; ++body)
+      if (Distance(place, trackers[body]) < kPitReach * hole_masses[body])
+        Add(body, place, volume * (kPitLapse - lapse) * (kPitLapse - lapse));
+  }
+
   // A cell belongs to the nearer tracker, unless it is farther than the other one: distant gas has a long lever.
-  void Add(const double (&trackers)[2][3], const double (&place)[3], double mass, double density) {
-    auto distance = [](const double *a, const double *b) { return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]); };
-    const int star = distance(place, trackers[1]) < distance(place, trackers[0]);
-    if (distance(place, trackers[star]) > distance(trackers[0], trackers[1])) return;
-    for (int axis = 0; axis < 3; ++axis) moments[star][axis] += mass * place[axis];
-    moments[star][3] += mass;
+  void AddMatter(const double (&place)[3], double mass, double density) {
+    const int star = Distance(place, trackers[1]) < Distance(place, trackers[0]);
+    if (hole_masses[star] > 0 || Distance(place, trackers[star]) > Distance(trackers[0], trackers[1])) return;
+    Add(star, place, mass);
     largest_density[star] = std::max(largest_density[star], density);
   }
 };
 
-inline Stars MeasureStars(MeshBlockPack *pack) {
-  const auto conserved = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), pack->pmhd->u0);
-  const auto primitive = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), pack->pmhd->w0);
+inline Bodies MeasureBodies(MeshBlockPack *pack) {
+  auto on_host = [](const auto &array) { return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), array); };
+  using Copy = decltype(on_host(pack->pz4c->u0));
+  const bool has_hole = hole_masses[0] > 0 || hole_masses[1] > 0;
+  const Copy gauge = has_hole ? on_host(pack->pz4c->u0) : Copy();
+  const Copy conserved = pack->pmhd ? on_host(pack->pmhd->u0) : Copy();
+  const Copy primitive = pack->pmhd ? on_host(pack->pmhd->w0) : Copy();
   const auto &block = pack->pmesh->mb_indcs;
-  double trackers[2][3];
+  Bodies bodies;
   for (int star = 0; star < 2; ++star)
-    for (int axis = 0; axis < 3; ++axis) trackers[star][axis] = pack->pz4c->ptracker[star]->GetPos(axis);
+    for (int axis = 0; axis < 3; ++axis) bodies.trackers[star][axis] = pack->pz4c->ptracker[star]->GetPos(axis);
 
-  Stars stars;
   for (int m = 0; m < pack->nmb_thispack; ++m) {
     const auto &box = pack->pmb->mb_size.h_view(m);
     const double volume = box.dx1 * box.dx2 * box.dx3;
@@ -70,14 +90,15 @@ inline Stars MeasureStars(MeshBlockPack *pack) {
           const double place[3] = {CellCenterX(i - block.is, block.nx1, box.x1min, box.x1max),
                                    CellCenterX(j - block.js, block.nx2, box.x2min, box.x2max),
                                    CellCenterX(k - block.ks, block.nx3, box.x3min, box.x3max)};
-          stars.Add(trackers, place, conserved(m, IDN, k, j, i) * volume, primitive(m, IDN, k, j, i));
+          if (has_hole) bodies.AddLapse(place, volume, gauge(m, z4c::Z4c::I_Z4C_ALPHA, k, j, i));
+          if (pack->pmhd) bodies.AddMatter(place, conserved(m, IDN, k, j, i) * volume, primitive(m, IDN, k, j, i));
         }
   }
 #if MPI_PARALLEL_ENABLED
-  MPI_Allreduce(MPI_IN_PLACE, stars.moments, 8, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-  MPI_Allreduce(MPI_IN_PLACE, stars.largest_density, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, bodies.moments, 8, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, bodies.largest_density, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
 #endif
-  return stars;
+  return bodies;
 }
 
 // A restart adds to the file that is there.
@@ -90,17 +111,17 @@ inline void BeginCentroids(const std::string &path, bool restart) {
 
 // AthenaK sums its own history over the ranks, so only the first gives it the largest density.
 inline void RecordCentroids(HistoryData *history, Mesh *mesh) {
-  const Stars stars = MeasureStars(mesh->pmb_pack);
+  const Bodies bodies = MeasureBodies(mesh->pmb_pack);
   const bool writes = global_variable::my_rank == 0, mirrored = IsMirrored(mesh);
   history->nhist = 1;
   history->label[0] = "rho-max";
-  history->hdata[0] = writes ? std::max(stars.largest_density[0], stars.largest_density[1]) : 0;
-  if (stars.moments[0][3] == 0 || stars.moments[1][3] == 0) return;  // the trackers have merged
+  history->hdata[0] = writes ? std::max(bodies.largest_density[0], bodies.largest_density[1]) : 0;
+  if (bodies.moments[0][3] == 0 || bodies.moments[1][3] == 0) return;  // the trackers have merged
 
   double centroids[2][3] = {};
   for (int star = 0; star < 2; ++star)
     for (int axis = 0; axis < (mirrored ? 2 : 3); ++axis)
-      centroids[star][axis] = stars.moments[star][axis] / stars.moments[star][3];
+      centroids[star][axis] = bodies.moments[star][axis] / bodies.moments[star][3];
   MoveTrackers(mesh->pmb_pack, centroids);  // on their own they drift, and take the refinement with them
   if (!writes) return;
 
@@ -108,8 +129,9 @@ inline void RecordCentroids(HistoryData *history, Mesh *mesh) {
   file.precision(12);
   file << std::scientific << mesh->time;
   for (const auto &centroid : centroids) file << ' ' << centroid[0] << ' ' << centroid[1] << ' ' << centroid[2];
-  for (const auto &moment : stars.moments) file << ' ' << (mirrored ? 2 : 1) * moment[3];
-  for (const double density : stars.largest_density) file << ' ' << density;
+  for (int body = 0; body < 2; ++body)
+    file << ' ' << (hole_masses[body] > 0 ? 0 : (mirrored ? 2 : 1) * bodies.moments[body][3]);
+  for (const double density : bodies.largest_density) file << ' ' << density;
   file << '\n';
 }
 

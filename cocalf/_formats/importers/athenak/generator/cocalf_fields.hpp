@@ -38,7 +38,7 @@ struct Plane {
     for (int field = 0; field < kFields; ++field) fields[field] = values.data() + field * count;
     if (!with_fraction) fields[COCALF_ELECTRON_FRACTION] = nullptr;
     return cocalf_evaluate(file.data, count, x.data(), y.data(), z.data(), kFields, fields) == COCALF_OK &&
-           cocalf_add_atmosphere(file.data, atmosphere, count, kFields, fields) == COCALF_OK;
+           (atmosphere == 0 || cocalf_add_atmosphere(file.data, atmosphere, count, kFields, fields) == COCALF_OK);
   }
 
   double operator()(int field, int cell) const { return values[field * count + cell]; }
@@ -50,9 +50,10 @@ inline void FillFields(const File &file, MeshBlockPack *pack, double atmosphere,
   using Z4c = z4c::Z4c;
   auto metric = Kokkos::create_mirror_view(pack->padm->u_adm);
   auto gauge = Kokkos::create_mirror_view(pack->pz4c->u0);
-  auto fluid = Kokkos::create_mirror_view(pack->pmhd->w0);
-  const bool with_fraction = pack->pmhd->nscalars > 0 && file.Has("eos_electron_fraction");
-  const int planes = pack->pmesh->mb_indcs.nx3 + 2 * pack->pmesh->mb_indcs.ng, fraction = pack->pmhd->nmhd;
+  auto *const mhd = pack->pmhd;  // which two black holes lack
+  auto fluid = mhd ? Kokkos::create_mirror_view(mhd->w0) : decltype(gauge)();
+  const bool with_fraction = mhd && mhd->nscalars > 0 && file.Has("eos_electron_fraction");
+  const int planes = pack->pmesh->mb_indcs.nx3 + 2 * pack->pmesh->mb_indcs.ng;
   int failures = 0;
 
 #if OPENMP_PARALLEL_ENABLED
@@ -70,19 +71,20 @@ inline void FillFields(const File &file, MeshBlockPack *pack, double atmosphere,
       }
       metric(m, ADM::I_ADM_PSI4, k, j, i) = plane(COCALF_METRIC_XX, cell);
       gauge(m, Z4c::I_Z4C_ALPHA, k, j, i) = plane(COCALF_LAPSE, cell);
-      for (int axis = 0; axis < 3; ++axis) {
+      for (int axis = 0; axis < 3; ++axis)
         gauge(m, Z4c::I_Z4C_BETAX + axis, k, j, i) = with_shift ? plane(COCALF_SHIFT_X + axis, cell) : 0;
+      if (!mhd) continue;
+      for (int axis = 0; axis < 3; ++axis)
         fluid(m, IVX + axis, k, j, i) = plane(COCALF_LORENTZ_FACTOR, cell) * plane(COCALF_VELOCITY_X + axis, cell);
-      }
       fluid(m, IDN, k, j, i) = plane(COCALF_DENSITY, cell);
       fluid(m, IPR, k, j, i) = plane(COCALF_PRESSURE, cell);
-      if (with_fraction) fluid(m, fraction, k, j, i) = plane(COCALF_ELECTRON_FRACTION, cell);
+      if (with_fraction) fluid(m, mhd->nmhd, k, j, i) = plane(COCALF_ELECTRON_FRACTION, cell);
     }
   }
   if (failures) Stop("The initial data are damaged, or <mhd> dfloor is no density of their equation of state.");
   Kokkos::deep_copy(pack->padm->u_adm, metric);
   Kokkos::deep_copy(pack->pz4c->u0, gauge);
-  Kokkos::deep_copy(pack->pmhd->w0, fluid);
+  if (mhd) Kokkos::deep_copy(mhd->w0, fluid);
 }
 
 }  // namespace cocalf

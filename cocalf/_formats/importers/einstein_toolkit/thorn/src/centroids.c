@@ -1,4 +1,5 @@
-/* Each star's centre of rest mass, weighted by sqrt(gamma) W rho, and the boxes that follow it. */
+/* Each body's centroid, and the boxes that follow it. A star's weight is sqrt(gamma) W rho, and a hole's the square of
+ * the depth of its pit in the lapse. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +10,11 @@
 
 #include "thorn.h"
 
-#define NEGLIGIBLE 1e-6 /* of a star's mass */
+#define NEGLIGIBLE 1e-6 /* of a body's weight */
+#define PIT_LAPSE 0.3   /* about that on a horizon, in the moving-puncture gauge */
+#define PIT_REACH 1.5   /* in the hole's masses. A compact star's lapse can be as low */
+
+static double hole_masses[2]; /* 0 for a star */
 
 /* MISTIMED is the part of MASS on levels that subcycling has taken to another time. */
 enum { MOMENT_X, MOMENT_Y, MOMENT_Z, MASS, MISTIMED, N_SUMS };
@@ -35,7 +40,7 @@ static void move_boxes(CCTK_ARGUMENTS) {
         }
 }
 
-/* After a restart, the checkpoint overwrites all that this sets. */
+/* After a restart, the checkpoint overwrites the places that this sets. */
 void CocalfID_PlaceStars(CCTK_ARGUMENTS) {
     DECLARE_CCTK_ARGUMENTS;
     cocalf_data *data = CocalfID_Open();
@@ -44,7 +49,9 @@ void CocalfID_PlaceStars(CCTK_ARGUMENTS) {
         centroid_x[star] = CocalfID_StarScalar(data, "centre%d_x", star);
         centroid_y[star] = CocalfID_StarScalar(data, "centre%d_y", star);
         centroid_z[star] = CocalfID_IsMirrored() ? 0 : CocalfID_StarScalar(data, "centre%d_z", star);
-        radius[star] = CocalfID_StarScalar(data, "radius_toward%d", star);
+        const int is_hole = CocalfID_IsHole(data, star);
+        hole_masses[star] = is_hole ? CocalfID_StarScalar(data, "mass%d", star) : 0;
+        radius[star] = CocalfID_StarScalar(data, is_hole ? "horizon_radius%d" : "radius_toward%d", star);
     }
     cocalf_close(data);
     *divide = radius[0] / (radius[0] + radius[1]); /* the midpoint could lie inside the larger star */
@@ -79,6 +86,11 @@ static void add_point(int star, const double point[3], double mass, double densi
     share.peaks[star] = fmax(share.peaks[star], density);
 }
 
+static void add_pit(int body, const double point[3], const double centre[3], double weight, int is_mistimed) {
+    const double distance = hypot(hypot(point[0] - centre[0], point[1] - centre[1]), point[2] - centre[2]);
+    if (distance < PIT_REACH * hole_masses[body]) add_point(body, point, weight, 0, is_mistimed);
+}
+
 void CocalfID_AddBlock(CCTK_ARGUMENTS) {
     DECLARE_CCTK_ARGUMENTS;
     DECLARE_CCTK_PARAMETERS;
@@ -99,11 +111,15 @@ void CocalfID_AddBlock(CCTK_ARGUMENTS) {
         for (int j = begin[1]; j < end[1]; j++)
             for (int i = begin[0]; i < end[0]; i++) {
                 const size_t at = CCTK_GFINDEX3D(cctkGH, i, j, k);
-                if (weight[at] == 0 || rho[at] < centroid_density) continue;
-                const double point[3] = {x[at], y[at], z[at]};
+                if (weight[at] == 0) continue;
+                const double point[3] = {x[at], y[at], z[at]}, depth = PIT_LAPSE - alp[at];
+                for (int body = 0; body < 2 && depth > 0; body++)
+                    add_pit(body, point, body ? second : first, weight[at] * cell * depth * depth, is_mistimed);
+                const int star = star_at(point, first, second, *divide);
+                if (hole_masses[star] > 0 || rho[at] < centroid_density) continue;
                 const double volume = cell * sqrt(determinant(gxx[at], gxy[at], gxz[at], gyy[at], gyz[at], gzz[at]));
                 const double mass = weight[at] * volume * w_lorentz[at] * rho[at];
-                add_point(star_at(point, first, second, *divide), point, mass, rho[at], is_mistimed);
+                add_point(star, point, mass, rho[at], is_mistimed);
             }
 }
 
@@ -134,9 +150,13 @@ void CocalfID_FollowStars(CCTK_ARGUMENTS) {
     double sums[2][N_SUMS], peaks[2];
     reduce(cctkGH, "sum", share.sums, sums, 2 * N_SUMS);
     reduce(cctkGH, "maximum", share.peaks, peaks, 2);
+    double rest_masses[2];
+    for (int star = 0; star < 2; star++) rest_masses[star] = hole_masses[star] > 0 ? 0 : sums[star][MASS];
     for (int star = 0; star < 2; star++) {
+        const int is_swallowed = sums[star][MASS] == 0 && hole_masses[star] == 0 && hole_masses[1 - star] > 0;
+        if (is_swallowed) memcpy(sums[star], sums[1 - star], sizeof sums[star]);
         if (!(sums[star][MASS] > 0)) {
-            CCTK_VWARN(CCTK_WARN_ALERT, "Star %d has no finite mass on the grid, so the centroids stay.", star + 1);
+            CCTK_VWARN(CCTK_WARN_ALERT, "Body %d is not found on the grid, so the centroids stay.", star + 1);
             return;
         }
         if (sums[star][MISTIMED] > NEGLIGIBLE * sums[star][MASS]) return;
@@ -149,6 +169,6 @@ void CocalfID_FollowStars(CCTK_ARGUMENTS) {
     }
     move_boxes(CCTK_PASS_CTOC);
     const double row[] = {cctk_time, centroid_x[0], centroid_y[0], centroid_z[0], centroid_x[1], centroid_y[1],
-                          centroid_z[1], halves * sums[0][MASS], halves * sums[1][MASS], peaks[0], peaks[1]};
+                          centroid_z[1], halves * rest_masses[0], halves * rest_masses[1], peaks[0], peaks[1]};
     if (CCTK_MyProc(cctkGH) == 0) record(cctkGH, row, sizeof row / sizeof *row);
 }

@@ -25,6 +25,11 @@ double CocalfID_StarScalar(const cocalf_data *data, const char *format, int star
     return value;
 }
 
+int CocalfID_IsHole(const cocalf_data *data, int body) {
+    double radius;
+    return cocalf_scalar(data, body ? "horizon_radius2" : "horizon_radius1", &radius) == COCALF_OK;
+}
+
 const void *CocalfID_Foreign(const char *thorn, const char *name) {
     return CCTK_IsThornActive(thorn) ? CCTK_ParameterGet(name, thorn, NULL) : NULL;
 }
@@ -84,7 +89,7 @@ static void check_against_file(void) {
     if (CCTK_EQUALS(initial_Y_e, "CocalfID") && cocalf_scalar(data, "eos_electron_fraction", &present) != COCALF_OK)
         CCTK_PARAMWARN("HydroBase::initial_Y_e is \"CocalfID\", but the data's equation of state has no Y_e.");
     if (CocalfID_IsMirrored() && !cocalf_is_mirrored_in_z(data))
-        CCTK_PARAMWARN("The grid is mirrored in z, but a star's spin is tilted.");
+        CCTK_PARAMWARN("The grid is mirrored in z, but a spin is tilted.");
     cocalf_close(data);
 }
 

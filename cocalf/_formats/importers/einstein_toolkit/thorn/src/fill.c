@@ -50,12 +50,13 @@ void CocalfID_Fill(CCTK_ARGUMENTS) {
     DECLARE_CCTK_ARGUMENTS;
     DECLARE_CCTK_PARAMETERS;
     cocalf_data *data = CocalfID_Open();
-    CocalfID_CompareEOS(data);
+    const int is_vacuum = CocalfID_IsHole(data, 0) && CocalfID_IsHole(data, 1);
+    if (!is_vacuum) CocalfID_CompareEOS(data);
 
     double *fields[N_FIELDS] = {NULL};
     choose_fields(CCTK_PASS_CTOC, fields);
     const double *const points[3] = {x, y, z};
-    const double atmosphere = floor_density();
+    const double atmosphere = is_vacuum ? 0 : floor_density();
     const int has_temperature = CCTK_EQUALS(initial_temperature, "CocalfID");
     int failures = 0;
     /* Row by row, since the padding between rows has no coordinates. */

@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import cocalf
-from cocalf._spacetime.results import ErrorEstimate, StarResults
+from cocalf._request.equation_of_state import NO_MATTER
+from cocalf._spacetime.results import ErrorEstimate, HoleResults, StarResults
 from cocalf._tasks.eccentricity.reduce import Reduction
 from cocalf._tasks.sequence.result import SolvedSequence
 from cocalf._tasks.sweep.result import SweepResults
@@ -27,10 +28,15 @@ G = c = Msun = 1. The [guide](guide.md#from-python) has an example, and [convent
 result. A heading without `cocalf.` is a type that you get from a function, and do not import.
 
 `runs/api_page.py` makes this page from the docstrings."""
-CONSTRUCTED = (cocalf.Binary, cocalf.Star, cocalf.Settings)  # by users, so their fields are parameters
+CONSTRUCTED = (
+    cocalf.Binary,
+    cocalf.Star,
+    cocalf.BlackHole,
+    cocalf.Settings,
+)  # by users, so their fields are parameters
 CHAPTERS: dict[str, tuple[Any, ...]] = {
     "The request": CONSTRUCTED,
-    "One binary": (cocalf.solve, cocalf.Solution, StarResults, ErrorEstimate, cocalf.Fields),
+    "One binary": (cocalf.solve, cocalf.Solution, StarResults, HoleResults, ErrorEstimate, cocalf.Fields),
     "Many binaries": (cocalf.sequence, SolvedSequence, cocalf.sweep, SweepResults),
     "Stored results": (cocalf.load,),
     "Eccentricity": (cocalf.reduce_eccentricity, Reduction),
@@ -106,6 +112,7 @@ def _signature(name: str, thing: Any) -> str:
         if one.kind is one.KEYWORD_ONLY and not any(part.startswith("*") for part in parts):
             parts.append("*")
         default = f"{factory.__name__}()" if callable(factory := made.get(key)) else repr(one.default).replace("'", '"')
+        default = "None" if one.default is NO_MATTER else default
         if key != "self":
             stars = "*" * (one.kind is one.VAR_POSITIONAL) + "**" * (one.kind is one.VAR_KEYWORD)
             parts.append(f"{stars}{key}: {types[key]}" + f" = {default}" * (one.default is not one.empty))

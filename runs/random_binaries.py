@@ -13,6 +13,7 @@ from cocalf._request.binary import stars_of
 
 WIDEST = 200 * cocalf.KM
 CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
+HOLE_SEPARATIONS, STAR_CHI = (7, 30), 0.3  # in total masses; and the most for a star beside a hole
 
 
 def _choose(rng: np.random.Generator, **shares: float) -> str:
@@ -39,6 +40,11 @@ def _matter(rng: np.random.Generator, path: Path) -> cocalf.EquationOfState:
     )
 
 
+def _spin(rng: np.random.Generator, chi: tuple[float, float]) -> list[float]:
+    direction = rng.normal(size=3)
+    return [round(part, 4) for part in (rng.uniform(*chi) * direction / np.linalg.norm(direction)).tolist()]
+
+
 def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[float, float] | None) -> cocalf.Star:
     star = cocalf.Star(mass=round(rng.uniform(1.0, 0.97 * cocalf.maximum_mass_star(eos).mass), 4))
     if rng.random() < 0.2:  # spin makes such a star heavier, so it starts lighter
@@ -46,8 +52,7 @@ def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[floa
         star = cocalf.Star(central_density=float(f"{lighter.central_density:.4g}"))
     if chi is None:
         return star
-    direction = rng.normal(size=3)
-    return replace(star, chi=(rng.uniform(*chi) * direction / np.linalg.norm(direction)).round(4).tolist())
+    return replace(star, chi=_spin(rng, chi))
 
 
 def _roche_separation(first: cocalf.IsolatedStar, second: cocalf.IsolatedStar) -> float:
@@ -87,3 +92,25 @@ def random_binary(seed: int, number: int, chi: tuple[float, float], folder: Path
         second = first
     binary = cocalf.Binary(eos, first, second, flow="corotating" if flow == "corotating" else "irrotational")
     return replace(binary, **_orbit(rng, binary))
+
+
+def random_with_hole(seed: int, number: int, chi: tuple[float, float], ratio: float, folder: Path) -> cocalf.Binary:
+    """Every other one is mixed. The range of |chi| is that of the holes, and the mass ratio is up to the given one."""
+    rng = np.random.default_rng([seed, number])
+    heavier, closest = ratio ** rng.random(), 0.0
+    bodies: list[cocalf.Star | cocalf.BlackHole]
+    matter: dict[str, Any] = {}
+    if number % 2:
+        matter["eos"] = eos = _matter(rng, folder / f"table-{seed}-{number}.txt")
+        bodies = [star := _star(rng, eos, (0, STAR_CHI) if rng.random() < 0.6 else None)]
+        alone = cocalf.isolated_star(eos, star)
+        mass, closest = alone.mass, 2.1 * alone.isotropic_radius * math.cbrt(1 + heavier)
+    else:
+        mass = 1.0
+        bodies = [cocalf.BlackHole(mass=mass, chi=_spin(rng, chi))]
+    bodies.insert(int(rng.integers(2)), cocalf.BlackHole(mass=round(heavier * mass, 4), chi=_spin(rng, chi)))
+    closest, widest = (max(share * mass * (1 + heavier), closest) for share in HOLE_SEPARATIONS)
+    orbit: dict[str, Any] = {"separation": round(closest * (widest / closest) ** rng.random(), 3)}
+    if rng.random() < 0.25:
+        orbit |= {"impose_omega": "pn", "radial_velocity": "pn"}
+    return cocalf.Binary(star1=bodies[0], star2=bodies[1], **matter, **orbit)

@@ -2,6 +2,7 @@
 
     python3 runs/env.py python runs/survey.py --log survey.jsonl               # 500 with |chi| up to 0.4: 20 minutes
     python3 runs/env.py python runs/survey.py --count 100 --chi 0.4 0.6 --refine 30
+    python3 runs/env.py python runs/survey.py --holes 10 --count 300 --chi 0 0.8 --refine 40
 
 Every solution must pass the constraint check. Every refusal for shedding must be confirmed from outside. The first few
 are solved again at high resolution, to test the error estimate. The exit code is 1 if any of that fails.
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,13 +24,14 @@ from typing import Any
 
 import click
 import numpy as np
-from random_binaries import random_binary
+from random_binaries import random_binary, random_with_hole
 from tqdm import tqdm
 
 import cocalf
 from cocalf._base.errors import AtTheCusp
 from cocalf._base.threads import kernel_threads
 from cocalf._bodies.protocol import Layout
+from cocalf._request.binary import any_hole, bodies_of, christodoulou_mass
 from cocalf._request.settings import iteration_of
 from cocalf._request.variation import as_arguments
 from cocalf._solution.solution import solution_of, spacetime_of
@@ -39,11 +42,12 @@ from cocalf._solver.problem import Problem
 from cocalf._solver.run import run_once
 from cocalf._solver.scheme import measured
 from cocalf._spacetime.pointwise import check_pointwise
-from cocalf._spacetime.results import StarResults, only_stars
+from cocalf._spacetime.results import HoleResults, StarResults, only_stars
 from cocalf._spectral.grid import RESOLUTIONS
 from cocalf._tasks.sequence.separations import least_shedding
 
-HAMILTONIAN, MOMENTUM = 1e-4, 1e-4  # the largest rms violations in any zone, over 16 pi rho_c
+HAMILTONIAN, MOMENTUM = 1e-4, 1e-4  # the largest rms violations in any zone, over 16 pi rho_c or times a hole's mass^2
+EXPANSION, TARGETS = 2e-4, 1e-6  # on a horizon; and the misses of its mass and chi, and of P = 0 beside it
 SAMPLES = 200  # in each zone of each star
 CUSP = 0.6  # the weakest surface gravity over the strongest, below which a star is coming apart
 UNDERESTIMATE = 3
@@ -53,11 +57,21 @@ def violation(solution: cocalf.Solution) -> dict[str, float]:
     """That of `cocalf check --pointwise` in its worst zone, from fewer points."""
     with kernel_threads(1):
         zones = check_pointwise(spacetime_of(solution), SAMPLES).values()
-    return {key: max(zone[key] for zone in zones) for key in ("hamiltonian_rms", "momentum_rms")}
+    return {key: max(zone.get(key, 0) for zone in zones) for key in set().union(*zones)}
+
+
+def miss_of_holes(solution: cocalf.Solution) -> float:
+    """The largest of the misses of their masses and spins, and of |P|/M in the plane."""
+    misses = [math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass]
+    for asked, found in zip(bodies_of(solution.binary), solution.stars, strict=True):
+        if isinstance(asked, cocalf.BlackHole) and isinstance(found, HoleResults):
+            misses += [abs(found.mass / christodoulou_mass(asked) - 1), math.dist(found.chi, np.array(asked.chi))]
+    return max(misses)
 
 
 def passes(found: dict[str, float]) -> bool:
-    return found["hamiltonian_rms"] < HAMILTONIAN and found["momentum_rms"] < MOMENTUM
+    limits = {"hamiltonian_rms": HAMILTONIAN, "momentum_rms": MOMENTUM, "expansion_max": EXPANSION, "miss": TARGETS}
+    return all(found[key] < limit for key, limit in limits.items() if key in found)
 
 
 def weakest_gravity(solution: cocalf.Solution, star: StarResults) -> float:
@@ -120,13 +134,15 @@ def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
     row = dict[str, Any](violation(solution))
     row |= {"iterations": solution.iterations, "shedding": least_shedding(solution)}
     row["momentum"] = math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
+    if any_hole(binary):
+        row["miss"] = miss_of_holes(solution)
     row["status"] = "solved" if passes(row) and 0 < row["shedding"] <= 1 else "wrong"
     return row | (refined(solution) if refine else {})
 
 
-def trial(seed: int, chi: tuple[float, float], refine: int, tables: Path, number: int) -> dict[str, Any]:
+def trial(draw: Callable[[int], cocalf.Binary], refine: int, number: int) -> dict[str, Any]:
     warnings.simplefilter("ignore", cocalf.CocalfWarning)
-    binary = random_binary(seed, number, chi, tables)
+    binary = draw(number)
     arguments = " ".join(as_arguments(binary, cocalf.Settings()))
     return {"number": number, "arguments": arguments} | outcome(binary, number < refine)
 
@@ -136,7 +152,7 @@ def report(rows: list[dict[str, Any]]) -> bool:
     counts = Counter(row["status"] for row in rows)
     print(", ".join(f"{count} {status}" for status, count in counts.most_common()))
     names = {"momentum": "|P|/M in the plane", "change": "change at high resolution over the estimate"}
-    for key in ("iterations", "hamiltonian_rms", "momentum_rms", "momentum", "change"):
+    for key in ("iterations", "hamiltonian_rms", "momentum_rms", "expansion_max", "miss", "momentum", "change"):
         if values := [row[key] for row in rows if key in row]:
             print(f"{names.get(key, key)}: median {np.median(values):.2g}, largest {max(values):.2g}, of {len(values)}")
     for row in rows:
@@ -153,14 +169,17 @@ def report(rows: list[dict[str, Any]]) -> bool:
 @click.option("--chi", type=(float, float), default=(0.0, 0.4), show_default=True, help="The range of |chi|.")
 @click.option("--refine", default=150, show_default=True, help="How many to solve again at high resolution.")
 @click.option("--log", type=Path, help="Keep each case here as a line of JSON, and the tables in a folder beside it.")
-def main(count: int, seed: int, chi: tuple[float, float], refine: int, log: Path | None) -> None:
+@click.option("--holes", type=float, metavar="RATIO", help="Binaries with black holes, up to this mass ratio.")
+def main(count: int, seed: int, chi: tuple[float, float], refine: int, log: Path | None, holes: float | None) -> None:
     with tempfile.TemporaryDirectory() as scratch, multiprocessing.get_context("spawn").Pool() as pool:
         log = log or Path(scratch) / "survey.jsonl"
         (tables := log.with_suffix(".tables")).mkdir(exist_ok=True)
         rows = list(map(json.loads, log.read_text().splitlines())) if log.exists() else []
         left = sorted(set(range(count)) - {row["number"] for row in rows})
+        draw = partial(random_with_hole, ratio=holes) if holes else partial(random_binary)
+        solve_one = partial(trial, partial(draw, seed, chi=chi, folder=tables), refine)
         with log.open("a") as file:
-            for row in tqdm(pool.imap_unordered(partial(trial, seed, chi, refine, tables), left), total=len(left)):
+            for row in tqdm(pool.imap_unordered(solve_one, left), total=len(left)):
                 rows.append(row)
                 print(json.dumps(row), file=file, flush=True)
     sys.exit(0 if report(sorted(rows, key=lambda row: row["number"])) else 1)

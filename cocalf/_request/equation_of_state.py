@@ -50,6 +50,12 @@ class EquationOfState:
     def has_units(self) -> bool:
         return self._barotrope.has_units
 
+    @property
+    def _matter(self) -> Barotrope:
+        if self == NO_MATTER:
+            raise InputError("Two black holes have no equation of state. Take one from load_eos.")
+        return self._barotrope
+
     @classmethod
     def from_arrays(
         cls,
@@ -84,7 +90,7 @@ class EquationOfState:
 
     def pressure(self, density: ArrayLike) -> Array:
         """The pressure at these rest-mass densities, in their shape. A table is never extrapolated upward."""
-        return self._barotrope.at_density(self._densities(density))[0]
+        return self._matter.at_density(self._densities(density))[0]
 
     def energy_density(self, density: ArrayLike) -> Array:
         """The total energy density, rest mass included, at these rest-mass densities.
@@ -92,7 +98,7 @@ class EquationOfState:
         As for `pressure`, they count in a table's own baryon mass and must not exceed its last row. Inside a jump of
         the density the two phases are mixed.
         """
-        return self._barotrope.at_density(self._densities(density))[1]
+        return self._matter.at_density(self._densities(density))[1]
 
     def _densities(self, density: ArrayLike) -> Array:
         """In the solver's baryon mass."""
@@ -117,7 +123,7 @@ class EquationOfState:
         The columns are `mass`, `rest_mass`, `radius` (areal), `radius_km`, `compactness`, `central_density`,
         `tidal_deformability` and `stable`.
         """
-        ratio = self._barotrope.density_ratio
+        ratio = self._matter.density_ratio
         rows = [
             {
                 "mass": star.mass,
@@ -134,6 +140,8 @@ class EquationOfState:
         return to_columns(rows[0], rows)
 
     def _landmarks(self) -> list[list[str]]:
+        if self == NO_MATTER:
+            return [["stars", "none"]]
         try:
             stars = family(self._barotrope)
             rows = [["maximum mass" if stars.reaches_maximum else "heaviest star", f"{stars.maximum.mass:.4g}"]]

@@ -7,12 +7,13 @@ higher resolution brought in a sample of 750 binaries, and runs/survey.py tests 
 import numpy as np
 
 from .._bodies.protocol import BodyErrors
-from .._request.binary import any_density_held
+from .._request.binary import any_density_held, stars_of
 from .._spacetime.results import ErrorEstimate, Measurements
 from .._spectral.patch import PSI, interval
 from .step import Converged
 
 _TAIL = 5  # degrees, about one period of the ripple in l that the excised sphere causes
+_BY_KOMAR_MASS = 5  # an orbit that a difference of two masses sets feels every error so much more
 
 
 def _source_tail(result: Converged, index: int) -> float:
@@ -36,6 +37,8 @@ def error_estimate(result: Converged, found: Measurements) -> ErrorEstimate:
     angular = [_angular_error(result, index, errors.spin_force) for index, errors in enumerate(bodies)]
     worst = BodyErrors(*np.max(bodies, axis=0).tolist())
     at_fixed_separation = angular[0] + angular[-1] + worst.radial + worst.flow + 2 * tolerance
+    if not stars_of(binary) and binary.impose_omega is None:
+        at_fixed_separation = _BY_KOMAR_MASS * (at_fixed_separation + 2 * tolerance)
     of_ratio = worst.radii if binary.separation_ratio else 0.0
     relative = at_fixed_separation + of_ratio / 3  # along a sequence, J goes as Omega^(-1/3)
     of_energy = mass * (relative * mass / found.separation + 0.005 * worst.radial)

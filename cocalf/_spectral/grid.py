@@ -39,6 +39,7 @@ RESOLUTIONS = {
 
 EXTENDED_EDGES = (1.65, 1.85, 2.1)  # in stellar radii, for a star of any deformation
 _MORE_ORDERS_AT = (0.04, 0.2, 0.35)  # flattenings from which two more orders m keep the error of a round star
+_MORE_ORDERS_AT_HORIZON = (0.29, 0.6, 0.84, 1.1)  # likewise, to keep the expansion on a horizon below about 1e-4
 _NEAR_HORIZON = 3.7  # in horizon radii: so far the intervals are narrower
 _HOLE_SIZE = 3  # in horizon radii: a star of that radius has about the field of a hole round it
 _STAR_ROOM, _MOST_FOR_STAR = 1.6, 0.75  # a star's excised sphere beside a hole: in its radii, and at most
@@ -49,10 +50,15 @@ class BodyShape(NamedTuple):
     """What is expected of a body."""
 
     radius: float
-    flattening: float  # the centrifugal force over gravity
+    flattening: float  # the centrifugal force over gravity; of a hole, about its chi across the line of centres
     room: int  # 0 for a round star, 1 for a deformed one, 2 for whatever may come
     flows: bool  # it has a velocity potential
     inner_edge: float = 0.0  # of a hole: the field equations hold from here outward
+
+    @property
+    def more_orders(self) -> int:
+        limits = _MORE_ORDERS_AT_HORIZON if self.inner_edge else _MORE_ORDERS_AT
+        return 2 * sum(self.flattening > limit for limit in limits)
 
 
 @dataclass(frozen=True)
@@ -132,6 +138,8 @@ def _excision_radius(own: BodyShape, other: BodyShape) -> float:
     if not (own.inner_edge or other.inner_edge):
         return EXCISIONS * own.radius / (own.radius + other.radius)
     own_size, other_size = (shape.radius * (_HOLE_SIZE if shape.inner_edge else 1) for shape in (own, other))
+    if own.inner_edge and other.inner_edge:  # a small sphere takes many degrees l in the other's patch
+        own_size, other_size = math.sqrt(own_size), math.sqrt(other_size)
     own_need, other_need = (0.0 if shape.inner_edge else _STAR_ROOM * shape.radius for shape in (own, other))
     shared = EXCISIONS * min(max(own_size / (own_size + other_size), 1 / 3), 2 / 3)
     return min(max(shared, min(own_need, _MOST_FOR_STAR)), EXCISIONS - min(other_need, _MOST_FOR_STAR))
@@ -143,7 +151,7 @@ def choose_grid(resolution: Resolution, shapes: list[BodyShape], mirrors: int, m
     Rotation flattens a star across the polar axis of its patch, so m_max grows with the flattening. The field's own
     source, which the filling of an excised sphere has to resolve, grows with M/d, and l_max too.
     """
-    m_max = resolution.m_max + 2 * sum(any(one.flattening > limit for one in shapes) for limit in _MORE_ORDERS_AT)
+    m_max = resolution.m_max + max(shape.more_orders for shape in shapes)
     l_max = resolution.l_max + 6 * sum(mass > limit for limit in _MORE_DEGREES_AT)
     excision_radii = [_excision_radius(own, other) for own, other in zip(shapes, shapes[::-1], strict=True)]
     stars = tuple(

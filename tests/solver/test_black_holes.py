@@ -114,8 +114,15 @@ def test_a_start_saves_steps_and_one_of_other_kinds_changes_nothing():
     cold = solved(line := TWO_HOLES.replace("10", "10.2"))
     warm, other = (cocalf.solve(request(line), start=solved(start)) for start in (TWO_HOLES, MIXED))
     assert warm.iterations < cold.iterations
-    assert warm.omega == approx(cold.omega, rel=1e-5)
+    assert warm.omega == approx(cold.omega, abs=cold.error_estimate.omega)
     assert_same(other.summary(), cold.summary(), 1e-7)
+
+
+def test_two_holes_have_no_matter_to_ask_about():
+    binary = request(TWO_HOLES)
+    assert "vacuum" in repr(binary)
+    with pytest.raises(cocalf.InputError, match="no equation of state"):
+        binary.eos.pressure(1e-3)
 
 
 def test_the_remnant_follows_its_fit_and_says_when_it_is_beyond_it():

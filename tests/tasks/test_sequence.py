@@ -61,7 +61,7 @@ def test_a_sequence_in_mass_ratio_keeps_the_chirp_mass():
 
 def binaries(line, vary="separation", first=None, last=None, points=None, at=None):
     """Those that a sequence would solve."""
-    return span_of(vary, first, last, points, at).binaries(request(line), None)
+    return span_of(vary, first, last, points, at).binaries(request(line), None)[0]
 
 
 VALUES = {

@@ -19,7 +19,6 @@ from .body import HoleBody
 from .horizon import INSIDE
 from .model import HoleModel, PlacedHole
 
-_FLATTENING = 0.4  # over chi^2 across the line of centres: that of a star which needs as many orders m
 _MUCH_RADIATION = 0.8  # the chi from which a conformally flat hole is worth a warning
 
 
@@ -30,7 +29,7 @@ class HoleGuess(PlacedHole):
         return 0 if self.chi[:2].any() else MIRROR_Z
 
     def shape(self, layout: Layout) -> BodyShape:
-        flattening = _FLATTENING * float(self.chi[1:] @ self.chi[1:])
+        flattening = math.hypot(*self.chi[1:]) * (1 + float(self.chi @ self.chi) / 2)
         return BodyShape(self.radius, flattening, room=0, flows=False, inner_edge=INSIDE * self.radius)
 
     def is_identical(self, other: BodyGuess) -> bool:

@@ -15,7 +15,7 @@ from ..._spacetime.results import only_stars
 from .curve import first_law
 from .folder import SequenceFolder
 from .result import SolvedSequence
-from .separations import least_shedding, nears_shedding
+from .separations import MINIMUM, NO_CLOSER, End, least_shedding
 from .span import Span, span_of
 from .steps import solve_each
 
@@ -25,27 +25,25 @@ class Ending(NamedTuple):
     failure: BaseException | None  # what stopped it early, unless that was mass shedding
 
 
-def _own_end(solutions: list[Solution]) -> str:
-    last, measure = solutions[-1], f"at {least_shedding(solutions[-1]):.2f} between a sphere's 1 and a cusp's 0"
-    if not any_hole(last.binary):
-        return f"The stars are near mass shedding, {measure}."
-    if last.adm_mass > min(one.adm_mass for one in solutions):
-        return "The ADM mass is past its minimum" + (
-            ", which comes before mass shedding." if stars_of(last.binary) else "."
-        )
-    if nears_shedding(last, solutions[0]):
-        return f"The star is near mass shedding, {measure}, which comes before a minimum of the ADM mass."
-    return "The ADM mass is still falling, but closer binaries do not converge."
+def _own_end(end: End, last: Solution) -> str:
+    if end.cause == NO_CLOSER:
+        return "The ADM mass is still falling, but closer binaries do not converge."
+    if end.cause == MINIMUM:
+        return f"The ADM mass is past its minimum{', which comes before mass shedding' * bool(stars_of(last.binary))}."
+    measure = f"at {least_shedding(last):.2f} between a sphere's 1 and a cusp's 0"
+    if any_hole(last.binary):
+        return f"The star is near mass shedding, {measure}. That comes before a minimum of the ADM mass."
+    return f"The stars are near mass shedding, {measure}."
 
 
-def _reason(stop: BaseException | None, span: Span, solutions: list[Solution]) -> str:
+def _reason(stop: BaseException | None, end: End | None, last: Solution) -> str:
     if isinstance(stop, KeyboardInterrupt):
         return "The sequence was interrupted."
     if isinstance(stop, MassShedding | AtTheCusp):
         return f"The next binary is {'at' if isinstance(stop, AtTheCusp) else 'beyond'} mass shedding. {stop}"
     if stop is not None:
         return f"The next binary failed. {stop}"
-    return _own_end(solutions) if span.finds_its_end else "The last value was reached."
+    return _own_end(end, last) if end else "The last value was reached."
 
 
 def _cautions(solutions: list[Solution], span: Span, stop: BaseException | None) -> Iterable[str]:
@@ -77,14 +75,14 @@ def run_sequence(
     """Each solution goes into the folder as it comes. A failure is raised only if it leaves nothing."""
     from tqdm import tqdm
 
-    binaries, solutions = span.binaries(binary, settings.threads), list[Solution]()
+    (binaries, end), solutions = span.binaries(binary, settings.threads), list[Solution]()
     stop: BaseException | None = None
     try:
         with (
             warnings.catch_warnings(),
             tqdm(total=len(binaries), unit="binary", file=sys.stderr, disable=not progress) as bar,
         ):
-            if span.finds_its_end:  # it is meant to end there, and says so
+            if end:  # it is meant to end there, and says so
                 warnings.filterwarnings("ignore", ".* near mass shedding", CocalfWarning)
             for solution in solve_each(binaries, settings, start):
                 if folder:
@@ -99,7 +97,7 @@ def run_sequence(
         folder.finish()
     for message in _cautions(solutions, span, stop):
         warnings.warn(message, CocalfWarning, stacklevel=3)
-    steps = SolvedSequence(solutions, span.vary, _reason(stop, span, solutions), folder.path if folder else None)
+    steps = SolvedSequence(solutions, span.vary, _reason(stop, end, solutions[-1]), folder.path if folder else None)
     return Ending(steps, None if isinstance(stop, MassShedding | AtTheCusp) else stop)
 
 

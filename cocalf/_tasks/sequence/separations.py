@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,14 @@ _STRIDE, _SHORTEST_STRIDE = 0.14, 0.03  # in ln(separation), of the search for i
 _PAST_MINIMUM = 0.92  # its last separation, over that of the least mass
 
 
+SHEDDING, MINIMUM, NO_CLOSER = "shedding", "minimum", "no closer"
+
+
+class End(NamedTuple):
+    separation: float
+    cause: str  # one of the three above
+
+
 def first_separation(binary: Binary) -> float:
     guess = FirstGuess(binary)
     for_holes = _FIRST_MASSES * sum(body.mass for body in guess.bodies) if any_hole(binary) else 0
@@ -33,11 +42,6 @@ def first_separation(binary: Binary) -> float:
 
 def least_shedding(solution: Solution) -> float:
     return min((star.shedding for star in only_stars(solution.stars)), default=1.0)
-
-
-def nears_shedding(solution: Solution, first: Solution) -> bool:
-    """Loosely, since the end was found on a coarse grid."""
-    return least_shedding(solution) < 1.3 * _LAST_SHEDDING[solution.flow] * least_shedding(first)
 
 
 def _coarse(binary: Binary, separation: float, settings: Settings, start: Solution | None = None) -> Solution:
@@ -54,7 +58,7 @@ def _of_least_mass(found: list[Solution]) -> float:
     return math.exp(-linear / (2 * square))
 
 
-def _end_with_hole(binary: Binary, first: float, threads: int | None) -> float:
+def _end_with_hole(binary: Binary, first: float, threads: int | None) -> End:
     """Step inward until the mass rises, the star nears shedding, or the binaries end."""
     settings = Settings(resolution="low", threads=threads)
     found, stride = [_coarse(binary, first, settings)], _STRIDE
@@ -66,19 +70,17 @@ def _end_with_hole(binary: Binary, first: float, threads: int | None) -> float:
         except (MassShedding, NotConverged):
             stride /= 2
             continue
-        end = 0.0
+        ends = []
         if least_shedding(inner) < goal:
             squares = [least_shedding(one) ** 2 for one in (inner, outer)]
-            end = float(np.interp(goal**2, squares, [inner.separation**-3, outer.separation**-3]) ** (-1 / 3))
+            tide = np.interp(goal**2, squares, [inner.separation**-3, outer.separation**-3])
+            ends.append(End(float(tide ** (-1 / 3)), SHEDDING))
         if inner.adm_mass > outer.adm_mass:
-            end = max(end, inner.separation, _PAST_MINIMUM * _of_least_mass(found) if len(found) > 2 else 0)
-        if end:
-            return end
-    return found[-1].separation
-
-
-def last_separation(binary: Binary, first: float, threads: int | None) -> float:
-    return (_end_with_hole if any_hole(binary) else _end_of_stars)(binary, first, threads)
+            past = _PAST_MINIMUM * _of_least_mass(found) if len(found) > 2 else 0.0
+            ends.append(End(max(inner.separation, past), MINIMUM))
+        if ends:
+            return max(ends)
+    return End(found[-1].separation, NO_CLOSER)
 
 
 def _end_of_stars(binary: Binary, first: float, threads: int | None) -> float:
@@ -108,6 +110,12 @@ def _end_of_stars(binary: Binary, first: float, threads: int | None) -> float:
             beyond = tide
         tide = min(guess, 2 * safe) if guess < beyond else (safe + min(beyond, 3 * safe)) / 2
     return float(first * safe ** (-1 / 3))
+
+
+def find_end(binary: Binary, first: float, threads: int | None) -> End:
+    if any_hole(binary):
+        return _end_with_hole(binary, first, threads)
+    return End(_end_of_stars(binary, first, threads), SHEDDING)
 
 
 def separations(first: float, last: float, points: int) -> list[float]:

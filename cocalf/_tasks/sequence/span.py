@@ -11,7 +11,7 @@ from ..._bodies.kinds import lone_bodies
 from ..._request.binary import Binary, matter_from
 from ..._request.options import DEFAULT_POINTS, FEWEST_POINTS, MATTER, MOST_POINTS, NUMERIC, Options, read_value
 from ..._request.variation import requested, with_option
-from .separations import first_separation, last_separation, separations
+from .separations import End, find_end, first_separation, separations
 
 
 class Span(NamedTuple):
@@ -23,10 +23,6 @@ class Span(NamedTuple):
     points: int | None
     at: list[Any] | None
 
-    @property
-    def finds_its_end(self) -> bool:
-        return self.at is None and self.last is None
-
     def require_ends(self) -> None:
         if self.at is None and self.vary != "separation" and (self.first is None or self.last is None):
             raise InputError(
@@ -37,25 +33,27 @@ class Span(NamedTuple):
         value = read_value(self.vary, getattr(self, name), has_units, name)
         return None if value is None else finite(f"value of {option(name)}", value)
 
-    def values(self, binary: Binary, threads: int | None) -> list[Any]:
+    def values(self, binary: Binary, threads: int | None) -> tuple[list[Any], End | None]:
         has_units, points = binary.eos.has_units, self.points or DEFAULT_POINTS
         if self.at is not None:
-            return [read_value(self.vary, value, has_units, "at") for value in self.at]
+            return [read_value(self.vary, value, has_units, "at") for value in self.at], None
         first, last = self._end("first", has_units), self._end("last", has_units)
         first = first_separation(binary) if first is None else first
         if last is None:
             with_option(binary, "separation", first)  # which refuses a bad one
-            return separations(first, last_separation(binary, first, threads), points)
-        return np.linspace(first, last, points).tolist()
+            end = find_end(binary, first, threads)
+            return separations(first, end.separation, points), end
+        return np.linspace(first, last, points).tolist(), None
 
-    def binaries(self, binary: Binary, threads: int | None) -> list[Binary]:
-        """Every binary of the sequence, each checked as far as it can be without solving it."""
+    def binaries(self, binary: Binary, threads: int | None) -> tuple[list[Binary], End | None]:
+        """Every binary, checked as far as it can be without solving it; and the end, if sought."""
         span = self._replace(first=requested(binary, self.vary)) if self.first is None and self.at is None else self
         span.require_ends()
-        binaries = list(dict.fromkeys(with_option(binary, self.vary, value) for value in span.values(binary, threads)))
+        values, end = span.values(binary, threads)
+        binaries = list(dict.fromkeys(with_option(binary, self.vary, value) for value in values))
         for one in binaries:
             lone_bodies(one)
-        return binaries
+        return binaries, end
 
     def binary_from(self, options: Options) -> Binary:
         """From options that leave out the varied one, and must not contradict it."""

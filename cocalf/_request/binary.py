@@ -298,6 +298,12 @@ def any_hole(binary: Binary) -> bool:
     return len(stars_of(binary)) < 2
 
 
+def fastest_hole(binary: Binary) -> float:
+    """The largest |chi| of a hole, or 0."""
+    holes = [body for body in bodies_of(binary) if isinstance(body, BlackHole)]
+    return max((math.hypot(*_vector("chi", hole.chi or 0)) for hole in holes), default=0.0)
+
+
 def with_stars(binary: Binary, stars: Iterable[Body], **changes: Any) -> Binary:
     first, second = stars
     return replace(binary, star1=first, star2=second, **changes)

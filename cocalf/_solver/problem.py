@@ -2,13 +2,15 @@
 
 from .._base.parts import Shapes
 from .._bodies.protocol import Layout, Motion
-from .._request.binary import Binary
+from .._request.binary import Binary, fastest_hole
 from .._request.settings import Iteration
 from .._spectral.angles import MIRROR_Y
 from .._spectral.gravity import Gravity
 from .._spectral.grid import Resolution, choose_grid
 from .first_guess import FirstGuess
 from .state import State, state_shapes
+
+_FAST_HOLE = 0.82  # from this chi on, a horizon answers so strongly to a move of the orbit that full steps run away
 
 
 class Problem:
@@ -31,6 +33,10 @@ class Problem:
     @property
     def shapes(self) -> Shapes:
         return state_shapes(self.grid, [body.shapes() for body in self.bodies])
+
+    @property
+    def moves_orbit_gently(self) -> bool:
+        return self.layout.gentle_orbit or fastest_hole(self.binary) > _FAST_HOLE
 
     @property
     def strongest_tide(self) -> float:

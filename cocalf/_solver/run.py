@@ -11,7 +11,7 @@ from .problem import Problem
 from .start import Origin, first_state
 from .step import Converged, SpectralStep
 
-_WITH_HORIZONS = 1.8  # times the iterations of two stars
+_WITH_HORIZONS, _GENTLY = 1.8, 4.0  # times the iterations of two stars
 
 
 def run_once(
@@ -25,7 +25,8 @@ def run_once(
     with np.errstate(all="ignore"):
         state = first_state(problem, origins)
     history = [] if history is None else history
-    step, slowness = SpectralStep(problem), _WITH_HORIZONS if any_hole(problem.binary) else 1.0
+    step = SpectralStep(problem)
+    slowness = _GENTLY if problem.moves_orbit_gently else _WITH_HORIZONS if any_hole(problem.binary) else 1.0
     state, fields = iterate(
         step, state, problem.iteration, history, damped_start=damped_start, memory=memory, slowness=slowness
     )

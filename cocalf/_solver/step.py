@@ -16,6 +16,7 @@ from .problem import Problem
 from .state import ORBIT_PARTS, State
 
 _WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
+_GENTLE_SHARE = 0.1  # of the orbit's step, and of its weight in the mixing
 _HORIZONS_SETTLED = 0.03  # until this residual the orbit is held: a hole's momentum and Komar mass mean nothing yet
 
 
@@ -63,11 +64,16 @@ class SpectralStep:
         for step, own in zip(steps, new.of_body, strict=True):
             misses += step.meet_targets(own, new.separation)
         residual = np.concatenate([imbalances, misses, *self._changes(old, new)])
+        change = float(np.linalg.norm(residual))
+        if self.problem.moves_orbit_gently:
+            residual[:of_orbit] *= _GENTLE_SHARE
+            for name in ORBIT_PARTS:
+                new.parts[name][...] = old.parts[name] + _GENTLE_SHARE * (new.parts[name] - old.parts[name])
         self._holds_orbit &= not np.linalg.norm(residual[of_orbit:]) < _HORIZONS_SETTLED
         return Outcome(
             state=new,
             residual=residual,
-            change=float(np.linalg.norm(residual)),
+            change=change,
             miss=max(map(abs, misses), default=0.0),
             omega=motions[0].omega / old.separation,
             adm_mass=adm_mass * old.separation,

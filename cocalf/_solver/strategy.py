@@ -1,7 +1,7 @@
 """What to try when a run fails, and how to tell a binary that does not exist from one that was not found.
 
-In order: the given start; two isolated stars; the same in small steps; a larger grid; and then a smoother flow, reached
-through easier binaries. Only a smooth flow can show that a surface is open: a ragged one opens it falsely.
+In order: the given start; two isolated bodies; the same in small steps; a larger grid; and then a smoother flow,
+reached through easier binaries. Only a smooth flow can show that a surface is open: a ragged one opens it falsely.
 """
 
 import contextlib
@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from .._base.errors import CocalfError, CocalfWarning
 from .._base.mixing import Memory
 from .._bodies.protocol import Layout
-from .._request.binary import Binary, any_density_held, any_spin
+from .._request.binary import Binary, any_density_held, any_hole, any_spin, stars_of
 from .._request.settings import Iteration
 from .._spectral.grid import Resolution
 from . import verdict
@@ -37,6 +37,7 @@ class _Search:
         self.history: list[HistoryRow] = []
         self.failure = Failure(self.history, final=False)  # the latest
         self.opened: int | None = None  # a star whose surface some run settled on leaving open
+        self.nearest: Converged | None = None  # the hardest of the easier binaries that was found
         self.strayed = False  # a run converged on another star
 
     def from_start(self, origins: Sequence[Origin], memory: Memory) -> Converged | None:
@@ -90,6 +91,20 @@ class _Search:
             return self.run(damped_start=True)
         return None
 
+    def with_gentler_orbit(self) -> Converged | None:
+        if not any_hole(self.binary) or self.problem.moves_orbit_gently or self.is_hopeless:
+            return None
+        if self.failure.open_star is not None or self.failure.hit_grid_edge:  # then the star is to blame
+            return None
+        self.problem = Problem(self.binary, self.resolution, self.iteration, self.layout._replace(gentle_orbit=True))
+        return self.run()
+
+    def through_easier_holes(self) -> Converged | None:
+        if self.is_hopeless:
+            return None
+        self.nearest = approach_to(self.binary, self.problem.layout).last
+        return self.nearest and self.run(self.nearest)
+
     def with_more_room(self) -> Converged | None:
         if not self.failure.hit_grid_edge:
             return None
@@ -103,6 +118,7 @@ class _Search:
             if self.is_hopeless:
                 return None
             approach = approach_to(self.binary, self.lay_out(flow_l_max))
+            self.nearest = approach.last or self.nearest
             if approach.open_star is not None:
                 raise verdict.shedding(self.problem, approach.open_star)
             if approach.torn_star() is not None:  # a finer grid would fail too, at more cost
@@ -151,7 +167,8 @@ class _Search:
             return verdict.at_the_cusp(self.problem, self.opened)
         if self.strayed:
             return verdict.off_branch()
-        return verdict.not_converged(self.failure, self.iteration, verdict.advice(self.problem))
+        advice = verdict.advice_on_holes(self.nearest) if any_hole(self.binary) else verdict.advice(self.problem)
+        return verdict.not_converged(self.failure, self.iteration, advice)
 
 
 def converge(binary: Binary, resolution: Resolution, iteration: Iteration, start: Start, layout: Layout) -> Converged:
@@ -162,6 +179,8 @@ def converge(binary: Binary, resolution: Resolution, iteration: Iteration, start
     if result := search.run(memory=memory):
         return result
     memory.forget()
-    if result := search.in_small_steps() or search.with_more_room() or search.with_smoother_flow():
-        return result
+    for_stars = search.in_small_steps, search.with_more_room, search.with_smoother_flow
+    for attempt in (search.with_gentler_orbit, *(for_stars if stars_of(binary) else [search.through_easier_holes])):
+        if result := attempt():
+            return result
     raise search.error()

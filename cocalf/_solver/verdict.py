@@ -3,7 +3,7 @@
 import math
 
 from .._base.errors import AtTheCusp, MassShedding, NotConverged
-from .._request.binary import any_spin, bodies_of, distance_of, has_spin
+from .._request.binary import any_spin, bodies_of, distance_of, fastest_hole, has_spin
 from .._request.settings import Iteration
 from .first_guess import describe_length
 from .iterate import Failure
@@ -79,6 +79,14 @@ def advice(problem: Problem) -> str:
         far = min(body.place.tide for body in problem.bodies) < _FAR_APART
         return "Try a closer or more slowly spinning binary" if far else "Try a more slowly spinning binary"
     return "Try a closer binary, or masses that differ less"
+
+
+def advice_on_holes(nearest: Converged | None) -> str:
+    if nearest is None:
+        return "Try a wider or more slowly spinning binary"
+    binary, separation = nearest.problem.binary, nearest.state.separation
+    spin = f", with a hole's |chi| at {chi:.3g}" if (chi := fastest_hole(binary)) else ""
+    return f"A coarse grid reaches a separation of {describe_length(binary, separation)}{spin}: try one near that"
 
 
 def not_converged(failure: Failure, iteration: Iteration, advice: str) -> NotConverged:

@@ -13,6 +13,7 @@ from .._spectral.patch import PSI, interval
 from .step import Converged
 
 _TAIL = 5  # degrees, about one period of the ripple in l that the excised sphere causes
+_LONE_KOMAR = 2e-8  # the relative error of a lone hole's Komar excess, which counts against the binding energy
 _BY_KOMAR_MASS = 5  # an orbit that a difference of two masses sets feels every error so much more
 
 
@@ -39,6 +40,8 @@ def error_estimate(result: Converged, found: Measurements) -> ErrorEstimate:
     at_fixed_separation = angular[0] + angular[-1] + worst.radial + worst.flow + 2 * tolerance
     if not stars_of(binary) and binary.impose_omega is None:
         at_fixed_separation = _BY_KOMAR_MASS * (at_fixed_separation + 2 * tolerance)
+        own = result.problem.bodies[0].place
+        at_fixed_separation += _LONE_KOMAR * (own.mass + own.companion_mass) / (own.mass * own.companion_mass)
     of_ratio = worst.radii if binary.separation_ratio else 0.0
     relative = at_fixed_separation + of_ratio / 3  # along a sequence, J goes as Omega^(-1/3)
     of_energy = mass * (relative * mass / found.separation + 0.005 * worst.radial)

@@ -32,6 +32,7 @@ class HoleBody:
     def __init__(self, hole: PlacedHole, patch: Patch, inner_intervals: int) -> None:
         self.hole, self.place, self.spin_rate = hole, hole.place, hole.spin_rate
         self._horizon, self._inner_intervals = Horizon(patch), inner_intervals
+        self._last_change = np.zeros(0)  # of the multipoles
         self._met: tuple[HorizonFields, Array] | None = None  # in this iteration, with the source that gives them
 
     def shapes(self) -> Shapes:
@@ -63,6 +64,7 @@ class HoleBody:
         centre = motion.omega * np.cross([0, 0, 1], -motion.axis) - motion.expansion * motion.axis
         velocity = centre[:, None] + motion.expansion * points + np.cross(own["spin_rate"], points, axis=0)
         change = horizon.step(horizon.fields(radius, patch.potentials, companion), velocity)
+        self._last_change = change
         horizon.add(added := horizon.source_of(change, radius), patch.potentials)
         self._met = horizon.fields(radius, patch.potentials, companion), patch.source[:1, :CHI] + added
 
@@ -75,7 +77,14 @@ class HoleBody:
         return HoleStep(self.hole, at, motion, spin_rate, self._horizon.moved(source, growth))
 
     def changes(self, old: OwnState, new: OwnState, potentials: Array) -> list[Array]:
-        """The rms of the potentials next to the horizon."""
+        """The rms of the potentials next to the horizon, and of the multipoles of higher l than those have.
+
+        Beside a fast spin some of these would grow, unless the mixing saw them.
+        """
         scales = np.array([1, 1, *[self.place.pace] * 3])
         near = potentials[1 : 1 + _WATCHED] / scales[:, None, None, None]
-        return [near.ravel() / math.sqrt(4 * math.pi * len(near) * near.shape[-1])]
+        higher = self._last_change[..., potentials.shape[-2] :]
+        return [
+            near.ravel() / math.sqrt(4 * math.pi * len(near) * near.shape[-1]),
+            higher.ravel() / math.sqrt(4 * math.pi),
+        ]

@@ -57,7 +57,7 @@ class HoleStep:
     def komar_excess(self) -> float:
         """A lone spinning hole of this kind is not stationary, and its orbit must not make up for that."""
         alone = self.hole.model.alone
-        return (alone.komar_mass - alone.adm_mass) * self.at.mass
+        return (alone.komar_mass - alone.adm_mass) * self.at.mass if alone.chi else 0.0
 
     def meet_targets(self, own: OwnState, separation: float) -> list[float]:
         misses, mass = [_mass_miss(self.hole, self.at, self.motion.separation)], self.at.mass

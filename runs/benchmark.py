@@ -34,6 +34,20 @@ SOLVES = {
     "SLy, 1.5 + 1.3, aligned spins": f"{UNEQUAL} --chi 0.2",
     "SLy, 1.5 + 1.3, two tilted spins": f"{UNEQUAL} --chi1 0.1,0.1,0.1 --chi2 0,-0.2,0.1",
 }
+MIXED = "solve --black-hole1 --mass1 4.05 --eos sly --separation 55"
+HOLES = "solve --black-hole --mass1 0.6 --mass2 0.4 --separation 12"
+WITH_HOLES = {  # each after two stars with the same symmetries: infall, like a hole, breaks the mirror in y
+    "aligned": {
+        "Two stars with infall": f"{UNEQUAL} --chi 0.2 --inspiral",
+        "A hole of chi = 0.5 and a star": f"{MIXED} --chi1 0.5",
+        "Two holes of chi = 0.5": f"{HOLES} --chi 0.5",
+    },
+    "tilted": {
+        "Two stars": SOLVES["SLy, 1.5 + 1.3, two tilted spins"],
+        "A hole of chi = 0.5 and a spinning star": f"{MIXED} --chi1 0,0.4,0.3 --chi2 0,-0.2,0.1",
+        "Two holes of chi = 0.5": f"{HOLES} --chi1 0,0.4,0.3 --chi2 0.3,-0.4,0",
+    },
+}
 PAPER = {
     "half of Hs2d": "--resolution low --mixing anderson",
     "Hs2d": "--grid Hs2d --mixing anderson",
@@ -146,7 +160,7 @@ def compare(runner: Runner, ours: dict[str, Timing], paper: dict[str, Timing], l
 @click.option("--lorene", is_flag=True, help="Also run Debian's LORENE on the same binary.")
 @click.option("--picture", type=click.Path(path_type=Path, resolve_path=True), help="Draw error against time here.")
 @click.option("--repeats", default=9, show_default=True, help="Processes for each median.")
-@click.option("--solves-only", is_flag=True, help="Stop after the first table.")
+@click.option("--solves-only", is_flag=True, help="Stop after the tables of the default scheme.")
 @click.option("--python", type=Path, help="An interpreter that has cocalf.  [default: install the checkout afresh]")
 def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, python: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
@@ -155,6 +169,9 @@ def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, py
         runner.run(INSIDE, "table", "apr1.txt")
         ours = runner.solves(SOLVES)
         show_solves(ours, ours["Gamma = 2"].solve)
+        for spins, lines in WITH_HOLES.items():
+            timings = runner.solves({f"{name}, {spins}": line for name, line in lines.items()})
+            show_solves(timings, next(iter(timings.values())).solve)
         if solves_only:
             return
         paper = runner.solves({name: f"{BINARY} --scheme paper {more}" for name, more in PAPER.items()}, repeats=1)

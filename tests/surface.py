@@ -44,7 +44,7 @@ def _python():
     found = {}
     for name in cocalf.__all__:
         item = getattr(cocalf, name)
-        if inspect.isfunction(item) or name in ("Binary", "Star", "Settings", "Fields", "IsolatedStar"):
+        if inspect.isfunction(item) or name in ("Binary", "Star", "BlackHole", "Settings", "Fields", "IsolatedStar"):
             found[name] = _parameters(item)
         elif isinstance(item, float):
             found[name] = item

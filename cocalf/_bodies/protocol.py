@@ -33,6 +33,7 @@ class Layout(NamedTuple):
     extended_grid: bool = False  # expect strongly deformed stars, whatever the first guess says
     flow_l_max: int = 99  # the most angular degrees in a velocity potential
     first_guess: str = "tov"
+    stars_first: bool = False  # hold the orbit until the stars have all but converged
     gentle_orbit: bool = False  # move it in small steps, whatever the spins of the holes
 
 

@@ -224,11 +224,8 @@ class Binary:
     def _check_matter(self) -> None:
         """Two holes drop any that they are given, so that a sweep may cross from mixed binaries to them."""
         is_vacuum = isinstance(self.star1, BlackHole) and isinstance(self.star2, BlackHole)
-        if self.eos is None or self.eos == NO_MATTER:
-            if not is_vacuum:
-                raise InputError('There is no equation of state. Give one, such as eos = "sly".')
-        else:
-            barotrope_of(self.eos)
+        if (self.eos is None or barotrope_of(self.eos) == barotrope_of(NO_MATTER)) and not is_vacuum:
+            raise InputError('There is no equation of state. Give one, such as eos = "sly".')
         if is_vacuum:
             object.__setattr__(self, "eos", NO_MATTER)
 

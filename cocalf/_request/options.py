@@ -81,7 +81,7 @@ STAR_SPINS = {
 PER_STAR = STAR_SIZES | STAR_SPINS
 PER_BODY = PER_STAR | {"irreducible_mass": Option("mass", "Of a black hole, in Msun, instead of its mass.")}
 OF_HOLE = ("mass", "irreducible_mass", "chi")
-KIND = {"black_hole": Option(SWITCH, "Black holes in place of stars. They take a mass and chi, and two need no --eos.")}
+KIND = {"black_hole": Option(SWITCH, "Black holes in place of stars. They take a mass and chi; two need no matter.")}
 PAIR: dict[str, Option] = {
     "chirp_mass": Option("mass", "(mass1 mass2)^(3/5)/(mass1 + mass2)^(1/5), in Msun, instead of the two masses."),
     "total_mass": Option("mass", "mass1 + mass2, in Msun, instead of the two masses."),

@@ -103,8 +103,9 @@ class FirstGuess:
             )
         if separation > WIDEST * min(body.radius for body in self.bodies):
             raise InputError(
-                f"A separation of {describe_length(self.binary, separation)} is over {WIDEST:g} radii of the "
-                "smaller body, where round-off hides the orbit. Move the bodies closer."
+                f"A separation of {describe_length(self.binary, separation)} is over {WIDEST:g} "
+                f"{'radii of the smaller body' if any_hole(self.binary) else 'stellar radii'}, "
+                "where round-off hides the orbit. Move the bodies closer."
             )
         return separation
 

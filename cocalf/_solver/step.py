@@ -18,6 +18,7 @@ from .state import ORBIT_PARTS, State
 _WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
 _GENTLE_SHARE = 0.1  # of the orbit's step, and of its weight in the mixing
 _HORIZONS_SETTLED = 0.03  # until this residual the orbit is held: a hole's momentum and Komar mass mean nothing yet
+_STARS_SETTLED = 1e-7  # likewise, far apart
 
 
 class StepFields(NamedTuple):
@@ -38,7 +39,8 @@ class Converged(NamedTuple):
 class SpectralStep:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._controls = problem, Controls(problem)
-        self._holds_orbit = any_hole(problem.binary)
+        self._holds_orbit = any_hole(problem.binary) or problem.layout.stars_first
+        self._settled = _STARS_SETTLED if problem.layout.stars_first else _HORIZONS_SETTLED
         self.refresh()
 
     def __call__(self, old: State) -> Outcome[State, StepFields]:
@@ -69,7 +71,7 @@ class SpectralStep:
             residual[:of_orbit] *= _GENTLE_SHARE
             for name in ORBIT_PARTS:
                 new.parts[name][...] = old.parts[name] + _GENTLE_SHARE * (new.parts[name] - old.parts[name])
-        self._holds_orbit &= not np.linalg.norm(residual[of_orbit:]) < _HORIZONS_SETTLED
+        self._holds_orbit &= not np.linalg.norm(residual[of_orbit:]) < self._settled
         return Outcome(
             state=new,
             residual=residual,

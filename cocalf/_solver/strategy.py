@@ -91,6 +91,15 @@ class _Search:
             return self.run(damped_start=True)
         return None
 
+    def with_stars_first(self) -> Converged | None:
+        """Far apart, the least unrest in a spinning star outweighs the force of the orbit, and misleads the mixing."""
+        if self.problem.strongest_tide > verdict.FAR_APART or self.is_hopeless:
+            return None
+        problem = self.problem
+        self.problem = Problem(self.binary, self.resolution, self.iteration, self.layout._replace(stars_first=True))
+        result, self.problem = self.run(), problem
+        return result
+
     def with_gentler_orbit(self) -> Converged | None:
         if not any_hole(self.binary) or self.problem.moves_orbit_gently or self.is_hopeless:
             return None
@@ -179,7 +188,7 @@ def converge(binary: Binary, resolution: Resolution, iteration: Iteration, start
     if result := search.run(memory=memory):
         return result
     memory.forget()
-    for_stars = search.in_small_steps, search.with_more_room, search.with_smoother_flow
+    for_stars = search.with_stars_first, search.in_small_steps, search.with_more_room, search.with_smoother_flow
     for attempt in (search.with_gentler_orbit, *(for_stars if stars_of(binary) else [search.through_easier_holes])):
         if result := attempt():
             return result

@@ -15,7 +15,7 @@ SURE_LEAK = 0.004
 WEAK_TIDE = 2e-3  # (m_companion/m)(R/d)^3, which is about 0.04 where the tide alone makes a cusp
 _STRONG_TIDE = 0.05  # beyond that, whatever the spin
 _GAP = 25  # in ease, over the tide. In scans of chi for SLy and H4, the gap at a resonance was 30 to 50 wide
-_FAR_APART = 1e-6  # a tide, likewise
+FAR_APART = 1e-6  # a tide, likewise
 
 
 def star_at_cusp(result: Converged, caution: float = 1.0) -> int | None:
@@ -76,7 +76,7 @@ def advice(problem: Problem) -> str:
     if problem.strongest_tide > WEAK_TIDE:
         return "Try a wider or more slowly spinning binary" if spins else "Try a wider binary"
     if spins:
-        far = min(body.place.tide for body in problem.bodies) < _FAR_APART
+        far = min(body.place.tide for body in problem.bodies) < FAR_APART
         return "Try a closer or more slowly spinning binary" if far else "Try a more slowly spinning binary"
     return "Try a closer binary, or masses that differ less"
 

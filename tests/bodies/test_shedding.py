@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import request, solved, with_warnings
+from helpers import changed, request, solved, with_warnings
 
 import cocalf
 
@@ -62,13 +62,15 @@ def test_a_fast_spin_along_the_line_of_centres_is_near_shedding():
     assert "Star 1 is near mass shedding" in said and "Star 2" not in said
 
 
-def test_it_is_the_ratio_of_surface_gravities_in_the_exported_fields():
-    solution = solved("--eos polytrope:2,123.6 --mass 1.4 --separation 28")
+@pytest.mark.parametrize(("refined", "tolerance"), [(False, 2e-3), (True, 5e-3)])
+def test_it_is_the_ratio_of_surface_gravities_in_the_fields(refined, tolerance):
+    """It is measured on the solver's. The shells move it by less than a higher resolution does, which is 2%."""
+    solution = changed(solved("--eos polytrope:2,123.6 --mass 1.4 --separation 28"), refined=refined)
     star, slopes = solution.summary()["stars"][0], []
     for name, direction in (("toward", [1, 0, 0]), ("pole", [0, 0, 1])):
         radii = star[f"radius_{name}"] - np.array([1e-3, 2e-3])
         slopes.append(np.diff(solution.evaluate(star["centre"] + radii[:, None] * direction).density)[0])  # h - 1 ~ rho
-    assert star["shedding"] == pytest.approx(slopes[0] / slopes[1], rel=2e-3)
+    assert star["shedding"] == pytest.approx(slopes[0] / slopes[1], rel=tolerance)
 
 
 @pytest.mark.slow

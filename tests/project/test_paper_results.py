@@ -131,7 +131,7 @@ VARIED = {
 
 
 def test_no_numeric_option_is_left_out():
-    assert {name.rstrip("12") for name in NUMERIC} == set(VARIED)
+    assert {name.rstrip("12") for name in NUMERIC} == {*VARIED, "irreducible_mass"}  # the paper has no holes
 
 
 @pytest.mark.slow

@@ -18,10 +18,17 @@ def offered(tmp_path_factory):
         return surface()
 
 
+NO_DEFAULT = "<class 'inspect._empty'>"
+
+
 def losses(old, new, place=""):
     """Where the new lacks or changes something of the old."""
     if isinstance(old, dict) and isinstance(new, dict):
         return [loss for key in old for loss in losses(old[key], new.get(key, "missing"), f"{place}/{key}")]
+    if isinstance(old, list) and old and isinstance(old[0], dict):
+        return losses(dict(enumerate(old)), dict(enumerate(new)), place)
+    if isinstance(old, str) and old.endswith(NO_DEFAULT):  # an argument may gain one
+        old, new = old.split()[0], str(new).split()[0]
     is_numeric = isinstance(old, float) or (isinstance(old, list) and all(isinstance(one, float) for one in old))
     return [] if new == (pytest.approx(old, rel=1e-9, abs=1e-13) if is_numeric else old) else [f"{place}: {old} {new}"]
 

@@ -60,6 +60,7 @@ def results(tmp_path_factory):
 # Each public callable, with arguments that are sound. The name of a class among them stands for one of its results.
 CALLS = {
     "Star": {},
+    "BlackHole": {"mass": 1.0},
     "Binary": {"eos": SLY},
     "Binary.from_options": {"eos": "sly"},
     "Settings": {},
@@ -84,7 +85,13 @@ CALLS = {
     "SolvedSequence.save": {"directory": "out"},
     "SweepResults.plot": {},
 }
-SWITCHES = ("overwrite", "keep_solutions", "dry_run", "progress")  # which take anything that is true or false
+SWITCHES = (
+    "overwrite",
+    "keep_solutions",
+    "dry_run",
+    "progress",
+    "pointwise",
+)  # which take any truth value
 # What is valid after all, where arrays are taken
 ARRAYS_OF = {"density": ("two numbers", "matrix", "empty array"), "at": ("two numbers",)}
 

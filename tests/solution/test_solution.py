@@ -60,7 +60,7 @@ def test_it_survives_pickling_and_copying(solution):
 
 def test_a_row_is_flat(solution):
     row, (first, second) = solution.row(), solution.stars
-    assert {type(cell) for cell in row.values()} == {bool, int, float, str}
+    assert {type(cell) for cell in row.values()} == {bool, int, float, str, type(None)}
     assert [row[name] for name in ("omega", "mass2", "chi1_z", "linear_momentum_y", "adm_mass_error")] == [
         *(solution.omega, second.mass, first.chi[2], solution.linear_momentum[1], solution.error_estimate.adm_mass)
     ]

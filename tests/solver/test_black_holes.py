@@ -84,7 +84,8 @@ def test_the_irreducible_mass_and_a_frequency_name_the_same_binary():
     first = solved(TWO_HOLES)
     masses = " ".join(f"--irreducible-mass{n} {hole.irreducible_mass}" for n, hole in enumerate(first.stars, 1))
     second = solved(f"--black-hole {masses} --chi1 0.3 --m-omega {first.m_omega}")
-    assert (second.separation, second.stars[0].mass) == approx((10, 0.7), rel=2e-5)
+    assert second.separation == approx(10, rel=first.error_estimate.omega / first.omega)
+    assert second.stars[0].mass == approx(0.7, rel=1e-6)
     hole = second.stars[0]
     spin = math.hypot(*hole.spin_angular_momentum)
     assert hole.mass**2 == approx(hole.irreducible_mass**2 + (spin / (2 * hole.irreducible_mass)) ** 2, rel=1e-12)

@@ -11,7 +11,9 @@ from cocalf._base.quantities import ALWAYS, NEVER, quantities
 from cocalf._formats.reader_file import scalars
 from cocalf._solution.solution import spacetime_of
 from cocalf._spacetime.rescale import rescaled
-from cocalf._spacetime.results import ErrorEstimate, Results, StarResults
+from cocalf._spacetime.results import ErrorEstimate, HoleResults, Results, StarResults
+
+OF_HOLES = ("remnant_rest_mass", "irreducible_mass", "horizon_radius")  # which two stars lack
 
 
 def generic(kappa=None):
@@ -23,7 +25,7 @@ def generic(kappa=None):
 
 
 def declared(*kinds):
-    cases = [(kind, name, quantity) for kind in kinds for name, quantity in quantities(kind)]
+    cases = [(kind, name, quantity) for kind in kinds for name, quantity in quantities(kind) if name not in OF_HOLES]
     ids = [f"{kind.__name__}.{name}" for kind, name, _ in cases]
     return pytest.mark.parametrize(("kind", "name", "quantity"), cases, ids=ids)
 
@@ -93,3 +95,22 @@ def test_rescaled_it_is_that_of_the_binary_solved_with_the_new_k(kind, name, qua
         assert (getattr(records(generic(), kind)[ending], name) is None) == bool(quantity.conversion)
         difference = np.subtract(getattr(records(found, kind)[ending], name), value)
         assert np.linalg.norm(difference) < 1e-6 * np.linalg.norm(value)
+
+
+@pytest.mark.slow
+def test_the_quantities_of_a_mixed_binary_reach_every_output_with_their_dimensions():
+    def mixed(eos, length):
+        bodies = f"--black-hole1 --mass1 {0.4 * length} --chi1 0.2,0.1,0.4 --mass2 {0.13 * length}"
+        return solved(f"--eos {eos} {bodies} --separation {7 * length}", resolution="low", tolerance=1e-8)
+
+    solution, found = mixed("polytrope:2,100", 10), rescaled(spacetime_of(mixed("polytrope:2", 1)), 100).results
+    hole, named, summary = solution.stars[0], scalars(spacetime_of(solution)), solution.summary()
+    assert found.remnant_rest_mass == pytest.approx(named["remnant_rest_mass"], rel=1e-6)
+    assert summary["remnant_rest_mass"] == solution.remnant_rest_mass > 0
+    for name, quantity in quantities(HoleResults):
+        value, columns = getattr(hole, name), [f"{name}1_{axis}" for axis in "xyz"]
+        assert [named[key] for key in (columns if quantity.is_vector else [f"{name}1"])] == np.ravel(value).tolist()
+        assert np.linalg.norm(np.subtract(getattr(found.stars[0], name), value)) < 1e-6 * np.linalg.norm(value)
+    assert list(summary["stars"][0]) == list(summary["stars"][1])
+    assert (summary["stars"][0]["kind"], hole.rest_mass, solution.stars[1].horizon_radius) == ("black_hole", None, None)
+    assert all(label in repr(solution) for label in ("black hole 1", "irreducible mass", "left outside the hole"))

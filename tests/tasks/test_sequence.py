@@ -72,8 +72,9 @@ VALUES = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in NUMERIC if name != "mass_ratio"])
+@pytest.mark.parametrize("name", [name for name in NUMERIC if name.rstrip("12") in VALUES])
 def test_any_numeric_option_can_vary(name):
+    assert {one.rstrip("12") for one in NUMERIC} - VALUES.keys() == {"mass_ratio", "irreducible_mass"}  # see below
     value = VALUES[name.rstrip("12")]
     assert binaries("--eos sly", name, at=[value]) == [cocalf.Binary.from_options(eos="sly", **{name: value})]
 
@@ -83,6 +84,7 @@ def test_any_numeric_option_can_vary(name):
     [
         ("--gw-frequency 500Hz", "separation", 40, "--separation 40"),
         ("--rest-mass 1.4 --spin 0.1", "mass2", 1.2, "--rest-mass1 1.4 --mass2 1.2 --spin 0.1"),
+        ("--black-hole --mass 5", "irreducible_mass2", 4, "--black-hole --mass1 5 --irreducible-mass2 4"),
         ("--spin 0.1", "chi1", 0.2, "--chi1 0.2 --spin2 0.1"),
         ("--total-mass 2.7", "mass_ratio", 0.8, "--total-mass 2.7 --mass-ratio 0.8"),
         ("--chirp-mass 1.2", "mass_ratio", 0.8, "--chirp-mass 1.2 --mass-ratio 0.8"),

@@ -18,6 +18,8 @@ def offered(tmp_path_factory):
         return surface()
 
 
+# The tables of these take slopes from differences, which magnify the round-off of each processor's BLAS to 4e-10.
+DIFFERENCED = ("fields/shift", "fields/extrinsic_curvature", "fields/velocity")
 NO_DEFAULT = "<class 'inspect._empty'>"
 
 
@@ -30,7 +32,8 @@ def losses(old, new, place=""):
     if isinstance(old, str) and old.endswith(NO_DEFAULT):  # an argument may gain one
         old, new = old.split()[0], str(new).split()[0]
     is_numeric = isinstance(old, float) or (isinstance(old, list) and all(isinstance(one, float) for one in old))
-    return [] if new == (pytest.approx(old, rel=1e-9, abs=1e-13) if is_numeric else old) else [f"{place}: {old} {new}"]
+    floor = 1e-9 if place.endswith(DIFFERENCED) else 1e-13
+    return [] if new == (pytest.approx(old, rel=1e-9, abs=floor) if is_numeric else old) else [f"{place}: {old} {new}"]
 
 
 def test_a_loss_is_noticed_and_an_addition_is_not():

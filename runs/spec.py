@@ -1,8 +1,11 @@
 """Solve the conformally flat binary black holes of the SXS catalogue from a cold start, and compare with SpEC.
 
-    python3 runs/env.py python runs/spec.py                 # the 114 of tests/data/spec.csv: 3 minutes
-    python3 runs/env.py python runs/spec.py other.csv       # any file with those columns
+    python3 runs/env.py python runs/spec.py catalogue.csv       # about a second for each
 
+The catalogue is not part of cocalf. The file needs the columns id, separation, omega, radial_velocity, mass1, mass2,
+chi1_x to chi2_z, adm_mass, angular_momentum, centre1_x and centre1_y, with body 1 at x < 0 and the orbit about +z.
+
+J is compared over |L| + |S_z|, since a spin against the orbit can cancel nearly all of it.
 The exit code is 1 if a binary misses a tolerance. Those with spin are wider, since SpEC measures spin otherwise.
 """
 
@@ -18,7 +21,6 @@ from tqdm import tqdm
 
 import cocalf
 
-CATALOGUE = Path(__file__).parent.parent / "tests" / "data" / "spec.csv"
 COMPARED = ("M", "J", "centre/d")
 TOLERANCES = {"without spin": (5e-6, 1e-4, 2e-5), "with spin": (2e-4, 5e-4, 2e-4)}
 
@@ -38,12 +40,14 @@ def misses(row: dict[str, str]) -> list[float]:
     except cocalf.NotConverged:
         return [math.inf] * len(COMPARED)
     of_centre = math.dist(solution.stars[0].centre[:2], (float(row["centre1_x"]), float(row["centre1_y"])))
-    relative = (abs(getattr(solution, key) / float(row[key]) - 1) for key in ("adm_mass", "angular_momentum"))
-    return [*relative, of_centre / solution.separation]
+    spin = sum(hole.spin_angular_momentum[2] for hole in solution.stars)
+    gross = abs(solution.angular_momentum - spin) + abs(spin)
+    of_momentum = abs(solution.angular_momentum - float(row["angular_momentum"])) / gross
+    return [abs(solution.adm_mass / float(row["adm_mass"]) - 1), of_momentum, of_centre / solution.separation]
 
 
 @click.command(help=__doc__)
-@click.argument("catalogue", type=Path, default=CATALOGUE)
+@click.argument("catalogue", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def main(catalogue: Path) -> None:
     warnings.simplefilter("ignore", cocalf.CocalfWarning)
     rows = list(csv.DictReader(line for line in catalogue.read_text().splitlines() if not line.startswith("#")))

@@ -1,10 +1,11 @@
 """Binaries with black holes against SpEC, a separate prototype, a lone hole, theorems and their own symmetries."""
 
+import csv
 import math
 
 import numpy as np
 import pytest
-from helpers import MIXED, TWO_HOLES, assert_same, request, solved, table, with_warnings
+from helpers import MIXED, ROOT, TWO_HOLES, assert_same, request, solved, table, with_warnings
 
 import cocalf
 from cocalf._bodies.hole.alone import lone_solution
@@ -13,7 +14,8 @@ from cocalf._solver.remnant import innermost_stable_orbit
 pytestmark = pytest.mark.slow
 approx = pytest.approx
 
-SPEC = table("spec.csv")
+CATALOGUE = ROOT.parent / "shared" / "black-holes" / "spec.csv"  # the SXS Collaboration's, solved by SpEC
+SPEC = list(csv.DictReader(CATALOGUE.read_text().splitlines())) if CATALOGUE.exists() else []
 LONE = {float(row["chi"]): {key: float(value) for key, value in row.items()} for row in table("lone_hole.csv")}
 
 

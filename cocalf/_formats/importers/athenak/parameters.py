@@ -12,6 +12,7 @@ INPUT_FILE = "binary.athinput"
 _GHOSTS = 4
 _SPARE_BLOCKS = 1.15  # a block that a star has left stays for a while
 _BYTES_PER_CELL = 3000  # ghosts included, measured
+_FLOW_STEP = 5.0  # of the horizon finder. It is an area, so its default suits only a hole of about half a solar mass
 _COLD, _FOR_EVER = 1e-20, 1e20  # a temperature and a time
 _EXCISED_LAPSE = 0.1  # below that on a horizon of chi = 0.9, and far below that in any stable star
 
@@ -105,6 +106,7 @@ def _horizon_finder(evolution: Evolution) -> Blocks:
     finder: dict[str, object] = {"num_horizons": len(holes), "npunct": 2, "lmax": 6, "ntheta": 12}
     for number, (tracker, hole) in enumerate(holes):
         own = {"use_puncture": tracker, "mass_tol": 1e-6 * hole.mass, "start_time": 0.0, "stop_time": _FOR_EVER}
+        own |= {"flow_alpha_beta_const": _FLOW_STEP * hole.horizon_radius**2, "flow_iterations": 300}
         finder |= {f"{name}_{number}": value for name, value in own.items()}
     return {"fastflow": finder} if holes else {}
 

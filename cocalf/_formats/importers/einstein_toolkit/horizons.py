@@ -39,6 +39,5 @@ def horizon_parameters(evolution: Evolution, boxes: Boxes) -> dict[str, dict[str
         surfaces |= {f"{name}[{number - 1}]": value for name, value in shape.items()}
     section = {"AHFinderDirect": finder, "SphericalSurface": surfaces}
     if evolution.central_densities:
-        section["HydroBase"] = {"hydro_excision": 1}
         section["SetMask_SphericalSurface"] = {"SetMask_SurfaceIndex[0]": 0, "SetMask_RadiusFactor[0]": _EXCISED}
     return section

@@ -58,12 +58,13 @@ __all__ = [
 if TYPE_CHECKING:
     from ._request.binary import Binary, BlackHole, Star
     from ._request.equation_of_state import EquationOfState, load_eos
-    from ._request.isolated_star import IsolatedStar, isolated_star, maximum_mass_star
+    from ._request.isolated_star import IsolatedStar
     from ._solution.solution import Solution
     from ._solution.solve import solve
     from ._spacetime.fields import Fields
     from ._tasks.eccentricity.reduce import reduce_eccentricity
     from ._tasks.load import load
+    from ._tasks.lone_star import isolated_star, maximum_mass_star
     from ._tasks.sequence.run import sequence
     from ._tasks.sweep.run import sweep
 else:
@@ -71,7 +72,8 @@ else:
     _HOMES = {
         "_request.binary": ("Binary", "BlackHole", "Star"),
         "_request.equation_of_state": ("EquationOfState", "load_eos"),
-        "_request.isolated_star": ("IsolatedStar", "isolated_star", "maximum_mass_star"),
+        "_request.isolated_star": ("IsolatedStar",),
+        "_tasks.lone_star": ("isolated_star", "maximum_mass_star"),
         "_solution.solution": ("Solution",),
         "_solution.solve": ("solve",),
         "_spacetime.fields": ("Fields",),

@@ -15,6 +15,8 @@ from speed.processes import RUNS, table
 
 import cocalf
 from cocalf._request.binary import stars_of
+from cocalf._request.equation_of_state import barotrope_of
+from cocalf._request.isolated_star import sphere_of
 from cocalf._solution.solution import spacetime_of
 from cocalf._spacetime.pointwise import check_pointwise
 
@@ -123,7 +125,7 @@ def force_balance() -> None:
         ("--eos polytrope:2,1e3 --mass 0.5", 0.2, (2000,)),
     ):
         binary = binary_of(stars)
-        alone = cocalf.isolated_star(binary.eos, stars_of(binary)[0])
+        alone = sphere_of(barotrope_of(binary.eos), stars_of(binary)[0])
         for separation in separations:
             odd = [-5 / 4 * chi * (2 * alone.mass / separation) ** 1.5]
             for balance in ("mean", "centre"):

@@ -9,7 +9,10 @@ import numpy as np
 
 import cocalf
 from cocalf._eos.fits import FITS
+from cocalf._isolated.sphere import Sphere
 from cocalf._request.binary import stars_of
+from cocalf._request.equation_of_state import barotrope_of
+from cocalf._request.isolated_star import sphere_of
 
 WIDEST = 200 * cocalf.KM
 CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
@@ -46,7 +49,7 @@ def _spin(rng: np.random.Generator, chi: tuple[float, float]) -> list[float]:
 
 
 def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[float, float] | None) -> cocalf.Star:
-    star = cocalf.Star(mass=round(rng.uniform(1.0, 0.97 * cocalf.maximum_mass_star(eos).mass), 4))
+    star = cocalf.Star(mass=round(rng.uniform(1.0, 0.97 * (cocalf.maximum_mass_star(eos).mass or 0)), 4))
     if rng.random() < 0.2:  # spin makes such a star heavier, so it starts lighter
         lighter = cocalf.isolated_star(eos, cocalf.Star(mass=1 + 0.7 * ((star.mass or 0) - 1)))
         star = cocalf.Star(central_density=float(f"{lighter.central_density:.4g}"))
@@ -55,14 +58,14 @@ def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[floa
     return replace(star, chi=_spin(rng, chi))
 
 
-def _roche_separation(first: cocalf.IsolatedStar, second: cocalf.IsolatedStar) -> float:
+def _roche_separation(first: Sphere, second: Sphere) -> float:
     """Roughly where the first of two stars without spin sheds."""
     pairs = (first, second), (second, first)
     return max(2.1 * own.isotropic_radius * math.cbrt(1 + other.mass / own.mass) for own, other in pairs)
 
 
 def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
-    first, second = (cocalf.isolated_star(binary.eos, star) for star in stars_of(binary))
+    first, second = (sphere_of(barotrope_of(binary.eos), star) for star in stars_of(binary))
     closest = _roche_separation(first, second)  # so some of these must be refused
     widest = CLOSE * closest if rng.random() < 0.4 else WIDEST
     separation = closest * (widest / closest) ** rng.random()
@@ -103,7 +106,7 @@ def random_with_hole(seed: int, number: int, chi: tuple[float, float], ratio: fl
     if number % 2:
         matter["eos"] = eos = _matter(rng, folder / f"table-{seed}-{number}.txt")
         bodies = [star := _star(rng, eos, (0, STAR_CHI) if rng.random() < 0.6 else None)]
-        alone = cocalf.isolated_star(eos, star)
+        alone = sphere_of(barotrope_of(eos), star)
         mass, closest = alone.mass, 2.1 * alone.isotropic_radius * math.cbrt(1 + heavier)
     else:
         mass = 1.0

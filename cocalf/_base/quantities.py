@@ -48,9 +48,9 @@ def vector(dimension: Dimension, label: str = "", printed: str = ALWAYS) -> Any:
     return field(metadata={Quantity: Quantity(dimension, label, printed, is_vector=True)})
 
 
-def absent(dimension: Dimension) -> Any:
+def absent(dimension: Dimension, label: str = "") -> Any:
     """A quantity that only a record of another kind has. It keeps its place among the keys and the rows."""
-    return field(default=None, metadata={Quantity: Quantity(dimension, "", ALWAYS)})
+    return field(default=None, metadata={Quantity: Quantity(dimension, label, ALWAYS)})
 
 
 def in_units(conversion: Callable[[Any], float | None], label: str = "", printed: str = ALWAYS) -> Any:

@@ -1,5 +1,7 @@
 """From a request to its bodies. This is the one place that tells their kinds apart."""
 
+from functools import partial
+
 from .._request.binary import Binary, BlackHole, bodies_of
 from .._request.equation_of_state import barotrope_of
 from .hole.kind import LoneHole
@@ -9,7 +11,5 @@ from .star.kind import LoneStar
 
 def lone_bodies(binary: Binary) -> list[LoneBody]:
     corotating, eos = binary.flow == "corotating", barotrope_of(binary.eos)
-    return [
-        LoneHole(body, corotating) if isinstance(body, BlackHole) else LoneStar.of(body, eos, corotating=corotating)
-        for body in bodies_of(binary)
-    ]
+    star_of = partial(LoneStar.of, eos=eos, corotating=corotating, mass_convention=binary.mass_convention)
+    return [LoneHole(body, corotating) if isinstance(body, BlackHole) else star_of(body) for body in bodies_of(binary)]

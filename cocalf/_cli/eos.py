@@ -18,26 +18,31 @@ if TYPE_CHECKING:
 
 
 @click.command(epilog="Numbers are in G = c = Msun = 1 unless they have a suffix.")
-@shared.together(shared.eos_options, shared.size_options)
-@click.option("--maximum", is_flag=True, help="The heaviest star of this equation of state.")
+@shared.together(shared.eos_options, shared.size_options, shared.lone_spin_options)
+@click.option(
+    "--maximum", is_flag=True, help="The heaviest star of this equation of state and spin, by its spinning mass."
+)
 @shared.together(shared.json_option, shared.quiet_option)
 def star(maximum: bool, as_json: bool, **options: Any) -> None:
-    """Solve an isolated, non-rotating star.
+    """Solve an isolated star, at rest or spinning.
 
     \b
-    Example:
+    Examples:
       cocalf star --eos sly --mass 1.4
+      cocalf star --eos sly --mass 2.1 --chi 0.5 --mass-convention spinning
     """
     from .._request.arguments import star_arguments
     from .._request.binary import Star
     from .._request.equation_of_state import eos_from
-    from .._request.isolated_star import isolated_star, maximum_mass_star
     from .._solution.report import star_report
+    from .._tasks.lone_star import isolated_star, maximum_mass_star
 
     eos, sizes = eos_from(shared.given(options, MATTER)), shared.given(options, STAR_SIZES)
     if maximum and sizes:
         raise InputError(f"--maximum and {flag(next(iter(sizes)))} contradict each other. Give one of them.")
-    result = maximum_mass_star(eos) if maximum else isolated_star(eos, Star(**star_arguments(sizes, eos.has_units)))
+    asked = Star(**star_arguments(sizes | shared.given(options, shared.LONE_SPINS), eos.has_units))
+    convention = options["mass_convention"] or "static"
+    result = maximum_mass_star(eos, asked) if maximum else isolated_star(eos, asked, mass_convention=convention)
     show(result.summary(), as_json, lambda: as_text(star_report(result)))
 
 

@@ -20,6 +20,7 @@ from .._request.options import (
     PER_BODY,
     SETTINGS,
     STAR_SIZES,
+    STAR_SPINS,
     SWITCH,
     Option,
     Options,
@@ -59,6 +60,8 @@ reading_options = _flags({name: entry for name, entry in MATTER.items() if name 
 eos_options = together(_flag("eos", MATTER["eos"], required=True), reading_options)
 binary_matter_options = together(_flag("eos", MATTER["eos"]), reading_options)  # two holes need none
 size_options = _flags(STAR_SIZES)
+LONE_SPINS = {name: entry for name, entry in STAR_SPINS.items() if name != "spin"}
+lone_spin_options = _flags(LONE_SPINS | {"mass_convention": MOTION["mass_convention"]})
 binary_options = together(
     _flags(KIND | PER_BODY),
     *(_flag(name + number, entry, hidden=True) for name, entry in (KIND | PER_BODY).items() for number in "12"),

@@ -96,7 +96,8 @@ def _decode_body(tree: Tree) -> Body:
 
 
 def _encode_request(binary: Binary) -> Tree:
-    return _keywords(binary, _OF_BINARY) | _numbered(list(map(_encode_body, bodies_of(binary))))
+    chosen = {"mass_convention": binary.mass_convention} if binary.mass_convention != "static" else {}
+    return _keywords(binary, _OF_BINARY) | chosen | _numbered(list(map(_encode_body, bodies_of(binary))))
 
 
 def _decode_request(tree: Tree, eos: EquationOfState) -> Binary:
@@ -104,7 +105,7 @@ def _decode_request(tree: Tree, eos: EquationOfState) -> Binary:
     orbit = {name: tree[name] for name in _OF_BINARY}
     if orbit["balance"] == DEFAULT_BALANCE:  # the file does not say that it was chosen
         orbit["balance"] = DEFAULT_BALANCE
-    return Binary(eos, *stars, **orbit)
+    return Binary(eos, *stars, **orbit, mass_convention=tree.get("mass_convention", "static"))
 
 
 def _encode_settings(settings: Settings) -> Tree:
@@ -232,7 +233,9 @@ def _decode_record(tree: Tree, grid: Grid, binary: Binary, index: int) -> BodyRe
 
 def _oldest_version(spacetime: Spacetime) -> int:
     """That holds it, so that older releases open what they can."""
-    return 3 if any_hole(spacetime.binary) else 2 if spacetime.eos.table else 1
+    if any_hole(spacetime.binary) or spacetime.binary.mass_convention != "static":
+        return 3
+    return 2 if spacetime.eos.table else 1
 
 
 def encode(solved: Solved) -> Tree:

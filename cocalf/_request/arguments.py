@@ -116,4 +116,6 @@ def orbit_arguments(options: Options, has_units: bool) -> dict[str, Any]:
                     "Give one of them."
                 )
             orbit[name] = PN
-    return orbit | {name: word(options[name]) for name in ("flow", "balance") if options.get(name) is not None}
+    return orbit | {
+        name: word(options[name]) for name in ("flow", "balance", "mass_convention") if options.get(name) is not None
+    }

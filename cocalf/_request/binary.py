@@ -10,7 +10,19 @@ from .._base.quantities import Vector
 from .._base.units import KM
 from .arguments import hole_arguments, is_hole, orbit_arguments, pair_masses, refuse_unknown, star_arguments
 from .equation_of_state import NO_MATTER, EquationOfState, barotrope_of, eos_from
-from .options import BALANCES, DISTANCES, FLOWS, FREQUENCIES, HOLE_SIZES, MATTER, PN, SIZES, SPINS, Options
+from .options import (
+    BALANCES,
+    DISTANCES,
+    FLOWS,
+    FREQUENCIES,
+    HOLE_SIZES,
+    MASS_CONVENTIONS,
+    MATTER,
+    PN,
+    SIZES,
+    SPINS,
+    Options,
+)
 
 DEFAULT_MASS = 1.35
 DEFAULT_SEPARATION = 45 * KM
@@ -57,7 +69,7 @@ class Star:
     Parameters
     ----------
     mass, compactness
-        Those of the isolated, non-rotating star of the same rest mass.
+        Those of the isolated, non-rotating star of the same rest mass; but see `mass_convention` of `Binary`.
     rest_mass
         The baryon mass.
     central_density
@@ -190,6 +202,9 @@ class Binary:
         ``"irrotational"``, to which the stars' spins are added, or ``"corotating"``.
     balance
         Which forces on a spinning star fix the orbit: their ``"mean"`` over the star, or those at its ``"centre"``.
+    mass_convention
+        What `mass` is for a star with a spin, and with it `chi`, `m_omega` and the binding energy: the mass of the
+        lone star of the same rest mass at rest (``"static"``), or with the same spin (``"spinning"``), as in FUKA.
     """
 
     eos: EquationOfState = NO_MATTER
@@ -205,11 +220,17 @@ class Binary:
     impose_omega: float | str | None = None
     flow: str = "irrotational"
     balance: str = DEFAULT_BALANCE
+    mass_convention: str = "static"
 
     def __post_init__(self) -> None:
         self._check_matter()
         one_of("flow", self.flow, FLOWS)
         one_of("balance", self.balance, BALANCES)
+        one_of("mass convention", self.mass_convention, MASS_CONVENTIONS)
+        if self.mass_convention == "spinning" and any(star.spin for star in stars_of(self)):
+            raise InputError(
+                "The paper's S0 names no lone star, so it has no spinning mass. Give chi, a period or a rate."
+            )
         if distance := _at_most_one(self, DISTANCES):
             object.__setattr__(self, distance, positive(distance.replace("_", " "), getattr(self, distance)))
         self._check_inspiral(distance)

@@ -11,6 +11,7 @@ from .._base.units import parse_quantity, parse_vector
 
 FLOWS = ("irrotational", "corotating")
 BALANCES = ("mean", "centre")
+MASS_CONVENTIONS = ("static", "spinning")
 CRUSTS = ("single", "sly")
 RESOLUTIONS = ("low", "medium", "high")
 MIXINGS = ("anderson", "relaxation")
@@ -103,6 +104,11 @@ ORBIT = {
 MOTION = {
     "inspiral": Option(SWITCH, "The same as --radial-velocity pn --impose-omega pn."),
     "flow": _choice(FLOWS, "Spins add to irrotational flow; corotating stars take none.  [default: irrotational]"),
+    "mass_convention": _choice(
+        MASS_CONVENTIONS,
+        "A spinning star's mass, in chi too, is that of the lone star of its rest mass: at rest, or with its spin.  "
+        "[default: static]",
+    ),
     "balance": _choice(
         BALANCES, "Balance the forces on a spinning star in the mean, or as the paper does.  [default: mean]"
     ),

@@ -98,7 +98,9 @@ def as_arguments(binary: Binary, settings: Settings) -> list[str]:
             values |= {name: first} if first == second else {f"{name}1": first, f"{name}2": second}
     values |= {name: getattr(binary, name) for name in ORBIT}
     chosen = {"flow": binary.flow, "balance": binary.balance, "resolution": settings.resolution}
-    values |= {name: value for name, value in chosen.items() if value not in ("irrotational", "mean", "medium")}
+    chosen["mass_convention"] = binary.mass_convention
+    defaults = ("irrotational", "mean", "medium", "static")
+    values |= {name: value for name, value in chosen.items() if value not in defaults}
     texts = {name: ",".join(map(str, value)) if isinstance(value, tuple) else value for name, value in values.items()}
     holes = [number for number, body in zip("12", bodies_of(binary), strict=True) if isinstance(body, BlackHole)]
     kinds = [flag("black_hole" + "".join(holes).replace("12", ""))] * bool(holes)

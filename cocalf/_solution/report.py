@@ -33,6 +33,10 @@ def spin_note(binary: Binary) -> str:
     return f"{option('spin')} is the paper's S0, not chi. The period is 2 pi over the star's angular velocity."
 
 
+def _mass_note(binary: Binary) -> str:
+    return "A star's mass includes the energy of its spin." if binary.mass_convention == "spinning" else ""
+
+
 def star_report(star: IsolatedStar) -> Report:
     rows = printed_rows([star], star.eos.has_units)
     return [f"Isolated star of {matter_and_units(star.eos)}", list(rows.values()), _baryon_note(star.eos)]
@@ -52,4 +56,4 @@ def binary_report(binary: Binary, results: Results) -> Report:
     stars = printed_rows(results.stars, has_units, also, StarResults).values()
     names = [f"{body.kind.replace('_', ' ')} {number}" for number, body in enumerate(results.stars, 1)]
     tables = [["", "", "estimated error"], *whole], [["", *names], *stars]
-    return [head, *tables, spin_note(binary), _baryon_note(binary.eos)]
+    return [head, *tables, spin_note(binary), _mass_note(binary), _baryon_note(binary.eos)]

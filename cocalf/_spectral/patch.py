@@ -1,5 +1,6 @@
 """One spherical patch, and the Green's-function integrals on it."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -114,6 +115,12 @@ class Patch:
         at_exit = self._green[1][:, 0, :intervals, :NODES].transpose(1, 0, 2)
         ratio = self.edges[1 : intervals + 1] / self.edges[intervals]
         return np.multiply(at_exit, ratio[:, None, None] ** np.arange(1, self.angles.l_max + 2)[:, None], order="C")
+
+    def masses(self, source: Array) -> tuple[float, float]:
+        """ADM and Komar, of a patch that holds all the source."""
+        psi, lapse_psi = np.einsum("ifn,in->f", source[:, :VECTOR, 0, 0], self.multipole_weights(len(source))[:, 0])
+        scale = self.edges[-1] / math.sqrt(4 * math.pi)
+        return float(2 * psi * scale), float((psi - lapse_psi) * scale)
 
     def surface_integral(
         self, potentials: Potentials, centre: float, radius: float, onto: Angles, *, from_inside: bool

@@ -53,7 +53,7 @@ def description(equation_of_state: EquationOfState) -> dict[str, Any]:
         "notes": reading.notes if reading else [],
         "warnings": (reading.warnings if reading else []) + cautions,
         "maximum_mass": maximum and maximum.mass,
-        "radius_14_km": canonical and canonical.radius / KM,
+        "radius_14_km": sphere and sphere.radius / KM,
         "tidal_deformability_14": canonical and canonical.tidal_deformability,
         "maximum_mass_star": maximum and maximum.summary(),
         "star_14": canonical and canonical.summary(),

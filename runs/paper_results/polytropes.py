@@ -8,6 +8,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import cocalf
+from cocalf._request.equation_of_state import barotrope_of
+from cocalf._request.isolated_star import sphere_of
 from cocalf._tasks.sequence.separations import least_shedding
 
 from .study import Array, Comparison, Item, Sequence, Study, Walk, column, finish, identical, panels, rows_of
@@ -53,7 +55,7 @@ def _lorene(study: Study, flow: str) -> tuple[float, Array, Comparison]:
     separation = float(words[words.index("--separation") + 1])
     ours = study.solve(cocalf.Binary(EOS, star, star, separation=separation, flow=flow), "Hs2d").row()
     omega, mass, momentum = (float(row[key]) for key in keys)
-    alone = cocalf.isolated_star(EOS, star)
+    alone = sphere_of(barotrope_of(EOS), star)
     total = 2 * alone.mass
     gaps = ", ".join(f"{ours[key] / float(row[key]) - 1:+.3%}" for key in keys)
     comparison = Comparison("Omega, M and J against LORENE", "about 0.05%", gaps)

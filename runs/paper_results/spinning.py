@@ -84,7 +84,7 @@ def _log_join() -> float:
 def stars_of_apr1(study: Study) -> Item:
     stars = cocalf.maximum_mass_star(EOS), cocalf.isolated_star(EOS, cocalf.Star(mass=1.35 / MASS))
     lines = [
-        (name, printed, _values(star, star.mass, star.radius))
+        (name, printed, _values(star, star.mass or 0, star.radius or 0))
         for (name, printed), star in zip(PRINTED_STARS.items(), stars, strict=True)
     ]
     ratio = study.ratios(GRID, WIDEST, CLOSEST)[-1]

@@ -34,6 +34,7 @@ OF_THE_ORBIT = {
     "impose_omega": ("0", 0),
     "flow": ("Corotating", "corotating"),
     "balance": ("CENTRE", "centre"),
+    "mass_convention": ("Spinning", "spinning"),
 }
 
 

@@ -98,14 +98,6 @@ def _step(old: Parts, chi: float, speed: float) -> tuple[Parts, Array, HorizonFi
     return new, np.r_[miss, outside.ravel() / 10], at
 
 
-def _masses(source: Array) -> tuple[float, float]:
-    """ADM and Komar, in horizon radii."""
-    patch = lone_patch()
-    psi, lapse_psi = np.einsum("ifn,in->f", source[:, :VECTOR, 0, 0], patch.multipole_weights(len(source))[:, 0])
-    scale = patch.edges[-1] / math.sqrt(4 * math.pi)
-    return float(2 * psi * scale), float((psi - lapse_psi) * scale)
-
-
 def _converge(chi: float, source: Array, rate: float, speed: float = 0.0) -> LoneSolution | None:
     state, mixer = Parts({"source": source.shape, "rate": (1,)}, np.r_[source.ravel(), rate]), Anderson(depth=30)
     for _ in range(_MOST_ITERATIONS):
@@ -115,7 +107,7 @@ def _converge(chi: float, source: Array, rate: float, speed: float = 0.0) -> Lon
             return None
         if np.linalg.norm(residual) < (_ROUGH if speed else _TOLERANCE):
             source, rate = state.parts["source"], float(state.parts["rate"][0])
-            adm, komar = (mass / at.mass for mass in _masses(source))
+            adm, komar = (mass / at.mass for mass in lone_patch().masses(source))
             return LoneSolution(chi, source, 1 / at.mass, rate * at.mass, adm, komar)
         state = new.with_vector(mixer(new, residual))
     return None

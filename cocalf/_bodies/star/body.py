@@ -47,7 +47,7 @@ class StarBody:
         model = star.model
         self.star, self.place, self.spin_rate = star, star.place, star.spin_rate
         self._patch, self._first_guess, self._iteration = patch, layout.first_guess, iteration
-        target = Target(None if model.holds_density else model.sphere.rest_mass, model.central_enthalpy_excess)
+        target = Target(None if model.holds_density else model.rest_mass, model.central_enthalpy_excess)
         l_max = min(_flow_l_max(star), layout.flow_l_max)
         self.fluid = Fluid(model.eos, Interior(grid, patch.angles), target, model.request.spin_exponent, l_max)
         self.flow_l_max = self.fluid.flow_l_max

@@ -12,7 +12,7 @@ _NEAR_MAXIMUM = 0.97  # of the maximum mass
 
 
 def _about_branch(model: StarModel, number: int, mass: float | None, enthalpy_excess: float) -> Iterator[str]:
-    """The last argument is h - 1 at the star's centre in the binary."""
+    """The mass is that of its counterpart at rest, and h - 1 that at its centre in the binary."""
     stars, alone = family(model.eos), model.central_enthalpy_excess
     if not stars.is_stable(alone):
         yield f"Star {number} is unstable: when evolved it will collapse, or swell to a thinner star."
@@ -22,7 +22,9 @@ def _about_branch(model: StarModel, number: int, mass: float | None, enthalpy_ex
             f"{'is stable' if stars.is_stable(enthalpy_excess) else 'may be unstable'}. Its mass and its tidal "
             "deformability are those of the denser star that it would become alone and at rest."
         )
-    if mass is None and stars.ends_with_table(alone):
+    if model.spinning and mass is None:
+        yield f"Only its spin holds up star {number}: it is above the maximum mass of a star at rest."
+    elif mass is None and stars.ends_with_table(alone):
         yield f"Star {number} has no isolated counterpart within the table: alone it would be denser."
     elif mass is None:
         yield (
@@ -42,6 +44,7 @@ def star_cautions(model: StarModel, number: int, found: StarResults) -> Iterator
     enthalpy_excess = model.eos.enthalpy_excess(density)
     if found.shedding < _NEAR_SHEDDING:
         yield f"Star {number} is near mass shedding: its shedding measure is below {_NEAR_SHEDDING}, and a cusp's is 0."
-    yield from _about_branch(model, number, found.mass, enthalpy_excess)
+    at_rest = model.at_rest(found.rest_mass / model.eos.density_ratio)
+    yield from _about_branch(model, number, at_rest.mass if at_rest else None, enthalpy_excess)
     if (speed := model.eos.fastest_sound(enthalpy_excess)) > 1:
         yield stars.acausal(speed)

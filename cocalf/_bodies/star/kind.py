@@ -1,10 +1,12 @@
 """A star as the solver first meets it: alone, and then at the first guess of its orbit."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._base.arrays import Array
 from ..._base.errors import MassShedding
 from ..._isolated.family import family
 from ..._request.binary import Star, has_spin, with_scaled_spin
@@ -63,9 +65,16 @@ class LoneStar(StarModel):
     def tidal_bulge(self) -> float:
         return 4.0 if self.corotating else 1.5
 
+    @property
+    def _spin_axis(self) -> Array:
+        rate = spin_of(self.request).lone_rate(self, 1.0, 1.0)
+        return rate / math.hypot(*rate)
+
     def point_mass(self, companion_mass: float, separation: float) -> PointMass:
         if self.solved:
             return self.solved
+        if self.spinning:
+            return PointMass(self.mass, self.spinning.spin * self._spin_axis)
         if self.corotating:
             rate = Z * circular_omega(self.mass + companion_mass, separation)
         else:
@@ -76,6 +85,8 @@ class LoneStar(StarModel):
     def in_orbit(self, place: Place) -> StarGuess:
         spin = spin_of(self.request)
         rate = spin.lone_rate(self, place.companion_psi, place.separation) * HALF_TURN**place.index
+        if self.spinning and self.request.chi:
+            rate = self.spinning.spin_rate * self._spin_axis * HALF_TURN**place.index
         if self.flattening_by(rate) > 1:
             raise MassShedding(
                 f"Star {place.index + 1} would shed mass even alone: no star spins this fast. Slow it down."
@@ -87,6 +98,8 @@ class LoneStar(StarModel):
         """Without a counterpart, the first law dM = alpha_surface dM0 + Omega dS leads there from the same density."""
         if not (self.holds_density and isinstance(found, StarResults)):
             return self
+        if self.spinning:
+            return replace(self, solved=PointMass(found.mass or self.mass, np.array(found.spin_angular_momentum)))
         if found.isolated_central_density:
             counterpart = replace(self.request, central_density=found.isolated_central_density)
             return LoneStar.of(counterpart, self.eos, corotating=self.corotating)
@@ -102,6 +115,8 @@ class LoneStar(StarModel):
         if not self.holds_density or found.mass is None or not stars.is_stable(self.central_enthalpy_excess):
             return self.request
         by_rest_mass = replace(self.request, central_density=None, rest_mass=found.rest_mass)
+        if self.spinning:
+            return by_rest_mass
         is_same = stars.on_one_branch(
             self.central_enthalpy_excess, sphere_of(self.eos, by_rest_mass).enthalpy_excess[0]
         )

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from ..._base.arrays import Array
 from ..._base.errors import AboveMaximumMass
+from ..._base.naming import option
 from ..._base.quantities import as_vector, with_units
-from ..._isolated.family import family
-from ..._isolated.sphere import Sphere
 from ..._spacetime.results import StarResults
 from ..._spectral.angles import HALF_TURN
 from ..protocol import Ends
@@ -33,25 +32,21 @@ class StarSample(NamedTuple):
     def ends(self) -> Ends:
         return Ends(self.axes[TOWARD].radius, self.axes[AWAY].radius)
 
-    def _isolated(self, rest_mass: float) -> Sphere | None:
-        """None if the companion and the spin hold up more than a star alone can."""
-        if not self.model.holds_density:
-            return self.model.sphere
-        return family(self.model.eos).counterpart(self.model.central_enthalpy_excess, rest_mass)
-
     def measure(self, index: int, separation: float, omega: float) -> StarResults:
         points, matter, eos, turn = self.points, self.matter, self.model.eos, HALF_TURN**index
         rest_mass = integrals.rest_mass(points, matter) * separation
         spin = integrals.spin(points, matter) * separation**2 * turn
         density, pressure, energy = map(float, eos.state(self.central_enthalpy_excess))
-        isolated = self._isolated(rest_mass)
-        if isolated is None and self.model.request.chi is not None:
+        isolated = self.model.at_rest(rest_mass)  # None if the companion and the spin hold up more than it can
+        mass = self.model.spinning_mass(rest_mass) if self.model.spinning else isolated.mass if isolated else None
+        if mass is None and self.model.request.chi is not None:
+            advice = "" if self.model.spinning else f", or {option('mass_convention', 'spinning')}"
             raise AboveMaximumMass(
                 f"Star {index + 1} is above the maximum mass of an isolated star of its kind, so it has no mass for "
-                "chi to refer to. Give a spin rate instead."
+                f"chi to refer to. Give a spin rate instead{advice}."
             )
         results = StarResults(
-            mass=isolated.mass if isolated else None,
+            mass=mass,
             tidal_deformability=isolated.tidal_deformability if isolated else None,
             isolated_central_density=isolated.central_density * eos.density_ratio if isolated else None,
             rest_mass=rest_mass * eos.density_ratio,
@@ -68,7 +63,7 @@ class StarSample(NamedTuple):
             linear_momentum=as_vector(integrals.momentum(points, matter) * separation * turn),
             spin_rate=as_vector(self.spin_rate / separation * turn),
             spin_angular_momentum=as_vector(spin),
-            chi=as_vector(spin / isolated.mass**2) if isolated else None,
+            chi=as_vector(spin / mass**2) if mass else None,
             angular_velocity=as_vector(integrals.angular_velocity(points, matter, omega) / separation * turn),
             euler_constant=float(matter.constant),
             residual_force=as_vector(matter.residual_force / separation * turn),

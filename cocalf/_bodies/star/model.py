@@ -1,17 +1,20 @@
 """A star alone, and how it answers to slow motion and rotation. All is in G = c = Msun = 1."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Self
 
 from ..._base.arrays import Array
+from ..._base.errors import AboveMaximumMass
 from ..._eos.barotrope import Barotrope
-from ..._isolated.family import find_sphere
+from ..._isolated.family import family, find_sphere
 from ..._isolated.slow_motion import Rotation, SlowMotion
 from ..._isolated.sphere import Sphere
 from ..._request.binary import Star
 from ..._request.isolated_star import solver_size
+from .alone import SpinningStar
+from .spinning_family import lone_spinning, pointing_to_spinning_mass, turns
 
 _SWELLING = 0.85  # of the angular momentum at a given spin rate, per unit of flattening, as solved stars have it
 _MOST_FLATTENING = 0.5  # a star sheds before that
@@ -28,22 +31,53 @@ class StarModel:
     request: Star
     eos: Barotrope
     corotating: bool
-    sphere: Sphere
+    sphere: Sphere  # the star at rest; with `spinning`, only one of the same central density
     slow_motion: SlowMotion
     rotation: Rotation
+    spinning: SpinningStar | None  # the star with its spin, where the mass is to be that one's
 
     @classmethod
-    def of(cls, request: Star, eos: Barotrope, *, corotating: bool) -> Self:
+    def of(cls, request: Star, eos: Barotrope, *, corotating: bool, mass_convention: str = "static") -> Self:
         size, exponent = solver_size(eos, request), None if corotating else request.spin_exponent
-        return cls(request, eos, corotating, find_sphere(eos, *size), *_response(eos, size, exponent))
+        spinning = None
+        if mass_convention == "spinning" and turns(request):
+            spinning = lone_spinning(eos, request, mass_convention)
+            size = "central_density", float(eos.state(spinning.central_enthalpy_excess)[0])
+        with pointing_to_spinning_mass(request, mass_convention):
+            return cls(request, eos, corotating, find_sphere(eos, *size), *_response(eos, size, exponent), spinning)
 
     @property
     def mass(self) -> float:
-        return self.sphere.mass
+        return (self.spinning or self.sphere).mass
 
     @property
+    def rest_mass(self) -> float:
+        return (self.spinning or self.sphere).rest_mass
+
+    @cached_property
     def radius(self) -> float:
+        """Isotropic; of a spinning star, the mean over its three axes."""
+        if self.spinning:
+            return math.cbrt(self.spinning.radius_pole * self.spinning.radius_equator**2)
         return self.sphere.isotropic_radius
+
+    def at_rest(self, rest_mass: float) -> Sphere | None:
+        """The star of the same rest mass and branch without spin, if there is one."""
+        if not (self.holds_density or self.spinning):
+            return self.sphere
+        return family(self.eos).counterpart(self.central_enthalpy_excess, rest_mass)
+
+    def spinning_mass(self, rest_mass: float) -> float | None:
+        """That of the lone star of the same rest mass and spin, if there is one."""
+        if not self.holds_density:
+            return self.mass
+        alike = replace(
+            self.request, central_density=None, rest_mass=float(f"{rest_mass * self.eos.density_ratio:.8g}")
+        )
+        try:
+            return lone_spinning(self.eos, alike, "spinning").mass
+        except AboveMaximumMass:
+            return None
 
     @property
     def central_enthalpy_excess(self) -> float:

@@ -20,7 +20,8 @@ class PlacedStar:
     def constant(self) -> float:
         """C in the first integral."""
         place = self.place
-        return self.model.sphere.surface_lapse * (place.companion_lapse - place.drift * place.specific_momentum / 2)
+        alone = self.model.spinning.matter.constant if self.model.spinning else self.model.sphere.surface_lapse
+        return alone * (place.companion_lapse - place.drift * place.specific_momentum / 2)
 
     @property
     def own_rate(self) -> float:

@@ -45,6 +45,15 @@ class StarSeed:
         parts = zip((*motion, rotation), (radial, across, around), strict=True)
         return np.sum([self._profile(values, intervals) * shape for values, shape in parts], axis=0).reshape(3, -1)
 
+    def _kept_lorentz(self, psi: Array, enthalpy_excess: Array) -> Array | float:
+        """The part of W that the lone star's rest mass already counts."""
+        if not self.star.model.spinning:
+            return 1.0
+        spin = np.cross(self.star.spin_rate, self.fluid.interior.position, axis=0) * psi ** (
+            4 + self.fluid.spin_exponent
+        )
+        return kernels.lorentz_factor(psi, enthalpy_excess, spin)
+
     def matter(self) -> Matter:
         model, place, shape = self.star.model, self.star.place, self.fluid.interior.shape
         slow, outer_psi, outer_lapse = model.slow_motion, place.companion_psi, place.companion_lapse
@@ -53,10 +62,15 @@ class StarSeed:
             for values in (slow.psi, slow.lapse, slow.enthalpy_excess)
         )
         current = self._vector(slow.motion[0], model.rotation.twist, shape[0]) * outer_psi**4 / outer_lapse
+        if model.spinning:
+            cosines = self.turning @ self.angles.direction / np.linalg.norm(self.turning)
+            psi, lapse, enthalpy_excess = map(
+                np.ravel, model.spinning.scalars(self.radii[: shape[0]] * self.stretch, cosines)
+            )
         (density, pressure, _), surface = self.fluid.project(enthalpy_excess)
         frame = Frame(place.separation, psi * outer_psi, lapse * outer_lapse, current, current)
         lorentz = kernels.lorentz_factor(frame.psi, enthalpy_excess, current)
-        density /= lorentz
+        density /= lorentz / self._kept_lorentz(frame.psi, enthalpy_excess)
         return Matter(
             frame, self.star.constant, np.zeros(3), enthalpy_excess, density, pressure, current, lorentz, surface
         )

@@ -63,13 +63,15 @@ class StarStep:
         return integrals.momentum(self.fluid.interior, self.matter)
 
     def mass(self) -> float:
-        """That of the isolated star of the same rest mass, on the same branch."""
+        """That of the isolated star of the same rest mass, on the same branch, and perhaps with the same spin."""
         model = self.star.model
         if not model.holds_density:
             return model.mass
         rest_mass = integrals.rest_mass(self.fluid.interior, self.matter) * self.separation
         if not 0 < rest_mass < math.inf:
             raise LostMatter
+        if model.spinning:
+            return model.spinning_mass(rest_mass) or model.mass
         # The end of the branch serves for now; the measurement refuses a result that stays beyond it.
         return family(model.eos).nearest_on_branch(model.central_enthalpy_excess, rest_mass).mass
 
@@ -113,12 +115,14 @@ class StarStep:
         if model.holds_density or abs(math.log(enthalpy_excess / model.central_enthalpy_excess)) < _SAME_STAR:
             return True
         stars = family(model.eos)
+        if model.spinning and model.at_rest(model.rest_mass) is None:  # the tide only thins it, and it has no branch
+            return enthalpy_excess < model.central_enthalpy_excess
         if stars.on_one_branch(enthalpy_excess, model.central_enthalpy_excess):
             return True
         return (
             may_thin
             and enthalpy_excess < model.central_enthalpy_excess
-            and stars.counterpart(enthalpy_excess, model.sphere.rest_mass) is None
+            and stars.counterpart(enthalpy_excess, model.rest_mass) is None
         )
 
     def errors(self) -> BodyErrors:

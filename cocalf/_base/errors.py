@@ -104,3 +104,12 @@ def switch(name: str, value: object) -> bool:
 def one_of(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"The {name} must be one of {', '.join(choices)}, not {shown(value)}.")
+
+
+def beyond_ranges(ranges: Mapping[str, tuple[float, float]], values: Iterable[float]) -> str:
+    """In words, which of the values lie outside the ranges of a fit; or nothing."""
+    return "; ".join(
+        f"the {name} is {value:.3g}, not within {low:g} to {high:g}"
+        for (name, (low, high)), value in zip(ranges.items(), values, strict=False)
+        if not low - 1e-5 <= value <= high + 1e-5
+    )

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
-from .units import DYN_PER_CM2, G_PER_CM3, HZ, KM
+from .units import DYN_PER_CM2, G_PER_CM3, HZ, KM, MS
 
 Vector = tuple[float, float, float]
 R = TypeVar("R", bound=Any)
@@ -24,6 +24,7 @@ class Dimension(NamedTuple):
 
 NUMBER, MASS, MOMENTUM, ANGULAR_MOMENTUM, PER_LENGTH = (Dimension(power) for power in (0, 1, 1, 2, -1))
 LENGTH = Dimension(1, "km", KM)
+TIME = Dimension(1, "ms", MS)
 RATE = Dimension(-1, "rad/s", HZ)
 DENSITY = Dimension(-2, "g/cm3", G_PER_CM3)
 PRESSURE = Dimension(-2, "dyn/cm2", DYN_PER_CM2)

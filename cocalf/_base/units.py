@@ -33,6 +33,12 @@ SUFFIXES: dict[str, dict[str, float]] = {
 _QUANTITY = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?))\s*(.*?)\s*", re.I | re.S)
 
 
+def multiple_of_mass(value: object) -> float | None:
+    """The 12 of a separation of 12M. A small m would be metres."""
+    match = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
+    return finite("separation", float(match[1])) if match and match[2] == "M" else None
+
+
 def parse_vector(name: str, text: str, kind: str, has_units: bool) -> float | list[float]:
     """One number, or several with commas between them."""
     words = text.split(",")

@@ -212,6 +212,10 @@ class LoneBody(Protocol):
     def tidal_bulge(self) -> float:
         """How far tide and rotation lengthen it, over (radius/half the separation)^3."""
 
+    @property
+    def tidal_size(self) -> tuple[float, float]:
+        """Lambda and the areal radius of a star; zeros for a hole."""
+
     def point_mass(self, companion_mass: float, separation: float) -> PointMass: ...
 
     def in_orbit(self, place: Place) -> BodyGuess: ...

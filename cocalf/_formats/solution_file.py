@@ -46,6 +46,7 @@ _OF_BINARY = (
     "flow",
     "balance",
 )
+_SINCE_3: Tree = {"mass_convention": "static"} | dict.fromkeys(("orbits", "time_to_merger", "shedding", "eccentricity"))
 _OF_GRID = ("resolution", "scheme", "grid", "first_guess")
 _OF_ITERATION = (
     "mixing",
@@ -95,17 +96,23 @@ def _decode_body(tree: Tree) -> Body:
     return Star(**{name: tree[name] for name in _OF_STAR})
 
 
+def _chosen_since_3(binary: Binary) -> Tree:
+    return {name: getattr(binary, name) for name, default in _SINCE_3.items() if getattr(binary, name) != default}
+
+
 def _encode_request(binary: Binary) -> Tree:
-    chosen = {"mass_convention": binary.mass_convention} if binary.mass_convention != "static" else {}
-    return _keywords(binary, _OF_BINARY) | chosen | _numbered(list(map(_encode_body, bodies_of(binary))))
+    return (
+        _keywords(binary, _OF_BINARY) | _chosen_since_3(binary) | _numbered(list(map(_encode_body, bodies_of(binary))))
+    )
 
 
 def _decode_request(tree: Tree, eos: EquationOfState) -> Binary:
     stars = list(map(_decode_body, _each_star(tree)))
     orbit = {name: tree[name] for name in _OF_BINARY}
+    orbit |= {name: tree.get(name, default) for name, default in _SINCE_3.items()}
     if orbit["balance"] == DEFAULT_BALANCE:  # the file does not say that it was chosen
         orbit["balance"] = DEFAULT_BALANCE
-    return Binary(eos, *stars, **orbit, mass_convention=tree.get("mass_convention", "static"))
+    return Binary(eos, *stars, **orbit)
 
 
 def _encode_settings(settings: Settings) -> Tree:
@@ -233,7 +240,7 @@ def _decode_record(tree: Tree, grid: Grid, binary: Binary, index: int) -> BodyRe
 
 def _oldest_version(spacetime: Spacetime) -> int:
     """That holds it, so that older releases open what they can."""
-    if any_hole(spacetime.binary) or spacetime.binary.mass_convention != "static":
+    if any_hole(spacetime.binary) or _chosen_since_3(spacetime.binary):
         return 3
     return 2 if spacetime.eos.table else 1
 

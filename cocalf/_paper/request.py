@@ -37,6 +37,9 @@ def paper_request(binary: Binary) -> Binary:
         "the stars differ": size_of(first, binary.eos.has_units) != size_of(second, binary.eos.has_units)
         or spins[0] != spins[1],
         "the spins are tilted": tilted,
+        "the orbit is given by its merger or its shedding": any(
+            (binary.orbits, binary.time_to_merger, binary.shedding)
+        ),
         "the masses are those of spinning stars": binary.mass_convention == "spinning" and any_spin(binary),
         "there is infall or an imposed Omega": not is_in_force_balance(binary),
     }

@@ -22,6 +22,7 @@ from .figure import new_figure
 from .saving import literal
 
 _LINE: dict[str, Any] = {"marker": "o", "markersize": 4, "linewidth": 1, "zorder": 3}
+_SYMBOLS = ("d", "$d_s/r_s$", "$\\Omega$", "$M\\Omega$", "$\\Omega/\\pi$", "orbits", "time to merger", "shedding")
 _REACH = 0.02  # in ln Omega, beyond the ends of a reference: at one separation, spin moves Omega by less
 
 
@@ -37,7 +38,7 @@ def _label(steps: list[Spacetime]) -> str:
     masses = {tuple(f"{star.mass or math.nan:.4g}" for star in one.results.stars) for one in steps}
     if len(masses) == 1 and "nan" not in (pair := masses.pop()):
         words.append("M = " + " + ".join(pair))
-    for option, symbol in zip(DISTANCES, ("d", "$d_s/r_s$", "$\\Omega$", "$M\\Omega$", "$\\Omega/\\pi$"), strict=True):
+    for option, symbol in zip(DISTANCES, _SYMBOLS, strict=True):
         if len(values := {requested(one.binary, option) for one in steps}) == 1 and None not in values:
             words.append(f"{symbol} = {values.pop():.4g}")
     return ", ".join(words)
@@ -129,7 +130,10 @@ def draw_sequences(sequences: list[list[Spacetime]]) -> Figure:
     if len(options) == 1 and (option := options.pop()) and option not in DISTANCES:
         return _along_an_option(sequences, option)
     together = [one for steps in sequences for one in steps]
-    if all(one.results.m_omega and not isinstance(one.binary.impose_omega, float) for one in together):
+    if all(
+        one.results.m_omega and not (isinstance(one.binary.impose_omega, float) or one.binary.eccentricity)
+        for one in together
+    ):
         return _along_the_orbit(sequences)
     return _along_an_option(sequences, "separation")
 

@@ -7,7 +7,8 @@ from typing import Any, Self, TypeVar
 
 from .._base.errors import InputError, finite, listed, one_of, positive, shown
 from .._base.quantities import Vector
-from .._base.units import KM
+from .._base.units import KM, multiple_of_mass
+from .._isolated.family import baryon_ratio, find_sphere
 from .arguments import hole_arguments, is_hole, orbit_arguments, pair_masses, refuse_unknown, star_arguments
 from .equation_of_state import NO_MATTER, EquationOfState, barotrope_of, eos_from
 from .options import (
@@ -21,12 +22,14 @@ from .options import (
     PN,
     SIZES,
     SPINS,
+    TO_MERGER,
     Options,
 )
 
 DEFAULT_MASS = 1.35
 DEFAULT_SEPARATION = 45 * KM
 _BY_TOTAL_MASS = "_by_total_mass"  # a note on a binary, which is no part of its value
+_IN_MASSES = "_separation_in_masses"  # another
 
 
 class _ByDefault(str):
@@ -180,7 +183,7 @@ def with_scaled_spin(star: B, factors: Vector) -> B:
 class Binary:
     """Two stars or black holes in orbit about +z, with body 1 at x < 0, in G = c = Msun = 1.
 
-    Give one of the five distances and frequencies at most. With none, the separation is 45 km.
+    Give one target of the separation at most, from `separation` to `shedding`. With none, it is 45 km.
 
     Parameters
     ----------
@@ -194,6 +197,13 @@ class Binary:
         The paper's d_s/r_s: the distance between the midpoints of the stars' x diameters, over their mean radius.
     omega, m_omega, gw_frequency
         The orbital angular velocity Omega; (mass1 + mass2) Omega; or Omega/pi, as in ``600 * cocalf.HZ``.
+    orbits, time_to_merger
+        What is left of a circular inspiral.
+    shedding
+        The `shedding` of the star that is nearer to it.
+    eccentricity
+        0 for the roundest inspiral that can be guessed. Above 0 the bodies start at apoapsis, with Omega lower by
+        sqrt(1 - eccentricity) and no radial velocity. It takes the place of the next two.
     radial_velocity
         d(separation)/dt, negative inward, or ``"pn"`` for its post-Newtonian value.
     impose_omega
@@ -216,6 +226,10 @@ class Binary:
     omega: float | None = None
     m_omega: float | None = None
     gw_frequency: float | None = None
+    orbits: float | None = None
+    time_to_merger: float | None = None
+    shedding: float | None = None
+    eccentricity: float | None = None
     radial_velocity: float | str | None = None
     impose_omega: float | str | None = None
     flow: str = "irrotational"
@@ -234,6 +248,9 @@ class Binary:
         if distance := _at_most_one(self, DISTANCES):
             object.__setattr__(self, distance, positive(distance.replace("_", " "), getattr(self, distance)))
         self._check_inspiral(distance)
+        self._check_eccentricity(distance)
+        if self.shedding and not (self.shedding < 1 and stars_of(self)):
+            raise InputError(f"The shedding is that of a star, between 1 for a sphere and 0; not {self.shedding:g}.")
         for star in (self.star1, self.star2):
             if not isinstance(star, Star | BlackHole):
                 raise InputError(f"Each star of a binary must be a Star or a BlackHole, not {shown(star)}.")
@@ -259,10 +276,25 @@ class Binary:
             raise InputError(f"The imposed Omega must be positive, or 0 for a head-on collision; it is {omega:g}.")
         object.__setattr__(self, "radial_velocity", speed)
         object.__setattr__(self, "impose_omega", omega)
-        allowed = ("separation", *(FREQUENCIES if self.impose_omega == PN else ()))
+        allowed = ("separation", *((*FREQUENCIES, *TO_MERGER, "shedding") if self.impose_omega == PN else ()))
         if self.impose_omega is not None and distance and distance not in allowed:
             raise InputError(
                 f"An imposed Omega contradicts the {distance.replace('_', ' ')}. Give a separation with it."
+            )
+
+    def _check_eccentricity(self, distance: str | None) -> None:
+        if self.eccentricity is None:
+            return
+        object.__setattr__(self, "eccentricity", eccentricity := finite("eccentricity", self.eccentricity))
+        if not 0 <= eccentricity <= 1:
+            raise InputError(f"The eccentricity must lie between 0 and 1, not at {eccentricity:g}.")
+        if self.impose_omega is not None or self.radial_velocity is not None:
+            raise InputError(
+                "The eccentricity sets Omega and the radial velocity, and contradicts an inspiral or either."
+            )
+        if distance == "separation_ratio" or (eccentricity and distance not in (None, "separation", "shedding")):
+            raise InputError(
+                f"This eccentricity contradicts the {distance or ''}. Give a separation.".replace("_", " ")
             )
 
     @classmethod
@@ -276,10 +308,45 @@ class Binary:
         eos = matter_from(options)
         given = options | pair_masses(options, eos.has_units)
         first, second = (_body_from(given, eos.has_units, number) for number in "12")
+        in_masses = multiple_of_mass(options.get("separation"))
+        if in_masses is not None:
+            given["separation"] = 1.0
         binary = cls(eos, first, second, **orbit_arguments(given, eos.has_units))
+        if in_masses is not None:
+            binary = with_separation_in_masses(binary, in_masses)
         if options.get("total_mass") is not None:
             object.__setattr__(binary, _BY_TOTAL_MASS, True)
         return binary
+
+
+P = TypeVar("P", bound=Binary)
+
+
+def total_mass_of(binary: Binary) -> float:
+    """mass1 + mass2, where that is known before the binary is solved."""
+    total = 0.0
+    for body in bodies_of(binary):
+        size, value = size_of(body, binary.eos.has_units)
+        if isinstance(body, BlackHole):
+            value = christodoulou_mass(body)
+        elif size != "mass":
+            if size == "central_density" or (binary.mass_convention == "spinning" and has_spin(body)):
+                raise InputError("A separation in M needs the masses, which are known only later here. Give them.")
+            eos = barotrope_of(binary.eos)
+            value = find_sphere(eos, size, value / baryon_ratio(eos, size)).mass
+        total += value
+    return total
+
+
+def with_separation_in_masses(binary: P, count: float) -> P:
+    placed = replace(binary, separation=count * total_mass_of(binary))
+    object.__setattr__(placed, _IN_MASSES, count)
+    return placed
+
+
+def separation_in_masses(binary: Binary) -> float | None:
+    """If it was given so, the separation follows a change of the masses."""
+    return getattr(binary, _IN_MASSES, None)
 
 
 def needs_no_matter(options: Options) -> bool:
@@ -338,7 +405,7 @@ def any_density_held(binary: Binary) -> bool:
 
 def is_in_force_balance(binary: Binary) -> bool:
     """On a circular orbit whose Omega the solver finds."""
-    return binary.impose_omega is None and not binary.radial_velocity
+    return binary.impose_omega is None and binary.eccentricity is None and not binary.radial_velocity
 
 
 def chose_mean_balance(binary: Binary) -> bool:

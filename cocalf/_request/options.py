@@ -89,11 +89,17 @@ PAIR: dict[str, Option] = {
     "mass_ratio": Option("number", "mass2/mass1, with a chirp mass or a total mass.  [default: 1]"),
 }
 ORBIT = {
-    "separation": Option("length", "Distance of the centres, such as 45km or 30.5.  [default: 45km]"),
+    "separation": Option(
+        "length", "Distance of the centres, such as 45km, 30.5 or, in total masses, 12M.  [default: 45km]"
+    ),
     "separation_ratio": Option("number", "The paper's d_s/r_s, instead of a separation."),
     "omega": Option("rate", "Orbital angular velocity, plain or in rad/s, instead of a separation."),
     "m_omega": Option("number", "(mass1 + mass2) Omega, instead of a separation."),
     "gw_frequency": Option("frequency", "Omega/pi, such as 600Hz, instead of a separation."),
+    "orbits": Option("number", "The number of orbits to merger, instead of a separation."),
+    "time_to_merger": Option("time", "Such as 30ms, instead of a separation."),
+    "shedding": Option("number", "That of the star nearer to it, from 1 (a sphere) to 0, instead of a separation."),
+    "eccentricity": Option("number", "0 is the roundest inspiral that can be guessed. Above, apoapsis; 1 is head-on."),
     "radial_velocity": Option(
         "speed", "d(separation)/dt over c, negative inward; pn is post-Newtonian.  [default: 0]", form=NUMBER_OR_PN
     ),
@@ -143,7 +149,8 @@ OF_BINARY = MATTER | NUMERIC | MOTION | KINDS
 SIZES, HOLE_SIZES = (*STAR_SIZES, "irreducible_mass"), ("mass", "irreducible_mass")
 SPINS = ("spin", "spin_rate", "chi", "spin_period")
 FREQUENCIES = ("omega", "m_omega", "gw_frequency")
-DISTANCES = ("separation", "separation_ratio", *FREQUENCIES)
+TO_MERGER = ("orbits", "time_to_merger")
+DISTANCES = ("separation", "separation_ratio", *FREQUENCIES, *TO_MERGER, "shedding")
 
 Options = Mapping[str, Any]  # a value is text, a number in G = c = Msun = 1, or None if it was not given
 

@@ -7,7 +7,17 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.naming import flag, option
 from .arguments import pair_masses
-from .binary import Binary, BlackHole, Body, bodies_of, size_of, was_given_by_total_mass, with_stars
+from .binary import (
+    Binary,
+    BlackHole,
+    Body,
+    bodies_of,
+    separation_in_masses,
+    size_of,
+    was_given_by_total_mass,
+    with_separation_in_masses,
+    with_stars,
+)
 from .equation_of_state import options_of_eos
 from .options import DISTANCES, ORBIT, PAIR, PER_BODY, SIZES, SPINS
 from .settings import Settings
@@ -55,6 +65,11 @@ def _with_pair_option(binary: Binary, name: str, value: Any) -> Binary:
 
 def with_option(binary: Binary, name: str, value: Any) -> Binary:
     """With a numeric option at this value, in place of whatever fixed the same thing."""
+    changed, in_masses = _with_option(binary, name, value), separation_in_masses(binary)
+    return changed if in_masses is None or name in DISTANCES else with_separation_in_masses(changed, in_masses)
+
+
+def _with_option(binary: Binary, name: str, value: Any) -> Binary:
     if name in PAIR:
         return _with_pair_option(binary, name, value)
     if name in ORBIT:

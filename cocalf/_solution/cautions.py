@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from .._bodies.kinds import lone_bodies
-from .._request.binary import Binary, any_spin, is_in_force_balance
+from .._request.binary import Binary, any_spin, is_in_force_balance, stars_of
 from .._request.equation_of_state import barotrope_of
 from .._request.options import PN
 from .._solver.own_masses import guess_from
 from .._solver.remnant import remnant_cautions
+from .._solver.tuned_holes import tuning_cautions
 from .._spacetime.results import Results, only_stars
 
 _POOR = 2e-4  # relative error of Omega or J
@@ -24,7 +25,9 @@ def _post_newtonian_error(results: Results) -> float:
 
 
 def _about_orbit(binary: Binary, results: Results) -> Iterator[str]:
-    if binary.impose_omega in (0, PN):  # these say what they mean
+    if binary.eccentricity == 0 and not stars_of(binary):
+        yield from tuning_cautions(guess_from(binary, results).point_masses(results.separation), results.separation)
+    if binary.impose_omega in (0, PN) or binary.eccentricity is not None:  # these say what they mean
         return
     circular = guess_from(binary, results).point_masses(results.separation).omega(results.separation)
     excess = results.omega / circular - 1

@@ -11,12 +11,14 @@ from .._bodies.kinds import lone_bodies
 from .._bodies.place import Place, circular_omega
 from .._bodies.protocol import BodyGuess, LoneBody
 from .._request.binary import Binary, any_hole, distance_of, stars_of
-from .._request.options import PN
+from .._request.options import PN, TO_MERGER
+from .merger import Inspiral, Member
 from .post_newtonian import Pair
 
 WIDEST = 1e4  # in radii of the smaller body
 _CONTACT = 0.9  # of the sum of the radii: the potentials shrink the bodies in these coordinates, but by less than this
 _ROCHE = 2.1  # in radii, times the cube root of M/m: where a star without spin sheds
+_BEFORE_SHEDDING = 1.5  # in those separations: where a search for a `shedding` begins
 
 
 def describe_length(binary: Binary, length: float) -> str:
@@ -57,6 +59,12 @@ class FirstGuess:
         """Roughly where the first of two stars without spin sheds."""
         return max(_ROCHE * own.radius * math.cbrt(1 + other.mass / own.mass) for own, other in self._pairs)
 
+    @property
+    def inspiral(self) -> Inspiral:
+        masses, spins = self.point_masses(_BEFORE_SHEDDING * self.roche_separation)
+        parts = zip(self.bodies, masses, spins, strict=True)
+        return Inspiral([Member(body.mass, spin[2] / mass**2, *body.tidal_size) for body, mass, spin in parts])
+
     def _overlap(self, detail: str) -> CocalfError:
         """Stars have no equilibrium there. Of two horizons the request itself is wrong."""
         if not stars_of(self.binary):
@@ -93,6 +101,10 @@ class FirstGuess:
         name, separation = distance_of(self.binary)
         if name == "separation_ratio":
             separation = self._at_ratio(separation)
+        elif name == "shedding":
+            separation = _BEFORE_SHEDDING * self.roche_separation
+        elif name in TO_MERGER:
+            separation = self._at_omega(self.inspiral.omega_with(name, separation))
         elif omega := target_omega(self.binary, self._mass):
             separation = self._at_omega(omega)
         if separation < _CONTACT * self._contact:

@@ -75,10 +75,10 @@ class Pair(NamedTuple):
         spin_spin = 1.5 * (3 * one[2] * two[2] - one @ two) / (first * second)
         return float(g**1.5 / mass * (series + (spin_spin * g**2 - spin_orbit * g**1.5) / (2 * mass**2)))
 
-    def radial_velocity(self, separation: float) -> float:
-        """d(separation)/dt, from the third-order rate of x (Taylor T4) with its spin-orbit term."""
+    def radial_velocity(self, separation: float, omega: float | None = None) -> float:
+        """d(separation)/dt, from the third-order rate of x (Taylor T4) with its spin-orbit term; at any given Omega."""
         (first, second), (one, two) = self.masses, self.spins
-        mass, omega, pi = first + second, self.omega(separation), math.pi
+        mass, omega, pi = first + second, omega or self.omega(separation), math.pi
         nu, x = first * second / mass**2, (mass * omega) ** (2 / 3)
         spin_orbit = ((113 + 75 * second / first) * one[2] + (113 + 75 * first / second) * two[2]) / (12 * mass**2)
         third = (
@@ -99,4 +99,4 @@ class Pair(NamedTuple):
         )
         chirp = 96 / 5 * nu * x**4 * series * omega / mass  # dOmega/dt
         slope = (self.omega(separation * 1.0001) - self.omega(separation * 0.9999)) / (2e-4 * separation)
-        return float(chirp / slope)
+        return float(chirp / (slope * (omega / self.omega(separation))))

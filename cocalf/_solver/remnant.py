@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from .._base.errors import beyond_ranges
 from .._request.binary import Binary, Star
 from .._request.equation_of_state import barotrope_of
 from .._request.isolated_star import sphere_of
@@ -48,11 +49,5 @@ def remnant_rest_mass(binary: Binary, bodies: Sequence[BodyResults]) -> float | 
 
 
 def remnant_cautions(binary: Binary, bodies: Sequence[BodyResults]) -> Iterator[str]:
-    mixed = _mixed(binary, bodies)
-    beyond = [
-        f"the {name} is {value:.3g}, not within {low:g} to {high:g}"
-        for (name, (low, high)), value in zip(_FITTED.items(), mixed or (), strict=False)
-        if not low - 1e-5 <= value <= high + 1e-5
-    ]
-    if beyond:
-        yield f"The rest mass left outside the hole is from beyond the range of its fit: {'; '.join(beyond)}."
+    if beyond := beyond_ranges(_FITTED, _mixed(binary, bodies) or ()):
+        yield f"The rest mass left outside the hole is from beyond the range of its fit: {beyond}."

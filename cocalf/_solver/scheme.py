@@ -14,7 +14,9 @@ from .._spacetime.spacetime import Spacetime
 from .._spectral.grid import RESOLUTIONS
 from .estimate import error_estimate
 from .measure import measure, sample_of
+from .orbit_targets import OrbitSearch
 from .own_masses import needs_own_masses, with_own_masses
+from .proper_separation import proper_separation
 from .start import Start
 from .step import Converged
 from .strategy import converge
@@ -28,6 +30,7 @@ def converge_with(settings: Settings, binary: Binary, start: Start) -> Converged
 def assemble(result: Converged, settings: Settings, found: Measurements, errors: ErrorEstimate) -> Solved:
     """Its `seconds` are for the caller to set."""
     binary, state = result.problem.binary, result.state
+    found = replace(found, proper_separation=proper_separation(result, found))
     results = Results(
         **values_of(found, Measurements),
         error_estimate=errors,
@@ -51,9 +54,11 @@ def measured(result: Converged, settings: Settings) -> Solved:
     return assemble(result, settings, found, error_estimate(result, found))
 
 
-def solve_spectrally(binary: Binary, settings: Settings, start: Start) -> Solved:
+def _with_settled_masses(settings: Settings, binary: Binary, start: Start) -> Converged:
     result = converge_with(settings, binary, start)
-    if needs_own_masses(binary):
-        result = with_own_masses(result, partial(converge_with, settings))
-    solved = measured(result, settings)
+    return with_own_masses(result, partial(converge_with, settings)) if needs_own_masses(binary) else result
+
+
+def solve_spectrally(binary: Binary, settings: Settings, start: Start) -> Solved:
+    solved = measured(OrbitSearch(partial(_with_settled_masses, settings), start)(binary), settings)
     return solved._replace(spacetime=replace(solved.spacetime, binary=binary))

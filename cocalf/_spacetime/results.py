@@ -20,6 +20,7 @@ from .._base.quantities import (
     PER_LENGTH,
     PRESSURE,
     RATE,
+    TIME,
     WITH_SPIN,
     Vector,
     absent,
@@ -69,6 +70,8 @@ class StarResults:
     spin_period_ms: float | None = in_units(_period_ms, "spin period (ms)", WITH_SPIN)
     euler_constant: float = quantity(NUMBER, printed=NEVER)
     residual_force: Vector = vector(PER_LENGTH, printed=OFF_BALANCE)
+    compactness: float | None = quantity(NUMBER)
+    radius: float | None = quantity(LENGTH, "radius (areal, alone)")
     irreducible_mass: None = absent(MASS)
     horizon_radius: None = absent(LENGTH)
 
@@ -150,6 +153,16 @@ class Measurements:
     linear_momentum: Vector = vector(MOMENTUM)
     binding_energy: float | None = quantity(MASS)
     remnant_rest_mass: float | None = quantity(MASS, "rest mass left outside the hole")
+    total_mass: float | None = quantity(MASS)
+    mass_ratio: float | None = quantity(NUMBER)
+    chirp_mass: float | None = quantity(MASS)
+    chi_eff: float | None = quantity(NUMBER, "effective spin")
+    lambda_tilde: float | None = quantity(NUMBER, "effective tidal deformability")
+    orbital_period: float | None = quantity(TIME)
+    orbits_to_merger: float | None = quantity(NUMBER)
+    time_to_merger: float | None = quantity(TIME)
+    proper_separation: float | None = quantity(LENGTH)
+    angular_momentum_vector: Vector | None = vector(ANGULAR_MOMENTUM)
     stars: tuple[BodyResults, BodyResults]
 
 

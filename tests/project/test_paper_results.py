@@ -125,6 +125,10 @@ VARIED = {
     "omega": ((0.008, 0.009), {}, plain("omega")),
     "m_omega": ((0.02, 0.022), {}, plain("m_omega")),
     "gw_frequency": ((0.0025, 0.003), {}, lambda row, _: row["omega"] / np.pi),
+    "orbits": ((8, 7), {}, plain("orbits_to_merger")),
+    "time_to_merger": ((5000, 4000), {}, plain("time_to_merger")),
+    "shedding": ((0.9, 0.85), {}, None),
+    "eccentricity": ((0.1, 0.2), {}, None),
     "radial_velocity": ((-0.001, -0.002), {}, plain("radial_velocity")),
     "impose_omega": ((0.0086, 0.0087), {}, plain("omega")),
 }

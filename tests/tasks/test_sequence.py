@@ -69,6 +69,7 @@ VALUES = {
     **{"spin": 0.1, "chi": 0.1, "spin_period": "9ms", "spin_rate": "300rad/s", "spin_exponent": -2},
     **{"chirp_mass": 1.1, "total_mass": 2.5, "separation": "50km", "separation_ratio": 6, "omega": 0.007},
     **{"m_omega": 0.02, "gw_frequency": "500Hz", "radial_velocity": "pn", "impose_omega": 0.008},
+    **{"orbits": 10, "time_to_merger": "30ms", "shedding": 0.7, "eccentricity": 0.1},
 }
 
 

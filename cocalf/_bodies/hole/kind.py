@@ -44,7 +44,7 @@ class HoleGuess(PlacedHole):
 
 
 class LoneHole(HoleModel):
-    tidal_bulge = 0.0
+    tidal_bulge, tidal_size = 0.0, (0.0, 0.0)
 
     def point_mass(self, companion_mass: float, separation: float) -> PointMass:
         """A corotating hole has S = 4 mass^3 Omega."""

@@ -66,6 +66,10 @@ class LoneStar(StarModel):
         return 4.0 if self.corotating else 1.5
 
     @property
+    def tidal_size(self) -> tuple[float, float]:
+        return self.sphere.tidal_deformability, self.sphere.radius
+
+    @property
     def _spin_axis(self) -> Array:
         rate = spin_of(self.request).lone_rate(self, 1.0, 1.0)
         return rate / math.hypot(*rate)

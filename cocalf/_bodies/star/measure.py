@@ -49,6 +49,8 @@ class StarSample(NamedTuple):
             mass=mass,
             tidal_deformability=isolated.tidal_deformability if isolated else None,
             isolated_central_density=isolated.central_density * eos.density_ratio if isolated else None,
+            compactness=isolated.compactness if isolated else None,
+            radius=isolated.radius if isolated else None,
             rest_mass=rest_mass * eos.density_ratio,
             proper_mass=integrals.proper_mass(points, matter) * separation,
             central_density=density * eos.density_ratio,

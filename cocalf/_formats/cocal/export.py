@@ -43,10 +43,10 @@ def _check_orbit(spacetime: Spacetime) -> None:
             "COCAL's files hold a circular orbit: their corotating shift has no radial velocity. "
             f"Solve without one, or use {option('format', 'reader')}."
         )
-    if spacetime.binary.impose_omega is not None:
+    if spacetime.binary.impose_omega is not None or spacetime.binary.eccentricity is not None:
         raise InputError(
             "COCAL's files hold stars in force balance, and cannot say that Omega was imposed. "
-            f"Solve without {option('impose_omega')}, or use {option('format', 'reader')}."
+            f"Solve without {option('impose_omega')} or {option('eccentricity')}, or use {option('format', 'reader')}."
         )
 
 

@@ -100,7 +100,7 @@ def _next_binary(solution: Solution, orbit: dict[str, float]) -> Binary:
         body.request_again(found) for body, found in zip(lone_bodies(solution.binary), solution.stars, strict=True)
     )
     changes = {key: orbit[key] for key in ("separation", "impose_omega", "radial_velocity")}
-    return with_stars(solution.binary, stars, **dict.fromkeys(DISTANCES) | changes)
+    return with_stars(solution.binary, stars, **dict.fromkeys((*DISTANCES, "eccentricity")) | changes)
 
 
 def _time(name: str, value: object, has_units: bool) -> float | None:

@@ -1,4 +1,4 @@
-"""What the binaries of a sequence show together: the first law, and a minimum of the mass."""
+"""What the binaries of a sequence show together: the first law, a minimum of the mass, and where they shed."""
 
 import math
 from collections.abc import Sequence
@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.arrays import Array
+from ..._base.units import HZ
 from ..._request.binary import any_density_held, any_spin, bodies_of, is_in_force_balance
 from ..._solution.cautions import VIOLATED
 from ..._solution.solution import Solution
+from .separations import least_shedding
 
 # Without their Newtonian powers of Omega the quantities are nearly constant, so few points interpolate them well.
 _POWERS = {"separation": -2 / 3, "angular_momentum": -1 / 3, "binding_energy": 2 / 3}
 _DISTINCT = 1e-4  # the least step in ln Omega
+_LAST_BINARIES, _NEARS_SHEDDING = 3, 0.7  # from which the limit is extrapolated, and the most shedding of the last
+_UNRESOLVED = 0.06  # of the square of the shedding at a cusp, as in the margin of _bodies/star/step.py
 
 
 def _by_omega(solutions: Sequence[Solution]) -> list[Solution]:
@@ -78,3 +82,22 @@ def turning_point(solutions: Sequence[Solution]) -> dict[str, float] | None:
     omega, total_mass = math.exp(x[lowest]), rows[0].adm_mass - (rows[0].binding_energy or 0)
     point = {name: float(curve.at(name, x[lowest])) for name in _POWERS}
     return point | {"omega": omega, "m_omega": total_mass * omega, "adm_mass": total_mass + point["binding_energy"]}
+
+
+def shedding_limit(solutions: Sequence[Solution]) -> dict[str, float | None] | None:
+    """Where the square of the shedding would reach 0, midway between a line and a parabola in Omega^2.
+
+    The line overshoots and the parabola falls short. The error adds what a finer grid may still take from the square.
+    """
+    rows = _by_omega(solutions)[-_LAST_BINARIES:]
+    if len(rows) < _LAST_BINARIES or least_shedding(rows[-1]) > _NEARS_SHEDDING:
+        return None
+    squares, tides = [least_shedding(one) ** 2 for one in rows], [one.omega**2 for one in rows]
+    if np.diff(squares).max() >= 0:
+        return None
+    line, parabola = np.polyfit(squares[-2:], tides[-2:], 1), np.polyfit(squares, tides, 2)
+    ends = line[-1], max(parabola[-1], tides[-1])
+    omega = math.sqrt(sum(ends) / 2)
+    error = (abs(ends[0] - ends[1]) / 2 + _UNRESOLVED * abs(line[0])) / (2 * omega)
+    frequency = omega / math.pi / HZ if rows[0].binary.eos.has_units else None
+    return {"omega": omega, "gw_frequency_hz": frequency, "omega_error": float(error)}

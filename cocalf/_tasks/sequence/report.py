@@ -8,7 +8,7 @@ from ..._base.quantities import Vector
 from ..._base.text_tables import Report
 from ..._request.binary import any_density_held, stars_of
 from ..._request.variation import requested
-from ..._solution.report import members_and_units, spin_note, stars_turn
+from ..._solution.report import as_shown, members_and_units, spin_note, stars_turn
 from ..._solution.solution import Solution
 from ..._spacetime.results import StarResults, only_stars
 from .separations import least_shedding
@@ -34,7 +34,7 @@ def _row(solution: Solution, vary: str, turning: bool) -> dict[str, Any]:
         "J": solution.angular_momentum,
         "shedding": round(least_shedding(solution), 3) if only_stars(solution.stars) else None,
     }
-    for number, star in enumerate(solution.stars if turning else (), 1):
+    for number, star in enumerate(as_shown(solution.binary, solution) if turning else (), 1):
         row[f"chi{number}"] = star.chi and round(_signed_size(star.chi), 4)
         if isinstance(star, StarResults):
             row[f"period{number} (ms)"] = star.spin_period_ms and round(star.spin_period_ms, 2)
@@ -54,6 +54,8 @@ def sequence_report(solutions: Sequence[Solution], vary: str, summary: dict[str,
         notes.append(f"The first law, dM = Omega dJ, holds to {summary['first_law_error']:.1e}.")
     if point := summary["turning_point"]:
         notes.append(f"The ADM mass has a minimum, {point['adm_mass']:.7g}, at Omega = {point['omega']:.4g}.")
+    if limit := summary["shedding_limit"]:
+        notes.append(f"Mass shedding is expected at Omega = {limit['omega']:.4g} +- {limit['omega_error']:.1g}.")
     if summary["directory"]:
         notes.append(f"The solutions, their table and their picture are in {summary['directory']}")
     return [f"Sequence of {members_and_units(solutions[0].binary)}", [keys, *cells], "\n".join(filter(None, notes))]

@@ -13,7 +13,7 @@ from ..._base.text_tables import Report, as_html, as_text
 from ..._request.variation import varied_option
 from ..._solution.solution import Solution, spacetime_of
 from ..._spacetime.spacetime import Spacetime
-from .curve import first_law, turning_point
+from .curve import first_law, shedding_limit, turning_point
 from .folder import SequenceFolder
 from .report import sequence_report
 
@@ -55,6 +55,7 @@ class SolvedSequence(Sequence[Solution]):
             "binaries": [solution.summary() for solution in self],
             "first_law_error": law.error if law else None,
             "turning_point": turning_point(self),
+            "shedding_limit": shedding_limit(self),
             "stopped_because": self._stopped_because,
             "directory": self._directory and str(self._directory),
         }

@@ -7,8 +7,10 @@ import numpy as np
 
 from ..._base.errors import InputError, counted, finite, listed, shown
 from ..._base.naming import option
+from ..._base.units import multiple_of_mass
 from ..._bodies.kinds import lone_bodies
-from ..._request.binary import Binary, matter_from
+from ..._request.binary import Binary, matter_from, total_mass_of
+from ..._request.equation_of_state import EquationOfState
 from ..._request.options import DEFAULT_POINTS, FEWEST_POINTS, MATTER, MOST_POINTS, NUMERIC, Options, read_value
 from ..._request.variation import requested, with_option
 from .separations import End, find_end, first_separation, separations
@@ -29,15 +31,21 @@ class Span(NamedTuple):
                 f"A sequence in {option(self.vary)} needs {option('first')} and {option('last')}, or {option('at')}."
             )
 
-    def _end(self, name: str, has_units: bool) -> float | None:
-        value = read_value(self.vary, getattr(self, name), has_units, name)
+    def _read(self, value: Any, name: str, binary: Binary | EquationOfState) -> Any:
+        """Before there is a binary, a separation in M stays text."""
+        if self.vary == "separation" and (count := multiple_of_mass(value)) is not None:
+            return count * total_mass_of(binary) if isinstance(binary, Binary) else value
+        return read_value(self.vary, value, (binary.eos if isinstance(binary, Binary) else binary).has_units, name)
+
+    def _end(self, name: str, binary: Binary) -> float | None:
+        value = self._read(getattr(self, name), name, binary)
         return None if value is None else finite(f"value of {option(name)}", value)
 
     def values(self, binary: Binary, threads: int | None) -> tuple[list[Any], End | None]:
-        has_units, points = binary.eos.has_units, self.points or DEFAULT_POINTS
+        points = self.points or DEFAULT_POINTS
         if self.at is not None:
-            return [read_value(self.vary, value, has_units, "at") for value in self.at], None
-        first, last = self._end("first", has_units), self._end("last", has_units)
+            return [self._read(value, "at", binary) for value in self.at], None
+        first, last = self._end("first", binary), self._end("last", binary)
         first = first_separation(binary) if first is None else first
         if last is None:
             with_option(binary, "separation", first)  # which refuses a bad one
@@ -64,11 +72,7 @@ class Span(NamedTuple):
             )
         self.require_ends()
         eos = matter_from(options)
-        first = (
-            self._end("first", eos.has_units)
-            if self.at is None
-            else read_value(self.vary, self.at[0], eos.has_units, "at")
-        )
+        first = self._read(self.first, "first", eos) if self.at is None else self._read(self.at[0], "at", eos)
         others = {name: value for name, value in options.items() if name not in MATTER}
         # Any separation shows what contradicts one.
         binary = Binary.from_options(**others | {"eos": eos, self.vary: 1.0 if first is None else first})

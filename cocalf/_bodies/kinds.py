@@ -10,6 +10,11 @@ from .star.kind import LoneStar
 
 
 def lone_bodies(binary: Binary) -> list[LoneBody]:
-    corotating, eos = binary.flow == "corotating", barotrope_of(binary.eos)
-    star_of = partial(LoneStar.of, eos=eos, corotating=corotating, mass_convention=binary.mass_convention)
-    return [LoneHole(body, corotating) if isinstance(body, BlackHole) else star_of(body) for body in bodies_of(binary)]
+    corotating = binary.flow == "corotating"
+    star_of = partial(LoneStar.of, corotating=corotating, mass_convention=binary.mass_convention)
+    return [
+        LoneHole(body, corotating)
+        if isinstance(body, BlackHole)
+        else star_of(body, barotrope_of(body.eos or binary.eos))
+        for body in bodies_of(binary)
+    ]

@@ -16,6 +16,7 @@ from .._request.options import (
     MATTER,
     MOTION,
     ORBIT,
+    OWN_MATTER,
     PAIR,
     PER_BODY,
     SETTINGS,
@@ -47,7 +48,7 @@ def _flag(name: str, entry: Option, **more: Any) -> Decorator:
     if entry.kind == SWITCH:
         return click.option(flag(name), is_flag=True, default=None, help=entry.help, **more)
     if entry.kind == CHOICE:
-        return click.option(flag(name), type=click.Choice(entry.choices, case_sensitive=False), help=entry.help)
+        return click.option(flag(name), type=click.Choice(entry.choices, case_sensitive=False), help=entry.help, **more)
     kind = int if entry.kind == COUNT else float if name in SETTINGS and entry.kind == "number" else str
     return click.option(flag(name), type=kind, metavar=entry.form, help=entry.help, **more)
 
@@ -58,7 +59,11 @@ def _flags(table: Mapping[str, Option]) -> Decorator:
 
 reading_options = _flags({name: entry for name, entry in MATTER.items() if name != "eos"})
 eos_options = together(_flag("eos", MATTER["eos"], required=True), reading_options)
-binary_matter_options = together(_flag("eos", MATTER["eos"]), reading_options)  # two holes need none
+binary_matter_options = together(  # two holes need none
+    _flag("eos", MATTER["eos"]),
+    reading_options,
+    *(_flag(name, entry, hidden=True) for name, entry in OWN_MATTER.items()),
+)
 size_options = _flags(STAR_SIZES)
 LONE_SPINS = {name: entry for name, entry in STAR_SPINS.items() if name != "spin"}
 lone_spin_options = _flags(LONE_SPINS | {"mass_convention": MOTION["mass_convention"]})
@@ -78,20 +83,20 @@ overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the o
 
 PER_STAR_NOTE = (
     "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a body sets both, and has forms "
-    "for one: --mass1, --chi2, --black-hole1. Body 1 is at x < 0, and the orbit turns about +z."
+    "for one: --mass1, --chi2, --eos2, --black-hole1. Body 1 is at x < 0, and the orbit turns about +z."
 )
 
 
 def given(options: Options, among: Mapping[str, Option]) -> dict[str, Any]:
     """Those of a table that the user gave. Matter that is named becomes an input, which no output may replace."""
-    if "eos" in among:
-        note_matter(options.get("eos"))
+    for name in among.keys() & {"eos", "eos1", "eos2"}:
+        note_matter(options.get(name))
     return {name: options[name] for name in among if options.get(name) is not None}
 
 
 def require_matter(options: Options, other_way: str = "") -> None:
     two_holes = options["black_hole"] or (options["black_hole1"] and options["black_hole2"])
-    if options["eos"] is None and not two_holes:
+    if all(options[name] is None for name in ("eos", "eos1", "eos2")) and not two_holes:
         raise InputError(f"Missing option '--eos'. Name an equation of state, as in --eos sly{other_way}.")
 
 

@@ -16,7 +16,7 @@ def _folder_words(vary: str, given: Options) -> list[str]:
     holes = [name for name in KINDS if name in given]
     return [
         *holes,
-        *filter(None, [given.get("eos")]),
+        *filter(None, map(given.get, ("eos", "eos1", "eos2"))),
         *numbers,
         *flow,
         *([f"in-{vary}"] if vary != "separation" else []),

@@ -70,11 +70,12 @@ def _of_solution(path: Path) -> Barotrope:
 
     try:
         with solution_tree(path) as tree:
-            if "eos" in tree:
+            if "eos" in tree and "eos2" not in tree:
                 return decode_barotrope(tree["eos"])
     except InputError as error:
         raise InputError(f"{error} Of other HDF5 tables, take the CompOSE text files.") from None
-    raise InputError(f"{path} holds two black holes, and no equation of state. Name a solution with a star.")
+    held = "two kinds of matter" if "eos2" in tree else "two black holes, and no equation of state"
+    raise InputError(f"{path} holds {held}. Name a solution with one.")
 
 
 def from_file(path: Path, name: str, options: dict[str, Any]) -> Barotrope:

@@ -16,6 +16,7 @@ from .._base.files.writing import check_outputs, real, whole_file, writing_to
 from .._base.memory import require_memory
 from .._base.naming import option
 from .._base.progress import Progress
+from .._request.binary import matter_name
 from .._spacetime import fields
 from .._spacetime.results import ends_of
 from .._spacetime.spacetime import Spacetime
@@ -39,8 +40,7 @@ DATASETS: dict[str, int | slice] = {
 
 
 def _datasets(spacetime: Spacetime) -> dict[str, int | slice]:
-    table = spacetime.eos.table
-    return DATASETS | ({"electron_fraction": fields.ELECTRON_FRACTION} if table and table.has_fractions else {})
+    return DATASETS | ({"electron_fraction": fields.ELECTRON_FRACTION} if spacetime.has_fractions else {})
 
 
 class Box(NamedTuple):
@@ -136,7 +136,9 @@ def write_cartesian(spacetime: Spacetime, path: Path, box: Box, overwrite: bool,
     with whole_file(description, overwrite) as text, whole_file(path, overwrite) as draft:
         text.write_bytes(_xdmf(box, path.name, places))
         with draft.open("r+b") as handle, h5py.File(handle, "w") as file:  # so that a full disk is a plain OSError
-            file.attrs.update(scalars(spacetime), format=FORMAT, format_version=VERSION, eos=str(spacetime.eos))
+            file.attrs.update(
+                scalars(spacetime), format=FORMAT, format_version=VERSION, eos=matter_name(spacetime.binary)
+            )
             file.attrs.update(units="G = c = Msun = 1", layout="[z, y, x]", origin=box.origin, spacing=box.spacing)
             _write_axes(file, box)
             datasets = [(file.create_dataset(name, box.shape(place), "f8"), place) for name, place in places.items()]

@@ -115,6 +115,11 @@ def export(spacetime: Spacetime, path: PathName, how: Export) -> list[object]:
     """Gives what was written: the path, and another file, the grid or the needs of the run that came with it."""
     how.check()
     how = how._replace(overwrite=switch("overwrite", how.overwrite))
+    if spacetime.second_eos and how.format not in ("reader", "cartesian"):
+        raise InputError(
+            f"{option('format', how.format)} is for a code with one equation of state, and these stars have two. "
+            f"{option('format', 'reader')} takes any matter."
+        )
     if how.kappa is not None:
         spacetime = rescaled(spacetime, _number("kappa", how.kappa, "number", True))
     write = {"reader": _reader, "cartesian": _cartesian, "cocal": _cocal}.get(how.format, _evolution)

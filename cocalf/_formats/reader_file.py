@@ -6,6 +6,7 @@ import zlib
 import numpy as np
 
 from .._base.units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
+from .._request.binary import matter_name
 from .._spacetime.results import to_row
 from .._spacetime.spacetime import Spacetime
 from .._spacetime.tables import Section
@@ -19,6 +20,9 @@ def scalars(spacetime: Spacetime) -> dict[str, float]:
     """Every number among the results, the pieces of the equation of state, and the constants behind the units."""
     row = to_row(spacetime.results)
     named = {name: float(value) for name, value in row.items() if isinstance(value, float) and name != "seconds"}
+    constants = {"G_cgs": GRAVITATIONAL_CONSTANT, "c_cgs": SPEED_OF_LIGHT, "Msun_cgs": SOLAR_MASS}
+    if spacetime.second_eos:
+        return named | {"eos_count": 2} | constants
     pieces, table = spacetime.eos.pieces, spacetime.eos.table
     named["eos_pieces"] = len(pieces)
     for number, piece in enumerate(pieces, 1):
@@ -35,7 +39,7 @@ def scalars(spacetime: Spacetime) -> dict[str, float]:
             named["eos_baryon_mass_mev"] = reading.baryon_mass
         if table.has_fractions:
             named["eos_electron_fraction"] = 1
-    return named | {"G_cgs": GRAVITATIONAL_CONSTANT, "c_cgs": SPEED_OF_LIGHT, "Msun_cgs": SOLAR_MASS}
+    return named | constants
 
 
 def _section_bytes(section: Section, text: bytes = b"") -> bytes:
@@ -47,7 +51,7 @@ def _section_bytes(section: Section, text: bytes = b"") -> bytes:
 
 def reader_bytes(spacetime: Spacetime) -> bytes:
     named = scalars(spacetime)
-    names = "".join(f"{name}\0" for name in (spacetime.eos, *named)).encode()
+    names = "".join(f"{name}\0" for name in (matter_name(spacetime.binary), *named)).encode()
     sections = b"".join(map(_section_bytes, spacetime.tables.sections))
     sections += _section_bytes(Section("scalars", np.zeros(0, np.int32), np.array(list(named.values()))), names)
     body = _HEAD.pack(MAGIC, VERSION, _HEAD.size + len(sections) + _CHECKSUM.size) + sections

@@ -87,13 +87,15 @@ def _keywords(request: object, names: tuple[str, ...]) -> Tree:
 
 
 def _encode_body(body: Body) -> Tree:
-    return _keywords(body, _OF_STAR) if isinstance(body, Star) else {"kind": "black_hole"} | _keywords(body, _OF_HOLE)
+    if isinstance(body, BlackHole):
+        return {"kind": "black_hole"} | _keywords(body, _OF_HOLE)
+    return _keywords(body, _OF_STAR) | ({"has_own_eos": True} if body.eos else {})
 
 
-def _decode_body(tree: Tree) -> Body:
+def _decode_body(tree: Tree, eos: EquationOfState) -> Body:
     if tree.get("kind") == "black_hole":
         return BlackHole(**{name: tree[name] for name in _OF_HOLE})
-    return Star(**{name: tree[name] for name in _OF_STAR})
+    return Star(**{name: tree[name] for name in _OF_STAR}, eos=eos if tree.get("has_own_eos") else None)
 
 
 def _chosen_since_3(binary: Binary) -> Tree:
@@ -106,8 +108,8 @@ def _encode_request(binary: Binary) -> Tree:
     )
 
 
-def _decode_request(tree: Tree, eos: EquationOfState) -> Binary:
-    stars = list(map(_decode_body, _each_star(tree)))
+def _decode_request(tree: Tree, eos: EquationOfState, second_eos: EquationOfState) -> Binary:
+    stars = list(map(_decode_body, _each_star(tree), (eos, second_eos)))
     orbit = {name: tree[name] for name in _OF_BINARY}
     orbit |= {name: tree.get(name, default) for name, default in _SINCE_3.items()}
     if orbit["balance"] == DEFAULT_BALANCE:  # the file does not say that it was chosen
@@ -228,7 +230,7 @@ def _decode_record(tree: Tree, grid: Grid, binary: Binary, index: int) -> BodyRe
     count, star = (1, 0) if any_hole(binary) else (len(grid.bodies), index)
     terms = flow_terms(grid.bodies[index].degree, grid.m_max, grid.mirrors)
     return StarRecord(
-        eos=barotrope_of(binary.eos),
+        eos=barotrope_of(stars_of(binary)[star].eos or binary.eos),
         constant=float(_array(tree, "constants", count)[star]),
         residual_force=_array(tree, "tilts", count, 3)[star],
         spin_rate=spin_rate,
@@ -240,7 +242,7 @@ def _decode_record(tree: Tree, grid: Grid, binary: Binary, index: int) -> BodyRe
 
 def _oldest_version(spacetime: Spacetime) -> int:
     """That holds it, so that older releases open what they can."""
-    if any_hole(spacetime.binary) or _chosen_since_3(spacetime.binary):
+    if any_hole(spacetime.binary) or spacetime.second_eos or _chosen_since_3(spacetime.binary):
         return 3
     return 2 if spacetime.eos.table else 1
 
@@ -254,6 +256,7 @@ def encode(solved: Solved) -> Tree:
         "units": _UNITS,
         "request": _encode_request(spacetime.binary),
         **({"eos": encode_barotrope(spacetime.eos)} if spacetime.stars else {}),
+        **({"eos2": encode_barotrope(spacetime.second_eos)} if spacetime.second_eos else {}),
         "settings": _encode_settings(settings),
         "results": _encode_results(spacetime.results),
         "history": {"residual": history.residual, "omega": history.omega, "adm_mass": history.adm_mass},
@@ -264,7 +267,8 @@ def encode(solved: Solved) -> Tree:
 
 def _decode(tree: Tree) -> Solved:
     eos = EquationOfState(decode_barotrope(tree["eos"])) if "eos" in tree else NO_MATTER
-    binary = _decode_request(tree["request"], eos)
+    second_eos = EquationOfState(decode_barotrope(tree["eos2"])) if "eos2" in tree else eos
+    binary = _decode_request(tree["request"], eos, second_eos)
     grid, fields, history = _decode_grid(tree["grid"], binary), tree["fields"], tree["history"]
     spacetime = Spacetime(
         binary=binary,

@@ -14,6 +14,7 @@ from .._request.binary import (
     chose_mean_balance,
     has_spin,
     is_in_force_balance,
+    matters_of,
     size_of,
     stars_of,
 )
@@ -36,6 +37,7 @@ def paper_request(binary: Binary) -> Binary:
     reasons = {
         "the stars differ": size_of(first, binary.eos.has_units) != size_of(second, binary.eos.has_units)
         or spins[0] != spins[1],
+        "their matter differs": len(matters_of(binary)) == 2,
         "the spins are tilted": tilted,
         "the orbit is given by its merger or its shedding": any(
             (binary.orbits, binary.time_to_merger, binary.shedding)

@@ -12,13 +12,14 @@ from .._base import naming
 from .._base.arrays import Array
 from .._base.errors import CocalfError, CocalfWarning, InputError
 from .._base.units import G_PER_CM3, HZ
-from .._request.binary import Star, any_spin
+from .._request.binary import Star, any_spin, bodies_of, matter_name
 from .._request.isolated_star import sphere_of
 from .._request.options import DISTANCES
 from .._request.variation import requested, varied_option
-from .._solver import post_newtonian
+from .._solver.expected_curve import Curve, expected_curve
 from .._spacetime.spacetime import Spacetime
 from .figure import new_figure
+from .labels import with_unit
 from .saving import literal
 
 _LINE: dict[str, Any] = {"marker": "o", "markersize": 4, "linewidth": 1, "zorder": 3}
@@ -30,7 +31,7 @@ def _label(steps: list[Spacetime]) -> str:
     """What all binaries of a sequence have in common."""
     binary = steps[0].binary
     spinning = any(any_spin(one.binary) for one in steps)
-    words = [literal(str(binary.eos)), "spinning" if spinning else binary.flow]
+    words = [literal(matter_name(binary)), "spinning" if spinning else binary.flow]
     for option, symbol in (("spin", "$S_0$"), ("chi", "$\\chi_z$"), ("spin_period", "period"), ("spin_rate", "$w_z$")):
         spins = {tuple(requested(one.binary, option + number) or 0 for number in "12") for one in steps}
         if len(spins) == 1 and any(spin := spins.pop()):
@@ -69,30 +70,45 @@ def _with_legend(figure: Figure, count: int) -> Figure:
     return figure
 
 
-def _points(steps: list[Spacetime]) -> Any:
-    """M Omega, E/M, J/M^2, M and nu of the binaries whose stars have masses."""
-    with_masses = [one for one in steps if one.results.m_omega]
-    first, second = (np.array([one.results.stars[index].mass for one in with_masses], float) for index in (0, 1))
-    mass = first + second
-    scaled = _column(with_masses, "binding_energy") / mass, _column(with_masses, "angular_momentum") / mass**2
-    return np.array([_column(with_masses, "m_omega"), *scaled, mass, first * second / mass**2])
+def _draw_curve(panels: Any, m_omega: Array, curve: Curve, nu: Array | float, **style: Any) -> Any:
+    """Gives the line of the first panel."""
+    (line,) = panels[0].plot(m_omega, curve.energy, **style)
+    style |= {"label": None, "color": line.get_color()}
+    panels[1].plot(m_omega, curve.momentum, **style)
+    panels[2].plot((curve.momentum - curve.spin) / nu, curve.energy / nu, **style)
+    return line
+
+
+def _with_its_post_newtonian_curve(panels: Any, steps: list[Spacetime]) -> Array:
+    """That curve is drawn only for the same bodies on several orbits. Gives the total masses."""
+    first, second = np.array([[body.mass for body in one.results.stars] for one in steps], float).T
+    mass, m_omega = first + second, _column(steps, "m_omega")
+    nu, spin = (
+        first * second / mass**2,
+        [sum(body.spin_angular_momentum[2] for body in one.results.stars) for one in steps],
+    )
+    energy, momentum = _column(steps, "binding_energy") / mass, _column(steps, "angular_momentum") / mass**2
+    line = _draw_curve(panels, m_omega, Curve(energy, momentum, spin / mass**2), nu, label=_label(steps), **_LINE)
+    if len({(one.binary.eos, *bodies_of(one.binary)) for one in steps}) == 1:
+        widest, along = steps[int(m_omega.argmin())], np.geomspace(0.93 * m_omega.min(), 1.05 * m_omega.max(), 200)
+        has = {
+            "spins": any_spin(widest.binary),
+            "corotation": widest.binary.flow == "corotating",
+            "tides": widest.stars,
+        }
+        label = ", ".join(["4PN", *(name for name in has if has[name])])
+        curve = expected_curve(widest.binary, widest.results, along)
+        _draw_curve(panels, along, curve, nu[0], label=label, color=line.get_color(), linestyle="--", linewidth=1)
+    return mass
 
 
 def _along_the_orbit(sequences: list[list[Spacetime]]) -> Figure:
-    figure, panels = _panels("orbital frequency  $M\\Omega$", "binding energy  $E_b/M$", "angular momentum  $J/M^2$")
-    points = [_points(steps) for steps in sequences]
-    for steps, (m_omega, energy, momentum, *_) in zip(sequences, points, strict=True):
-        panels[0].plot(m_omega, energy, label=_label(steps), **_LINE)
-        panels[1].plot(m_omega, momentum, **_LINE)
-    m_omega, _, _, mass, nu = np.concatenate(points, axis=1)
-    line = np.geomspace(0.93 * m_omega.min(), 1.05 * m_omega.max(), 200)
-    ratio = f", $\\nu$ = {nu[0]:.3f}" if np.ptp(nu) > 1e-4 else ""
-    for corotating, style, label in ((False, "k--", "4PN, irrotational"), (True, "g:", "3PN, corotating")):
-        energy = post_newtonian.binding_energy(line, nu[0], corotating=corotating)
-        panels[0].plot(line, energy, style, linewidth=1.2, label=label + ratio)
-        panels[1].plot(line, post_newtonian.angular_momentum(line, nu[0], corotating=corotating), style)
+    upward = "binding energy  $E_b/M$", "angular momentum  $J/M^2$", "$E_b/(M\\nu)$"
+    figure, panels = _panels("orbital frequency  $M\\Omega$", *upward)
+    panels[2].set(xlabel="orbital angular momentum  $j = (J - S_z)/(M^2\\nu)$")
+    mass = np.concatenate([_with_its_post_newtonian_curve(panels, steps) for steps in sequences])
     if np.ptp(mass) < 1e-6 * mass[0] and all(one[0].binary.eos.has_units for one in sequences):
-        _add_scale(panels, 1 / (math.pi * mass[0] * HZ), "gravitational-wave frequency (Hz)")
+        _add_scale(panels[:2], 1 / (math.pi * mass[0] * HZ), "gravitational-wave frequency (Hz)")
     return _with_legend(figure, len(sequences))
 
 
@@ -100,7 +116,7 @@ def _draw_isolated_pair(axes: Any, sequences: list[list[Spacetime]]) -> None:
     """Two stars of the same central density, infinitely far apart."""
     held = [requested(one.binary, "central_density") for steps in sequences for one in steps]
     densities = np.geomspace(min(filter(None, held)), max(filter(None, held)), 40)
-    for eos in dict.fromkeys(steps[0].eos for steps in sequences):
+    for eos in dict.fromkeys(steps[0].eos for steps in sequences if not steps[0].second_eos):
         with contextlib.suppress(CocalfError):  # the densities of one kind of matter may give no stars of another
             masses = [2 * sphere_of(eos, Star(central_density=one)).mass for one in densities]
             axes.plot(densities, masses, "k--", linewidth=1.2, label=f"two isolated stars of {literal(str(eos))}")
@@ -108,8 +124,11 @@ def _draw_isolated_pair(axes: Any, sequences: list[list[Spacetime]]) -> None:
 
 def _along_an_option(sequences: list[list[Spacetime]], option: str) -> Figure:
     """Quantities that every binary has, even above the maximum mass."""
+    units = all(steps[0].binary.eos.has_units for steps in sequences)
     upward = {"adm_mass": "ADM mass", "angular_momentum": "angular momentum  $J$", "omega": "$\\Omega$"}
-    figure, panels = _panels(option.replace("_", " "), *upward.values())
+    figure, panels = _panels(
+        with_unit(option, units), *(with_unit(name, units, label) for name, label in upward.items())
+    )
     for steps in sequences:
         asked = [requested(one.binary, option) for one in steps]
         across = _column(steps, option) if option == "separation" else np.array(asked, dtype=float)

@@ -8,9 +8,10 @@ from matplotlib.patches import Circle
 
 from .._base.arrays import Array
 from .._base.units import G_PER_CM3, KM
+from .._request.binary import bodies_of, has_spin, matter_name
 from .._spacetime.fields import Fields
 from .._spacetime.provenance import History
-from .._spacetime.results import StarResults, ends_of, only_holes, only_stars
+from .._spacetime.results import BodyResults, StarResults, ends_of, only_holes
 from .._spacetime.spacetime import Spacetime
 from .figure import new_figure
 from .saving import literal
@@ -32,6 +33,7 @@ class _Canvas:
         self.y = np.unique(np.r_[np.linspace(*self.limits[1], 80), first[1] + near])
         self.plane_points, self.line_points = self._grid(self.x, self.y), self._grid(self.x, first[1:2])[0]
         self.plane, self.line = spacetime.evaluate(self.plane_points), spacetime.evaluate(self.line_points)
+        self.upright = spacetime.evaluate(self.plane_points[..., [0, 2, 1]] + first[1] * np.array([0, 1, -1]))
         self.arrow_points = self._grid(np.linspace(*self.limits[0], 37), np.linspace(*self.limits[1], 17))
         self.arrows = spacetime.evaluate(self.arrow_points)
 
@@ -44,20 +46,29 @@ class _Canvas:
         turning = self.results.omega * np.cross([0, 0, 1], points)
         return (fields.lapse[..., None] * fields.velocity - fields.shift - turning) * (fields.density > 0)[..., None]
 
-    def map(self, axes: Any, values: Array, colours: str, label: str, arrows: Array | None = None) -> None:
-        x, y = self.x / self.length, self.y / self.length
+    def _shade(self, axes: Any, y: Array, fields: Fields, values: Array, colours: str, label: str, across: int) -> None:
+        """With the surfaces and the horizons. The second coordinate is that of the index `across`."""
+        x = self.x / self.length
         image = axes.pcolormesh(x, y, values, cmap=colours, shading="gouraud", rasterized=True)
         axes.figure.colorbar(image, ax=axes, label=label, pad=0.02)
-        if densest := self.plane.density.max():
-            axes.contour(x, y, self.plane.density, [1e-7 * densest], colors="tab:red", linewidths=0.9)
+        if densest := fields.density.max():
+            axes.contour(x, y, fields.density, [1e-7 * densest], colors="tab:red", linewidths=0.9)
         for hole in only_holes(self.results.stars):
-            centre = hole.centre[0] / self.length, hole.centre[1] / self.length
+            centre = hole.centre[0] / self.length, hole.centre[across] / self.length
             axes.add_patch(Circle(centre, hole.horizon_radius / self.length, color="black", fill=False, linewidth=1.2))
+        axes.set(aspect="equal", xlabel=f"x ({self.unit})", ylabel=f"{'xyz'[across]} ({self.unit})")
+
+    def map(self, axes: Any, values: Array, colours: str, label: str, arrows: Array | None = None) -> None:
+        self._shade(axes, self.y / self.length, self.plane, values, colours, label, across=1)
         if arrows is not None and (longest := np.hypot(arrows[..., 0], arrows[..., 1]).max()) > 1e-12:
             where = self.arrow_points[arrows.any(axis=-1)] / self.length
             shown = arrows[arrows.any(axis=-1)]
             axes.quiver(*where.T[:2], *shown.T[:2], scale=36 * longest, width=0.002, pivot="middle")
-        axes.set(aspect="equal", xlabel=f"x ({self.unit})", ylabel=f"y ({self.unit})")
+
+    def upright_map(self, axes: Any, values: Array, colours: str, label: str) -> None:
+        """In the plane of the centres and the orbit's axis."""
+        z = (self.y - self.results.stars[0].centre[1]) / self.length
+        self._shade(axes, z, self.upright, values, colours, label, across=2)
 
     def profile(self, axes: Any, curves: dict[str, Array], label: str) -> None:
         for name, values in curves.items():
@@ -90,6 +101,7 @@ def _history(axes: Any, history: History) -> None:
 def _gauge(canvas: _Canvas, axes: Any) -> None:
     plane, line = canvas.plane, canvas.line
     canvas.map(axes["b"], plane.lapse, "viridis", "lapse $\\alpha$")
+    canvas.upright_map(axes["Z"], canvas.upright.lapse, "viridis", "lapse $\\alpha$")
     canvas.profile(axes["B"], {"$\\alpha$": line.lapse, "$\\psi^{-2}$": line.psi**-2}, "lapse")
     canvas.map(axes["c"], np.linalg.norm(plane.shift, axis=-1), "Greens", "shift $|\\beta|$ (c)", canvas.arrows.shift)
     canvas.profile(axes["C"], {"": line.shift[:, 1]}, "shift $\\beta^y$ (c)")
@@ -99,6 +111,7 @@ def _matter(canvas: _Canvas, axes: Any) -> None:
     unit, name = (1e14 * G_PER_CM3, "$10^{14}$ g/cm$^3$") if canvas.has_units else (1.0, canvas.unit)
     plane, line = canvas.plane, canvas.line
     canvas.map(axes["a"], plane.density / unit, "Blues", f"density ({name})")
+    canvas.upright_map(axes["z"], canvas.upright.density / unit, "Blues", f"density ({name})")
     canvas.profile(axes["A"], {"": line.density / unit}, f"density ({name})")
     speed = np.linalg.norm(canvas.flow(plane, canvas.plane_points), axis=-1)
     corotating = canvas.results.flow == "corotating"  # whose flow in that frame is nothing but round-off
@@ -109,20 +122,23 @@ def _matter(canvas: _Canvas, axes: Any) -> None:
     canvas.profile(axes["D"], {"$v^y$, normal observer": line.velocity[:, 1]} | flow, "velocity along y (c)")
 
 
+def _described(body: BodyResults, spins: bool) -> str:
+    kind = "star" if isinstance(body, StarResults) else "hole"
+    size = f"mass {body.mass:.4g}" if body.mass else f"rest mass {getattr(body, 'rest_mass', 0):.4g}"
+    chi = ", ".join(f"{round(part, 3) + 0:g}" for part in body.chi or ())
+    return f"a {kind} of {size}" + (f" and $\\chi$ = ({chi})" if spins and chi else "")
+
+
 def _title(spacetime: Spacetime) -> str:
-    stars, holes = only_stars(spacetime.results.stars), only_holes(spacetime.results.stars)
-    rest_masses = " + ".join(f"{star.rest_mass:.4g}" for star in stars)
-    masses, omega = " + ".join(f"{hole.mass:.4g}" for hole in holes), f"$\\Omega$ = {spacetime.results.omega:.5g}"
-    matter = literal(str(spacetime.eos))
-    if not holes:
-        return f"{matter}, rest masses {rest_masses}, {omega}; the surfaces are red"
-    if not stars:
-        return f"Black holes of masses {masses}, {omega}; the horizons are black"
-    return f"A hole of mass {masses} and {matter} of rest mass {rest_masses}, {omega}; horizon black, surface red"
+    binary, results = spacetime.binary, spacetime.results
+    spins = (has_spin(body) or binary.flow == "corotating" for body in bodies_of(binary))
+    bodies = " with ".join(map(_described, results.stars, spins))
+    lines = ["surfaces are red"] * bool(spacetime.stars) + ["horizons are black"] * bool(only_holes(results.stars))
+    return f"{literal(matter_name(binary))}: {bodies}\n$\\Omega$ = {results.omega:.5g}; {', and '.join(lines)}"
 
 
 def draw_solution(spacetime: Spacetime, history: History) -> Figure:
-    canvas, rows = _Canvas(spacetime), ["aA", "bB", "cC", "dD", "hh"] if spacetime.stars else ["bB", "cC", "hh"]
+    canvas, rows = _Canvas(spacetime), ["aA", "bB", "cC", "dD", "zZ", "hh"] if spacetime.stars else ["bB", "cC", "Zh"]
     figure = new_figure(13, 2.9 * len(rows))
     axes = figure.subplot_mosaic(";".join(rows), width_ratios=(1.15, 1))
     if spacetime.stars:

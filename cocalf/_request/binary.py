@@ -10,7 +10,8 @@ from .._base.quantities import Vector
 from .._base.units import KM, multiple_of_mass
 from .._isolated.family import baryon_ratio, find_sphere
 from .arguments import hole_arguments, is_hole, orbit_arguments, pair_masses, refuse_unknown, star_arguments
-from .equation_of_state import NO_MATTER, EquationOfState, barotrope_of, eos_from
+from .equation_of_state import NO_MATTER, EquationOfState, barotrope_of
+from .matter_options import has_units, loaded_matter
 from .options import (
     BALANCES,
     DISTANCES,
@@ -18,7 +19,6 @@ from .options import (
     FREQUENCIES,
     HOLE_SIZES,
     MASS_CONVENTIONS,
-    MATTER,
     PN,
     SIZES,
     SPINS,
@@ -87,6 +87,8 @@ class Star:
         2 pi over the z part of the star's angular velocity; negative against the orbit.
     spin_exponent
         A in the spin velocity s = psi^A w x (x - centre).
+    eos
+        Its own matter, in place of the binary's.
     """
 
     mass: float | None = None
@@ -98,8 +100,11 @@ class Star:
     chi: float | Sequence[float] | None = None
     spin_period: float | None = None
     spin_exponent: float = 0.0
+    eos: EquationOfState | None = None
 
     def __post_init__(self) -> None:
+        if self.eos is not None:
+            barotrope_of(self.eos)
         if size := _at_most_one(self, SIZES):
             object.__setattr__(self, size, positive(size.replace("_", " "), getattr(self, size)))
         if spin := _at_most_one(self, SPINS):
@@ -188,7 +193,7 @@ class Binary:
     Parameters
     ----------
     eos
-        The matter of the stars, from `load_eos`. Two black holes need none.
+        The matter of the stars that have none of their own, from `load_eos`. It reads back as that of the first star.
     star1, star2
         Each a `Star` or a `BlackHole`, with its mass and spin.
     separation
@@ -260,12 +265,19 @@ class Binary:
                 raise InputError(f"Corotating {kind} take no spin: they turn with the orbit. Leave out one of the two.")
 
     def _check_matter(self) -> None:
-        """Two holes drop any that they are given, so that a sweep may cross from mixed binaries to them."""
-        is_vacuum = isinstance(self.star1, BlackHole) and isinstance(self.star2, BlackHole)
-        if (self.eos is None or barotrope_of(self.eos) == barotrope_of(NO_MATTER)) and not is_vacuum:
+        """`eos` becomes that of the first star. Two holes drop any, so that a sweep may cross over to them."""
+        shared = NO_MATTER if self.eos is None else self.eos
+        barotrope_of(shared)
+        matters = [star.eos or shared for star in stars_of(self)]
+        if NO_MATTER in matters:
             raise InputError('There is no equation of state. Give one, such as eos = "sly".')
-        if is_vacuum:
-            object.__setattr__(self, "eos", NO_MATTER)
+        if len({eos.has_units for eos in matters}) > 1:
+            raise InputError(
+                "A polytrope with K = 1 has no physical units, and the other star's matter has. Give its K."
+            )
+        object.__setattr__(self, "eos", matters[0] if matters else NO_MATTER)
+        if isinstance(self.star2, Star) and matters[-1] != self.eos:
+            object.__setattr__(self, "star2", replace(self.star2, eos=matters[-1]))
 
     def _check_inspiral(self, distance: str | None) -> None:
         speed = _number_or_pn("radial velocity", self.radial_velocity)
@@ -305,13 +317,14 @@ class Binary:
         `eos` may be an `EquationOfState`. The options of the grid and the iteration are those of `Settings`.
         """
         refuse_unknown(options)
-        eos = matter_from(options)
-        given = options | pair_masses(options, eos.has_units)
-        first, second = (_body_from(given, eos.has_units, number) for number in "12")
+        matter = loaded_matter(options)
+        eos, units = matter.get("eos", NO_MATTER), has_units(matter)
+        given = options | pair_masses(options, units) | matter
+        first, second = (_body_from(given, units, number) for number in "12")
         in_masses = multiple_of_mass(options.get("separation"))
         if in_masses is not None:
             given["separation"] = 1.0
-        binary = cls(eos, first, second, **orbit_arguments(given, eos.has_units))
+        binary = cls(eos, first, second, **orbit_arguments(given, units))
         if in_masses is not None:
             binary = with_separation_in_masses(binary, in_masses)
         if options.get("total_mass") is not None:
@@ -332,7 +345,7 @@ def total_mass_of(binary: Binary) -> float:
         elif size != "mass":
             if size == "central_density" or (binary.mass_convention == "spinning" and has_spin(body)):
                 raise InputError("A separation in M needs the masses, which are known only later here. Give them.")
-            eos = barotrope_of(binary.eos)
+            eos = barotrope_of(body.eos or binary.eos)
             value = find_sphere(eos, size, value / baryon_ratio(eos, size)).mass
         total += value
     return total
@@ -349,19 +362,10 @@ def separation_in_masses(binary: Binary) -> float | None:
     return getattr(binary, _IN_MASSES, None)
 
 
-def needs_no_matter(options: Options) -> bool:
-    """Two holes, for which none is named."""
-    return is_hole(options, "1") and is_hole(options, "2") and all(options.get(name) is None for name in MATTER)
-
-
-def matter_from(options: Options) -> EquationOfState:
-    return NO_MATTER if needs_no_matter(options) else eos_from(options)
-
-
-def _body_from(options: Options, has_units: bool, number: str) -> Body:
+def _body_from(options: Options, units: bool, number: str) -> Body:
     if is_hole(options, number):
-        return BlackHole(**hole_arguments(options, has_units, number))
-    return Star(**star_arguments(options, has_units, number))
+        return BlackHole(**hole_arguments(options, units, number))
+    return Star(**star_arguments(options, units, number), eos=options.get(f"eos{number}"))
 
 
 def require_binary(binary: object) -> Binary:
@@ -377,6 +381,15 @@ def bodies_of(binary: Binary) -> tuple[Body, Body]:
 def stars_of(binary: Binary) -> list[Star]:
     """Those of its bodies that are stars."""
     return [body for body in bodies_of(binary) if isinstance(body, Star)]
+
+
+def matters_of(binary: Binary) -> list[EquationOfState]:
+    """Two only if the stars differ in it."""
+    return list(dict.fromkeys(star.eos or binary.eos for star in stars_of(binary))) or [NO_MATTER]
+
+
+def matter_name(binary: Binary) -> str:
+    return " + ".join(map(str, matters_of(binary)))
 
 
 def any_hole(binary: Binary) -> bool:

@@ -28,6 +28,8 @@ PN = "pn"  # in place of a number: its post-Newtonian value
 # The kinds of value that are not the kind of a unit
 TEXT, CHOICE, COUNT, SWITCH = "text", "choice", "count", "switch"
 
+LENGTH_POWERS = {"mass": 1, "length": 1, "time": 1, "rate": -1, "frequency": -1, "density": -2}  # by kind of unit
+
 
 class Option(NamedTuple):
     kind: str  # one of those above, or a key of SUFFIXES
@@ -143,7 +145,9 @@ SETTINGS = {
 
 NUMERIC = {name + ending: entry for name, entry in PER_BODY.items() for ending in ("", "1", "2")} | PAIR | ORBIT
 KINDS = {name + ending: entry for name, entry in KIND.items() for ending in ("", "1", "2")}
-OF_BINARY = MATTER | NUMERIC | MOTION | KINDS
+OWN_MATTER = {name + number: entry for name, entry in MATTER.items() for number in "12"}
+ALL_MATTER = MATTER | OWN_MATTER
+OF_BINARY = ALL_MATTER | NUMERIC | MOTION | KINDS
 
 # Of each group, a star or a binary takes one at most.
 SIZES, HOLE_SIZES = (*STAR_SIZES, "irreducible_mass"), ("mass", "irreducible_mass")

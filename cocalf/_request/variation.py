@@ -12,6 +12,7 @@ from .binary import (
     BlackHole,
     Body,
     bodies_of,
+    matters_of,
     separation_in_masses,
     size_of,
     was_given_by_total_mass,
@@ -107,6 +108,9 @@ def varied_option(binaries: Sequence[Binary]) -> str | None:
 def as_arguments(binary: Binary, settings: Settings) -> list[str]:
     """The command-line arguments that ask for this binary, at this resolution."""
     values = options_of_eos(binary.eos)
+    if len(matters := matters_of(binary)) == 2:
+        each = zip("12", map(options_of_eos, matters), strict=True)
+        values = {name + number: value for number, own in each for name, value in own.items()}
     for name in PER_BODY:
         first, second = (getattr(star, name, None) for star in bodies_of(binary))
         if name != "spin_exponent" or first or second:

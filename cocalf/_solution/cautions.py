@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._bodies.kinds import lone_bodies
-from .._request.binary import Binary, any_spin, is_in_force_balance, stars_of
+from .._request.binary import Binary, any_spin, is_in_force_balance, matters_of, stars_of
 from .._request.equation_of_state import barotrope_of
 from .._request.options import PN
 from .._solver.own_masses import guess_from
@@ -52,7 +52,7 @@ def _about_virial_theorem(binary: Binary, results: Results) -> Iterator[str]:
             f"The Komar and ADM masses differ by {violation:.1e} of the mass. They should be equal, so the error "
             "estimate does not hold."
             + " Check that the table goes down to p = 0."
-            * bool(barotrope_of(binary.eos).table)
+            * any(barotrope_of(eos).table for eos in matters_of(binary))
         )
 
 

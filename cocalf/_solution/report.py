@@ -5,7 +5,7 @@ from dataclasses import replace
 from .._base.naming import option
 from .._base.quantities import OFF_BALANCE, WITH_SPIN, as_json, printed_rows
 from .._base.text_tables import Report
-from .._request.binary import Binary, any_hole, any_spin, bodies_of, has_spin, is_in_force_balance, stars_of
+from .._request.binary import Binary, any_hole, any_spin, bodies_of, has_spin, is_in_force_balance, matters_of, stars_of
 from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
 from .._request.isolated_star import IsolatedStar
 from .._spacetime.results import BodyResults, Results, StarResults
@@ -16,6 +16,8 @@ def matter_and_units(eos: EquationOfState) -> str:
 
 
 def members_and_units(binary: Binary) -> str:
+    if len(matters := matters_of(binary)) == 2:
+        return f"{matters[0]} + {matter_and_units(matters[1])}"
     is_mixed = any_hole(binary) and stars_of(binary)
     return ("a black hole and a star of " if is_mixed else "") + matter_and_units(binary.eos)
 
@@ -68,4 +70,4 @@ def binary_report(binary: Binary, results: Results) -> Report:
     stars = printed_rows(as_shown(binary, results), has_units, also, StarResults).values()
     names = [f"{body.kind.replace('_', ' ')} {number}" for number, body in enumerate(results.stars, 1)]
     tables = [["", "", "estimated error"], *whole], [["", *names], *stars]
-    return [head, *tables, spin_note(binary), _mass_note(binary), _baryon_note(binary.eos)]
+    return [head, *tables, spin_note(binary), _mass_note(binary), *dict.fromkeys(map(_baryon_note, matters_of(binary)))]

@@ -16,6 +16,7 @@ from .merger import Inspiral, Member
 from .post_newtonian import Pair
 
 WIDEST = 1e4  # in radii of the smaller body
+_WIDEST_BESIDE_DWARF, _FAR_FROM_DWARF = 3e4, 100  # the same, within so many radii of a far larger star
 _CONTACT = 0.9  # of the sum of the radii: the potentials shrink the bodies in these coordinates, but by less than this
 _ROCHE = 2.1  # in radii, times the cube root of M/m: where a star without spin sheds
 _BEFORE_SHEDDING = 1.5  # in those separations: where a search for a `shedding` begins
@@ -113,9 +114,11 @@ class FirstGuess:
                 f": their radii add up to {describe_length(self.binary, self._contact)}, and {where} "
                 f"{describe_length(self.binary, max(separation, 0))}. Move them further apart."
             )
-        if separation > WIDEST * min(body.radius for body in self.bodies):
+        smaller, larger = sorted(body.radius for body in self.bodies)
+        widest = _WIDEST_BESIDE_DWARF if separation < _FAR_FROM_DWARF * larger else WIDEST
+        if separation > widest * smaller:
             raise InputError(
-                f"A separation of {describe_length(self.binary, separation)} is over {WIDEST:g} "
+                f"A separation of {describe_length(self.binary, separation)} is over {widest:g} "
                 f"{'radii of the smaller body' if any_hole(self.binary) else 'stellar radii'}, "
                 "where round-off hides the orbit. Move the bodies closer."
             )

@@ -22,6 +22,7 @@ from .._base.errors import InputError
 from .._base.naming import option
 from .._base.roots import find_root
 from .._spacetime.results import BodyResults, StarResults
+from .post_newtonian import Term
 
 _LEAST_COMPACT = 0.08  # of a neutron star. Others merge when they touch
 _WIDEST = 16  # in ln Omega from the merger
@@ -93,6 +94,18 @@ class Inspiral:
                 for share, body in zip(self.shares, members, strict=True)
             )
         )
+
+    def energy_terms(self) -> list[Term]:
+        """What spins and tides add to the binding energy; the tides by Vines, Flanagan and Hinderer (2011)."""
+        (first, second), (one, two), eta = self.shares, (body.chi for body in self.members), self.eta
+        total, skew = first**2 * one + second**2 * two, (first - second) * (second * two - first * one)
+        terms = [(2.5, 14 / 3 * total + 2 * skew), (3, -2 * eta * one * two)]
+        terms.append((3.5, (11 - 61 / 9 * eta) * total + (3 - 10 / 3 * eta) * skew))
+        for share, body in zip(self.shares, self.members, strict=True):
+            tide = (1 - share) * share**4 * body.tidal_deformability
+            terms += [(3, -body.quadrupole * (share * body.chi) ** 2), (6, -9 * tide)]
+            terms.append((7, -11 / 2 * (3 + 2 * share + 3 * share**2) * tide))
+        return [(power, -eta / 2 * size, 0.0) for power, size in terms]
 
     def _of_spins(self) -> Array:
         (first, second), (one, two), eta, terms = (

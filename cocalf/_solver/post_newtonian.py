@@ -5,15 +5,18 @@ fourth order for irrotational stars, and to third for corotating ones, with the 
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array
 
+Term = tuple[float, float, float]  # n, A_n and B_n
 
-def _terms(nu: float, corotating: bool) -> list[tuple[int, float, float]]:
-    """(n, A_n, B_n) for the symmetric mass ratio nu."""
+
+def _terms(nu: float, corotating: bool) -> Sequence[Term]:
+    """For the symmetric mass ratio nu."""
     pi2 = math.pi**2
     orders: list[list[float]] = [
         [1],
@@ -34,18 +37,18 @@ def _terms(nu: float, corotating: bool) -> list[tuple[int, float, float]]:
     return [*terms, (5, 0.0, -224 / 15 * nu**2)]
 
 
-def binding_energy(m_omega: Array, nu: float, *, corotating: bool = False) -> Array:
-    """E/M."""
+def binding_energy(m_omega: Array, nu: float, *, corotating: bool = False, more: Sequence[Term] = ()) -> Array:
+    """E/M, with any further terms."""
     x = m_omega ** (2 / 3)
-    return np.array([(a + b * np.log(x)) * x**n for n, a, b in _terms(nu, corotating)]).sum(axis=0)
+    return np.array([(a + b * np.log(x)) * x**n for n, a, b in [*_terms(nu, corotating), *more]]).sum(axis=0)
 
 
-def angular_momentum(m_omega: Array, nu: float, *, corotating: bool = False) -> Array:
+def angular_momentum(m_omega: Array, nu: float, *, corotating: bool = False, more: Sequence[Term] = ()) -> Array:
     """J/M^2, from dE = Omega dJ term by term."""
     x = m_omega ** (2 / 3)
     terms = [
         (2 * n * (a + b * np.log(x)) - 6 * b / (2 * n - 3)) / (2 * n - 3) * x ** (n - 1.5)
-        for n, a, b in _terms(nu, corotating)
+        for n, a, b in [*_terms(nu, corotating), *more]
     ]
     return np.array(terms).sum(axis=0)
 

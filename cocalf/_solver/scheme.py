@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._bodies.protocol import Layout
-from .._request.binary import Binary, stars_of
+from .._request.binary import Binary, matters_of, stars_of
 from .._request.settings import Settings, iteration_of
 from .._spacetime.provenance import History, Solved
 from .._spacetime.results import ErrorEstimate, Measurements, Results, values_of
@@ -30,6 +30,7 @@ def converge_with(settings: Settings, binary: Binary, start: Start) -> Converged
 def assemble(result: Converged, settings: Settings, found: Measurements, errors: ErrorEstimate) -> Solved:
     """Its `seconds` are for the caller to set."""
     binary, state = result.problem.binary, result.state
+    matters = matters_of(binary)
     found = replace(found, proper_separation=proper_separation(result, found))
     results = Results(
         **values_of(found, Measurements),
@@ -37,8 +38,8 @@ def assemble(result: Converged, settings: Settings, found: Measurements, errors:
         converged=True,
         iterations=len(result.history),
         residual=result.history[-1].residual,
-        eos=binary.eos.name if stars_of(binary) else None,
-        crust=binary.eos.crust,
+        eos=" + ".join(eos.name for eos in matters) if stars_of(binary) else None,
+        crust=binary.eos.crust if len({eos.crust for eos in matters}) == 1 else None,
         flow=binary.flow,
         scheme=settings.scheme,
         resolution=settings.grid or settings.resolution,

@@ -70,8 +70,18 @@ class SolverRecord:
         return [body for body in self.bodies if isinstance(body, StarRecord)]
 
     @property
+    def second_eos(self) -> Barotrope | None:
+        """That of star 2, if it is not that of star 1."""
+        return self.stars[1].eos if len(self.stars) == 2 and self.stars[1].eos != self.eos else None
+
+    @property
+    def has_fractions(self) -> bool:
+        """Y_e is looked up by the density alone, so two kinds of matter have none."""
+        return bool(self.eos.table and self.eos.table.has_fractions and not self.second_eos)
+
+    @property
     def eos(self) -> Barotrope:
-        """That of the formats which hold one for both stars."""
+        """That of the first star."""
         return self.stars[0].eos if self.stars else VACUUM
 
     @property

@@ -144,5 +144,10 @@ def sections_of(solved: SolverRecord, shells: Sequence[Shells | None]) -> list[S
         sections.append(_patch(f"patch{index + 1}", angles, *tables[index], companion))
         sections.append(_fluid(f"fluid{index + 1}", star, solved.grid.bodies[index], angles))
     if table := solved.eos.table:
-        sections.append(_section("eos_table1", table.fractions.shape[1], table.density_ratio, table.fractions))
-    return sections + [_shells(index + 1, own, *tables[index]) for index, own in enumerate(shells) if own]
+        fractions = table.fractions if solved.has_fractions else np.empty((2, 0))
+        sections.append(_section("eos_table1", fractions.shape[1], table.density_ratio, fractions))
+    sections += [_shells(index + 1, own, *tables[index]) for index, own in enumerate(shells) if own]
+    if eos := solved.second_eos:
+        counts = [0, len(eos.kernel_pieces), bool(eos.table), 0, 0]
+        sections.append(_section("eos2", counts, eos.kernel_pieces, [eos.density_ratio] * bool(eos.table)))
+    return sections

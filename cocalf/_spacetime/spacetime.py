@@ -23,7 +23,7 @@ class Spacetime(SolverRecord):
 
         with kernel_threads(None):
             sections = sections_of(self, shells_of(self) if self.refined else [None] * len(self.bodies))
-        return Tables(sections, has_fractions=bool(self.eos.table and self.eos.table.has_fractions))
+        return Tables(sections, has_fractions=self.has_fractions)
 
     def evaluate(self, points: Array) -> Fields:
         """At finite points [..., 3], which must not change afterwards."""

@@ -61,7 +61,10 @@ def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_conven
     if star is not None and not isinstance(star, Star):
         raise InputError(f"The star must be a cocalf.Star, such as Star(mass=1.4), not {shown(star)}.")
     one_of("mass convention", mass_convention, MASS_CONVENTIONS)
-    stars, star = family(barotrope_of(eos)), star or Star()
+    star = star or Star()
+    if star.eos and barotrope_of(star.eos) != barotrope_of(eos):
+        raise InputError(f"The star has a matter of its own, {star.eos}, which contradicts {eos}.")
+    stars = family(barotrope_of(eos))
     size = solver_size(stars.eos, star)
     if star.spin:
         message = f"{option('spin')} needs a separation, so a lone star leaves it aside. Give {option('chi')}."

@@ -29,7 +29,7 @@ enum {
 
 /* In their order. All but the last make up the kernel's two arrays. */
 static const char SECTIONS[][AT_NEEDED] = {"grid",   "orbit",  "eos1",       "legendre", "far",     "patch1", "fluid1",
-                                           "patch2", "fluid2", "eos_table1", "shells1",  "shells2", "scalars"};
+                                           "patch2", "fluid2", "eos_table1", "shells1",  "shells2", "eos2",   "scalars"};
 enum { N_SECTIONS = sizeof SECTIONS / sizeof *SECTIONS, SCALARS = N_SECTIONS - 1 };
 
 /* Its integers, reals and text follow each other. */

@@ -2,7 +2,8 @@
  *
  * Units are G = c = Msun = 1. The origin is on the orbit's axis, the orbit turns about +z, and body 1 is at x < 0.
  * A black hole is a body with the scalar "horizon_radius1" or "horizon_radius2". Its inside is filled smoothly. Two
- * holes have no equation of state, and are a bad argument to the calls that need one.
+ * holes have no equation of state, and a file with the scalar "eos_count" has one for each star. Both are a bad
+ * argument to the calls that need one.
  * No call prints, writes a file or ends the process. A handle is only read once it is open, so any number of threads
  * may share it; each needs about 150 kB of stack.
  */

@@ -6,7 +6,7 @@ module cocalf_evaluation
    use, intrinsic :: iso_c_binding, only: c_int, c_double
    use cocalf_kinds, only: dp, at_psi, at_lapse_psi, at_shift, plus_xx, plus_yy, plus_yz, plus_zz
    use cocalf_eos, only: piece_size, at_density, internal_energy
-   use cocalf_layout, only: layout, read_layout, n_tabulated, at_tabulated_shear, &
+   use cocalf_layout, only: layout, matter_layout, read_layout, n_tabulated, at_tabulated_shear, &
                             at_scale, at_axis, at_pieces, at_excision_radius, &
                             n_values, value_lapse, value_shift, value_metric, value_curvature, value_density, &
                             value_velocity, value_psi
@@ -80,7 +80,7 @@ contains
          own = (x - [star - 1, 0, 0])*turn
          call star_metric(plan%stars(star), reals, own, excision_radii(3 - star), part, in_star, enthalpy_excess)
          f = f + shares(star)*part*merge(1.0_dp, turned_fields, star == 1)
-         if (in_star .and. plan%n_pieces > 0) then
+         if (in_star .and. plan%stars(star)%matter%n_pieces > 0) then
             psi = 1 + part(at_psi)
             call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, &
                               (1 + part(at_lapse_psi))/psi, part(at_shift:at_shift + 2), enthalpy_excess, matter)
@@ -140,7 +140,7 @@ contains
    end function kernel_fractions
 
    !> For C: the equation of state at n densities. The result is 0 if one of them is beyond the end of a table,
-   !> or if there is no matter.
+   !> or if the binary has no matter or two kinds.
    recursive integer(c_int) function kernel_eos(n_integers, integers, n_reals, reals, n, density, pressure, energy) &
       bind(c, name="cocalf_kernel_eos")
       integer(c_int), value :: n_integers, n_reals, n
@@ -148,22 +148,24 @@ contains
       real(c_double), intent(in) :: reals(n_reals), density(n)
       real(c_double), intent(out) :: pressure(n), energy(n)
       type(layout) :: plan
+      type(matter_layout) :: eos
       real(dp), parameter :: slack = 1e-6_dp  ! lets the largest density pass after a rounding to single precision
       real(dp) :: inner                       ! the density in the baryon mass that has h = 1 at the surface
       integer :: i, last_piece
 
       plan = read_layout(n_integers, integers, n_reals)
       kernel_eos = 0
-      if (plan%n_pieces == 0) return
+      if (.not. plan%has_one_eos) return
+      eos = plan%stars(1)%matter
       do i = 1, n
          inner = density(i)
-         if (plan%density_ratio > 0) then
-            inner = inner/reals(plan%density_ratio)
-            last_piece = at_pieces + piece_size*(plan%n_pieces - 1)  ! it starts at the table's end
+         if (eos%density_ratio > 0) then
+            inner = inner/reals(eos%density_ratio)
+            last_piece = at_pieces + piece_size*(eos%n_pieces - 1)  ! it starts at the table's end
             if (inner > (1 + slack)*reals(last_piece + at_density - 1)) return
          end if
-         call internal_energy(plan%n_pieces, reals(at_pieces:), inner, pressure(i), energy(i))
-         call to_own_baryon_mass(plan, reals, inner, energy(i))
+         call internal_energy(eos%n_pieces, reals(at_pieces:), inner, pressure(i), energy(i))
+         call to_own_baryon_mass(eos, reals, inner, energy(i))
       end do
       kernel_eos = 1
    end function kernel_eos

@@ -2,9 +2,10 @@
 !> arrays are those of the reader's file, so no place here may move. In order:
 !>
 !>     integers:  the head; the terms of each star's velocity potential; for a table, the number of electron fractions;
-!>                the counts of each star's shells
+!>                the counts of each star's shells; those of star 2's own matter
 !>     reals:     the orbit; the pieces of the equation of state; the Legendre recurrence; the asymptotic patch;
-!>                each star's patch and fluid; for a table, the density ratio and the electron fractions; the shells
+!>                each star's patch and fluid; for a table, the density ratio and the electron fractions; the shells;
+!>                the pieces of star 2's own matter, and for a table its density ratio
 !>
 !> A black hole counts as a star whose fluid reaches nowhere. Its table is filled to the centre.
 !>
@@ -15,7 +16,7 @@ module cocalf_layout
    use cocalf_eos, only: piece_size
    implicit none(type, external)
    private
-   public :: layout, patch_layout, shells_layout, harmonics_layout, read_layout, parity_of
+   public :: layout, patch_layout, matter_layout, shells_layout, harmonics_layout, read_layout, parity_of
 
    !> The values at a point: alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p and v^i as in cocalf_reader.h, and then psi.
    !> A vector takes three places, and a tensor the six from plus_xx to plus_zz.
@@ -59,6 +60,9 @@ module cocalf_layout
    integer, parameter :: shells_star = 1, shells_l_max = 2, shells_m_max = 3, shells_intervals = 4, shells_matter = 5
    integer, parameter :: shells_size = 5, shells_most(shells_size) = [2, most_l, most_m, most_intervals, most_intervals]
 
+   !> As many counts with a 0 for the star are those of a second equation of state.
+   integer, parameter :: second_pieces = 2, second_is_table = 3
+
    !> Places among the first reals. Lengths after the first are in units of it.
    integer, parameter, public :: at_scale = 1      !! the separation
    integer, parameter, public :: at_omega = 2, at_expansion = 3  !! Omega, and d ln(separation)/dt
@@ -95,6 +99,11 @@ module cocalf_layout
       integer :: table = 0       !! and of the fields, (n_radial, row, interval)
    end type shells_layout
 
+   type :: matter_layout
+      integer :: n_pieces = 0, pieces = at_pieces
+      integer :: density_ratio = 0  !! the place of the factor from our rho to a table's own; 0 for polytropes
+   end type matter_layout
+
    !> The counts of one patch, and the place at which each of its parts starts.
    type :: patch_layout
       type(harmonics_layout) :: harmonics
@@ -108,13 +117,13 @@ module cocalf_layout
       integer :: n_terms = 0
       integer :: terms = 0       !! among the integers, (term_size, n_terms)
       type(shells_layout) :: shells
+      type(matter_layout) :: matter
    end type patch_layout
 
    type :: layout
       logical :: sound = .false.
-      integer :: n_stars = 0, n_pieces = 0
-      logical :: corotating = .false.
-      integer :: density_ratio = 0  !! the place of the factor from our rho to a table's own; 0 for polytropes
+      integer :: n_stars = 0
+      logical :: corotating = .false., has_one_eos = .false.
       integer :: fractions = 0      !! the place of rising densities and of Y_e at them, (n_fractions, 2)
       integer :: n_fractions = 0
       type(patch_layout) :: far, stars(2)
@@ -151,8 +160,8 @@ contains
       if (.not. head_is_sound(integers(:n_head))) return
       self%n_stars = integers(at_n_stars)
       self%corotating = integers(at_corotating) == 1
-      self%n_pieces = integers(at_n_pieces)
-      recurrence = at_pieces + piece_size*self%n_pieces
+      self%has_one_eos = integers(at_n_pieces) > 0
+      recurrence = at_pieces + piece_size*integers(at_n_pieces)
       next = recurrence + 2*(integers(at_l_max) + 1)*(integers(at_m_max) + 1)
       next_integer = n_head + 1
       associate (m_max => integers(at_m_max), mirrors => integers(at_mirrors))
@@ -164,20 +173,27 @@ contains
             call place_fluid(integers(at_n_terms(star)), next, next_integer, self%stars(star))
          end do
       end associate
+      self%stars%matter%n_pieces = integers(at_n_pieces)
       last_term = next_integer - 1
-      if (last_term > n_integers .or. n_integers - last_term > 1 + 2*shells_size) return
+      if (last_term > n_integers .or. n_integers - last_term > 1 + 3*shells_size) return
       if (mod(n_integers - last_term, shells_size) == 1) then  ! a table's one integer
          if (integers(next_integer) < 0 .or. integers(next_integer) > most_rows) return
          self%n_fractions = integers(next_integer)
-         self%density_ratio = next
+         self%stars%matter%density_ratio = next
          self%fractions = next + 1
          next = self%fractions + 2*self%n_fractions
          next_integer = next_integer + 1
       end if
       do while (next_integer + shells_size - 1 <= n_integers)
          associate (counts => integers(next_integer:next_integer + shells_size - 1))
-            if (.not. shells_are_sound(counts, self)) return
-            call place_shells(counts, integers(at_mirrors), next, self%stars(counts(shells_star))%shells)
+            if (counts(shells_star) == 0) then
+               if (counts(second_pieces) < 1 .or. counts(second_pieces) > most_rows) return
+               call place_matter(counts(second_pieces), counts(second_is_table) == 1, next, self%stars(2)%matter)
+               self%has_one_eos = .false.
+            else
+               if (.not. shells_are_sound(counts, self)) return
+               call place_shells(counts, integers(at_mirrors), next, self%stars(counts(shells_star))%shells)
+            end if
          end associate
          next_integer = next_integer + shells_size
       end do
@@ -238,6 +254,20 @@ contains
       patch%series = patch%table + n_radial*harmonics%row*intervals
       next = patch%series + 2*harmonics%row
    end subroutine place_patch
+
+   pure subroutine place_matter(n_pieces, is_table, next, matter)
+      integer, intent(in) :: n_pieces
+      logical, intent(in) :: is_table
+      integer, intent(inout) :: next
+      type(matter_layout), intent(out) :: matter
+
+      matter = matter_layout(n_pieces, pieces=next)
+      next = next + piece_size*n_pieces
+      if (is_table) then
+         matter%density_ratio = next
+         next = next + 1
+      end if
+   end subroutine place_matter
 
    !> They begin with a recurrence of their own.
    pure subroutine place_shells(counts, mirrors, next, shells)

@@ -3,7 +3,7 @@ module cocalf_point_matter
    use cocalf_kinds, only: dp
    use cocalf_eos, only: thermodynamics, piece_size
    use cocalf_first_integral, only: corotating_enthalpy, flowing_enthalpy, lorentz_factor
-   use cocalf_layout, only: layout, patch_layout, most_degree, at_omega, at_expansion, at_pieces, at_radius, &
+   use cocalf_layout, only: layout, patch_layout, matter_layout, most_degree, at_omega, at_expansion, at_radius, &
                             at_constant, at_exponent, at_residual_force, at_spin, &
                             term_size, term_axial, term_ring, term_order, &
                             value_density, value_energy, value_pressure, value_velocity
@@ -42,23 +42,23 @@ contains
                         - sum(reals(patch%star + at_residual_force:patch%star + at_residual_force + 2)*x)
       if (patch%shells%intervals > 0) enthalpy_excess = on_shells
       if (.not. enthalpy_excess(1) > 0) return
-      call look_up(plan%n_pieces, reals(at_pieces:), enthalpy_excess, &
+      call look_up(patch%matter%n_pieces, reals(patch%matter%pieces:), enthalpy_excess, &
                    matter(value_density:value_density), matter(value_pressure:value_pressure))
       if (.not. matter(value_density) > 0) return
       matter(value_energy) = enthalpy_excess(1) - matter(value_pressure)/matter(value_density)
-      call to_own_baryon_mass(plan, reals, matter(value_density), matter(value_energy))
+      call to_own_baryon_mass(patch%matter, reals, matter(value_density), matter(value_energy))
       call lorentz_factor(psi, enthalpy_excess, current, lorentz)
       matter(value_velocity:) = current(1, :)/(psi(1)**4*(1 + enthalpy_excess(1))*lorentz(1))
    end subroutine point_matter
 
    !> From the baryon mass that has h = 1 at the surface to a table's own. The energy density rho (1 + epsilon) stays.
-   pure recursive subroutine to_own_baryon_mass(plan, reals, density, energy)
-      type(layout), intent(in) :: plan
+   pure recursive subroutine to_own_baryon_mass(eos, reals, density, energy)
+      type(matter_layout), intent(in) :: eos
       real(dp), contiguous, intent(in) :: reals(:)
       real(dp), intent(inout) :: density, energy
-      if (plan%density_ratio == 0 .or. .not. density > 0) return
-      density = density*reals(plan%density_ratio)
-      energy = (energy + (1 - reals(plan%density_ratio)))/reals(plan%density_ratio)
+      if (eos%density_ratio == 0 .or. .not. density > 0) return
+      density = density*reals(eos%density_ratio)
+      energy = (energy + (1 - reals(eos%density_ratio)))/reals(eos%density_ratio)
    end subroutine to_own_baryon_mass
 
    !> Y_e, linear in ln rho between the table's rows; 0 in vacuum.

@@ -44,7 +44,7 @@ OF_THE_ORBIT = {
 
 def test_the_tables_the_classes_and_the_commands_have_the_same_options():
     assert [one.name for one in fields(Settings)] == list(SETTINGS)
-    assert {one.name for one in fields(Star)} == set(PER_STAR) == set(OF_A_STAR)
+    assert {one.name for one in fields(Star)} - {"eos"} == set(PER_STAR) == set(OF_A_STAR)
     assert {one.name for one in fields(Binary)} - {"eos", "star1", "star2"} == {*ORBIT, *MOTION} - {"inspiral"}
     assert {*OF_THE_ORBIT, "inspiral"} == {*ORBIT, *MOTION}
     solve, sequence = ({one.name for one in command.commands[name].params} for name in ("solve", "sequence"))

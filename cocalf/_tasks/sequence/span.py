@@ -9,9 +9,9 @@ from ..._base.errors import InputError, counted, finite, listed, shown
 from ..._base.naming import option
 from ..._base.units import multiple_of_mass
 from ..._bodies.kinds import lone_bodies
-from ..._request.binary import Binary, matter_from, total_mass_of
-from ..._request.equation_of_state import EquationOfState
-from ..._request.options import DEFAULT_POINTS, FEWEST_POINTS, MATTER, MOST_POINTS, NUMERIC, Options, read_value
+from ..._request.binary import Binary, total_mass_of
+from ..._request.matter_options import has_units, loaded_matter
+from ..._request.options import ALL_MATTER, DEFAULT_POINTS, FEWEST_POINTS, MOST_POINTS, NUMERIC, Options, read_value
 from ..._request.variation import requested, with_option
 from .separations import End, find_end, first_separation, separations
 
@@ -31,20 +31,20 @@ class Span(NamedTuple):
                 f"A sequence in {option(self.vary)} needs {option('first')} and {option('last')}, or {option('at')}."
             )
 
-    def _read(self, value: Any, name: str, binary: Binary | EquationOfState) -> Any:
+    def _read(self, value: Any, name: str, binary: Binary | None, units: bool) -> Any:
         """Before there is a binary, a separation in M stays text."""
         if self.vary == "separation" and (count := multiple_of_mass(value)) is not None:
-            return count * total_mass_of(binary) if isinstance(binary, Binary) else value
-        return read_value(self.vary, value, (binary.eos if isinstance(binary, Binary) else binary).has_units, name)
+            return count * total_mass_of(binary) if binary else value
+        return read_value(self.vary, value, units, name)
 
     def _end(self, name: str, binary: Binary) -> float | None:
-        value = self._read(getattr(self, name), name, binary)
+        value = self._read(getattr(self, name), name, binary, binary.eos.has_units)
         return None if value is None else finite(f"value of {option(name)}", value)
 
     def values(self, binary: Binary, threads: int | None) -> tuple[list[Any], End | None]:
         points = self.points or DEFAULT_POINTS
         if self.at is not None:
-            return [self._read(value, "at", binary) for value in self.at], None
+            return [self._read(value, "at", binary, binary.eos.has_units) for value in self.at], None
         first, last = self._end("first", binary), self._end("last", binary)
         first = first_separation(binary) if first is None else first
         if last is None:
@@ -71,11 +71,12 @@ class Span(NamedTuple):
                 f"Give {option('first')} and {option('last')}, or {option('at')}."
             )
         self.require_ends()
-        eos = matter_from(options)
-        first = self._read(self.first, "first", eos) if self.at is None else self._read(self.at[0], "at", eos)
-        others = {name: value for name, value in options.items() if name not in MATTER}
+        matter = loaded_matter(options)
+        given, called = (self.first, "first") if self.at is None else (self.at[0], "at")
+        first = self._read(given, called, None, has_units(matter))
+        others = {name: value for name, value in options.items() if name not in ALL_MATTER}
         # Any separation shows what contradicts one.
-        binary = Binary.from_options(**others | {"eos": eos, self.vary: 1.0 if first is None else first})
+        binary = Binary.from_options(**others | matter | {self.vary: 1.0 if first is None else first})
         return replace(binary, separation=None) if first is None else binary
 
 

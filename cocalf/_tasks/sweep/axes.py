@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.errors import InputError, counted, finite, one_of
-from ..._request.options import MATTER
+from ..._request.options import ALL_MATTER
 from .keys import NUMBER_KEYS, plain_value, split_quantity
 
 MOST_CASES = 1_000_000
@@ -62,7 +62,7 @@ class Range:
 
     def __init__(self, key: str, table: Mapping[str, Any], extras: tuple[str, ...]) -> None:
         allowed = ("from", "to", *extras, "spacing")
-        if key not in NUMBER_KEYS and key not in MATTER:
+        if key not in NUMBER_KEYS and key not in ALL_MATTER:
             raise InputError("A range needs a numeric option. Give a list.")
         if unknown := [name for name in table if name not in allowed]:
             raise InputError(f"A range here takes {', '.join(allowed)}; not {unknown[0]!r}.")

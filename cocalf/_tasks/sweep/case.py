@@ -8,7 +8,7 @@ from ..._base.errors import AboveMaximumMass, CocalfWarning, InputError, MassShe
 from ..._base.memory import TooLarge
 from ..._base.naming import as_keywords
 from ..._base.version import RELEASE
-from ..._request.equation_of_state import EquationOfState
+from ..._request.matter_options import LoadedMatter
 from ..._solution.solution import file_content
 from ..._solution.solve import solve
 from .keys import request_from
@@ -27,7 +27,7 @@ _ONE_AT_A_TIME = threading.Lock()  # a Dask worker may have threads, but warning
 class Case(NamedTuple):
     number: int
     options: dict[str, Any]
-    eos: EquationOfState
+    eos: LoadedMatter
     keep_solution: bool
     version: str = RELEASE
 

@@ -13,7 +13,7 @@ from typing import Any
 from ..._base.errors import InputError, NoEquilibrium
 from ..._paper.request import memory_needed, paper_request
 from ..._request.binary import distance_of
-from ..._request.options import MATTER, Options
+from ..._request.options import ALL_MATTER, Options
 from ..._request.settings import Settings
 from ..._solver.first_guess import FirstGuess
 from .axes import Axis, Numbers
@@ -76,11 +76,11 @@ def _culprits(plan: Plan, options: Options, with_stars: bool, fault: str) -> lis
     try:
         plan.eos(options)
     except InputError:
-        return [key for key in MATTER if key in options]
+        return [key for key in ALL_MATTER if key in options]
     without = {
         key: _fault(plan, {other: value for other, value in options.items() if other != key}, with_stars)
         for key in options
-        if key not in MATTER
+        if key not in ALL_MATTER
     }
     curing = [key for key, other in without.items() if other is None]
     return curing or [key for key, other in without.items() if other != fault]

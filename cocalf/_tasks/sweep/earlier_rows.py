@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from ..._base.errors import InputError
 from ..._base.files.csv_table import csv_line
-from ..._request.equation_of_state import EquationOfState
+from ..._request.matter_options import LoadedMatter
 from .case import SOLVED
 from .plan import Plan, options_in
 
@@ -25,9 +25,10 @@ def _has_inputs(plan: Plan, row: dict[str, str]) -> bool:
     return wanted | {"input_threads": ""} == found | {"input_threads": ""}
 
 
-def _lies_on(eos: EquationOfState, row: dict[str, str], star: int) -> bool:
+def _lies_on(matter: LoadedMatter, row: dict[str, str], star: int) -> bool:
     if row.get(f"kind{star}") == "black_hole":
         return True
+    eos = matter.get("eos") or matter[f"eos{star}"]
     density = float(row[f"central_density{star}"])
     return all(
         math.isclose(float(function(density)), float(row[f"central_{name}{star}"]), rel_tol=_SAME_MATTER)

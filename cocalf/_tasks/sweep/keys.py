@@ -10,6 +10,7 @@ from ..._base.errors import InputError
 from ..._base.units import parse_quantity
 from ..._request.binary import Binary
 from ..._request.equation_of_state import EquationOfState
+from ..._request.matter_options import LoadedMatter, has_units
 from ..._request.options import (
     CHOICE,
     COUNT,
@@ -73,7 +74,7 @@ def plain_value(key: str, value: Any) -> Any:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if isinstance(value, str | bool) or (key == "eos" and isinstance(value, EquationOfState)):
+    if isinstance(value, str | bool) or (key.rstrip("12") == "eos" and isinstance(value, EquationOfState)):
         return value
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
@@ -90,18 +91,20 @@ def _setting(name: str, value: Any) -> Any:
     )
 
 
-def _vectors(options: Options, eos: EquationOfState) -> dict[str, list[Any]]:
+def _vectors(options: Options, units: bool) -> dict[str, list[Any]]:
     """Those that are given by components, as in chi1_x. A component that is left out is 0."""
     vectors = {}
     for name in dict.fromkeys(key[:-2] for key in options if key in _COMPONENTS):
         if name in options:
             raise InputError(f"{name} contradicts its components, such as {name}_z. Give it in one of the two ways.")
-        vectors[name] = [read_value(name, options.get(f"{name}_{axis}", 0), eos.has_units) for axis in "xyz"]
+        vectors[name] = [read_value(name, options.get(f"{name}_{axis}", 0), units) for axis in "xyz"]
     return vectors
 
 
-def request_from(options: Options, eos: EquationOfState) -> tuple[Binary, Settings]:
+def request_from(options: Options, matter: LoadedMatter) -> tuple[Binary, Settings]:
     """Options that were not given are absent. There is one thread unless they say otherwise."""
     of_binary = {name: value for name, value in options.items() if name in NUMERIC | MOTION | KINDS}
     settings = {name: _setting(name, options[name]) for name in SETTINGS if name in options}
-    return Binary.from_options(eos=eos, **of_binary | _vectors(options, eos)), Settings(**{"threads": 1, **settings})
+    return Binary.from_options(**of_binary | matter | _vectors(options, has_units(matter))), Settings(
+        **{"threads": 1, **settings}
+    )

@@ -4,6 +4,7 @@ import csv
 import difflib
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -19,11 +20,14 @@ from ..._base.files.csv_table import as_written
 from ..._base.naming import option
 from ..._base.units import SUFFIXES
 from ..._pictures.figure import new_figure
+from ..._pictures.labels import with_unit
 from ..._pictures.saving import literal
 from ..._request.options import ORBIT
 from .keys import KEYS, split_quantity, squash
 
-_UPWARD = ("omega", "binding_energy", "angular_momentum")
+_UPWARD = ("omega", "binding_energy", "angular_momentum", "separation", "orbits_to_merger", "adm_mass")
+_PANELS, _CONSTANT = 3, 1e-4  # by default; and the relative spread of a result that only its errors move
+_PLAIN = re.compile(r"\w+")  # any other name is a user's own text
 _FEW = 10  # values that get a colour each; more numbers get a colour bar
 _MOST_NAMES = 40  # on an axis or in a legend
 _UNITS = {unit.lower(): size for units in SUFFIXES.values() for unit, size in units.items()}
@@ -72,19 +76,21 @@ def _cells(tables: Sequence[Rows], names: set[str]) -> dict[str, list[str]]:
     return columns
 
 
-def _column(name: str, cells: list[str]) -> _Column:
+def _column(name: str, cells: list[str], has_units: bool) -> _Column:
     """Numbers stay in their unit if all have the same one."""
     quantities = {cell: split_quantity(as_written(cell)) for cell in dict.fromkeys(cells) if cell}
-    numbers = {cell: found for cell, found in quantities.items() if found and found[1].lower() in ("", *_UNITS)}
+    numbers = {cell: found for cell, found in quantities.items() if found and found[1].lower() in ("", "m", *_UNITS)}
     if len(numbers) < len(quantities) or name == "folder":
         values = {cell: float(index) for index, cell in enumerate(quantities)}
-        label, names = name, [literal(as_written(cell))[:40] for cell in quantities]
+        label, names = literal(name), [literal(as_written(cell))[:40] for cell in quantities]
     else:
         units = {unit for _, unit in numbers.values()}
         sizes = _UNITS if len(units) > 1 else {}
         values = {cell: number * sizes.get(unit.lower(), 1) for cell, (number, unit) in numbers.items()}
-        label, names = f"{name} ({units.pop()})" if len(units) == 1 and any(units) else name, []
-    return _Column(literal(label), np.array([values.get(cell, math.nan) for cell in cells]), names)
+        is_given = len(units) == 1 and any(units)
+        label = with_unit(name, has_units) if _PLAIN.fullmatch(name) else literal(name)
+        label, names = f"{label.partition(' (')[0]} ({units.pop()})" if is_given else label, []
+    return _Column(label, np.array([values.get(cell, math.nan) for cell in cells]), names)
 
 
 def _find(name: str, header: list[str]) -> str:
@@ -153,14 +159,25 @@ def _figure(across: _Column, upward: list[_Column], colour: _Column | None, stat
     return figure
 
 
+def _varying_results(columns: dict[str, _Column], across: str) -> list[str]:
+    """The first few that differ from case to case; if none does, the first few that are there."""
+    known = {
+        name: columns[name].levels
+        for name in _UPWARD
+        if len(columns[name].levels) and name != across.removeprefix("input_")
+    }
+    varying = [name for name, levels in known.items() if np.ptp(levels) > _CONSTANT * abs(levels).max()]
+    return (varying or list(known) or [_UPWARD[0]])[:_PANELS]
+
+
 def draw_columns(tables: Sequence[Rows], across: str | None, upward: Sequence[str], colour: str | None) -> Figure:
     """By default the input with most values goes across, and the folder or the next input gives the colour."""
     header = list(dict.fromkeys(itertools.chain(*(next(table.read(), []) for table in tables))))
     across, colour = (name and _find(name, header) for name in (across, colour))
     upward = [_find(name, header) for name in upward]
     inputs = [name for name in header if name.startswith("input_") and name.removeprefix("input_") in KEYS]
-    cells = _cells(tables, {*inputs, *(upward or _UPWARD), *filter(None, (across, colour)), "status", "separation"})
-    columns = {name: _column(name, column) for name, column in cells.items()}
+    cells = _cells(tables, {*inputs, *upward, *_UPWARD, *filter(None, (across, colour)), "status", "separation_km"})
+    columns = {name: _column(name, column, any(cells["separation_km"])) for name, column in cells.items()}
     varying = [name for name in inputs if len(columns[name].levels) > 1]
     varying.sort(
         key=lambda name: (
@@ -170,7 +187,7 @@ def draw_columns(tables: Sequence[Rows], across: str | None, upward: Sequence[st
         )
     )
     across = across or next(iter(varying), "separation")
-    upward = upward or [name for name in _UPWARD if len(columns[name].levels)] or [_UPWARD[0]]
+    upward = upward or _varying_results(columns, across)
     for name in (across, *upward):
         if not len(columns[name].levels):
             raise InputError(

@@ -16,8 +16,8 @@ from ..._base.errors import InputError
 from ..._base.files.inputs import note_matter
 from ..._base.files.text import read_text
 from ..._base.files.writing import PathName, as_path
-from ..._request.binary import needs_no_matter
-from ..._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of, eos_from
+from ..._request.equation_of_state import EquationOfState, barotrope_of, eos_from
+from ..._request.matter_options import LoadedMatter, loaded_matter
 from ..._request.options import MATTER, Options
 from .axes import Axis, Column, Sampler, refuse_too_many, varied
 from .case_list import read_cases
@@ -57,10 +57,11 @@ class Plan:
             indices.append(index)
         return self.entries(indices[::-1])
 
-    def eos(self, options: Options) -> EquationOfState:
+    def eos(self, options: Options) -> LoadedMatter:
+        return loaded_matter(options, self._load)
+
+    def _load(self, options: Options) -> EquationOfState:
         """Each is loaded once, as by a command that runs in the plan's folder."""
-        if needs_no_matter(options):
-            return NO_MATTER
         if (given := tuple(map(options.get, MATTER))) not in self._matter:
             note_matter(options.get("eos"), self._home)
             self._matter[given] = eos_from(options, self._home)

@@ -173,6 +173,9 @@ Elliptica_ID_Reader_T *elliptica_id_reader_init(const char *path, const char *op
         fail("The option must be generic or generic_MT_safe, and not ", option);
     reader *own = allocated(1, sizeof *own);
     if (!(own->data = cocalf_open(path, error, sizeof error))) fail(error, "");
+    double count;
+    if (cocalf_scalar(own->data, "eos_count", &count) == COCALF_OK)
+        fail("These stars have two equations of state, and a caller of Elliptica has one.", "");
     own->serial = ++opened;
     own->shown = (Elliptica_ID_Reader_T){.field = own->fields,
                                          .indx = index_of,

@@ -33,6 +33,9 @@ const cocalf_data *opened(const char *path) {
     char error[4096];
     Handle data(cocalf_open(path, error, sizeof error), cocalf_close);
     if (!data) throw failure(error);
+    double count;
+    if (cocalf_scalar(data.get(), "eos_count", &count) == COCALF_OK)
+        throw failure("these stars have two equations of state, and a caller of FUKA has one.");
     return files.emplace(path, std::move(data)).first->second.get();
 }
 

@@ -39,6 +39,7 @@ bool FindColdMatterOfAny(dyngr::DynGRMHD *fluid, DvceArray2D<Real> probes) {
 
 inline void RequireSameMatter(const File &file, MeshBlockPack *pack, double tolerance) {
   using namespace Primitive;
+  if (file.Has("eos_count")) Stop("These stars have two equations of state, and AthenaK has one.");
   double values[kProbeValues][COCALF_N_PROBES] = {};
   if (cocalf_eos_probes(file.data, values[kDensity], values[kFraction]) != COCALF_OK ||
       cocalf_eos(file.data, COCALF_N_PROBES, values[kDensity], values[kPressure], nullptr) != COCALF_OK)

@@ -86,6 +86,8 @@ static void check_against_file(void) {
     DECLARE_CCTK_PARAMETERS;
     cocalf_data *data = CocalfID_Open();
     double present;
+    if (cocalf_scalar(data, "eos_count", &present) == COCALF_OK)
+        CCTK_PARAMWARN("These stars have two equations of state, and HydroBase has one.");
     if (CCTK_EQUALS(initial_Y_e, "CocalfID") && cocalf_scalar(data, "eos_electron_fraction", &present) != COCALF_OK)
         CCTK_PARAMWARN("HydroBase::initial_Y_e is \"CocalfID\", but the data's equation of state has no Y_e.");
     if (CocalfID_IsMirrored() && !cocalf_is_mirrored_in_z(data))

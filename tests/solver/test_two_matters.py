@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from eos_files import strange_matter
+from eos_files import from_cgs, strange_matter
 from helpers import request, run, solved
 
 import cocalf
@@ -35,7 +35,7 @@ def test_a_neutron_star_and_a_white_dwarf_are_bound_as_newton_says():
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_quark_star_and_a_hadronic_one_keep_their_matter_in_every_file(workspace, order):
-    matters = [SLY, strange_matter()][::order]
+    matters = [SLY, from_cgs(*strange_matter())][::order]
     cocalf.solve(cocalf.Binary(matters[0], cocalf.Star(), cocalf.Star(eos=matters[1])), LOW).save("a.h5")
     solution = cocalf.load("a.h5")
     assert (solution.binary.eos, solution.binary.star2.eos) == tuple(matters)
@@ -57,7 +57,7 @@ def test_a_quark_star_and_a_hadronic_one_keep_their_matter_in_every_file(workspa
         }""")
     subprocess.run(["cc", "a.c", *run("reader --cflags --libs").stdout.split()], check=True)
     found = list(map(float, subprocess.check_output(["./a.out"]).split()))
-    assert found == approx([solution.evaluate(solution.stars[1].centre).pressure, 1], rel=1e-12)
+    assert found == approx([float(solution.evaluate(solution.stars[1].centre).pressure), 1], rel=1e-12)
 
 
 def test_one_matter_given_to_each_is_the_plain_binary(workspace):

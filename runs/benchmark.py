@@ -17,6 +17,7 @@ from pathlib import Path
 
 import click
 from speed.errors import Point, draw
+from speed.files import show_samples, show_tables
 from speed.processes import RUNS, Runner, Timing, install, table
 from speed.sweeps import show_sweeps
 
@@ -176,7 +177,7 @@ def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, py
             return
         paper = runner.solves({name: f"{BINARY} --scheme paper {more}" for name, more in PAPER.items()}, repeats=1)
         show_solves(paper, paper["half of Hs2d"].solve)
-        for part in (show_threads, time_commands, time_reader, show_scaling, show_profile):
+        for part in (show_threads, time_commands, time_reader, show_scaling, show_profile, show_tables, show_samples):
             part(runner)
         show_sweeps(runner.python)
         points = compare(runner, ours, paper, lorene)

@@ -22,6 +22,7 @@ SUFFIXES: dict[str, dict[str, float]] = {
     "number": {},
     "mass": {"Msun": 1.0},
     "particle mass": {"MeV": 1.0},
+    "temperature": {"MeV": 1.0, "keV": 1e-3, "K": 8.617333262e-11},
     "length": {"km": KM},
     "rate": {"rad/s": HZ},
     "frequency": {"Hz": HZ, "kHz": 1e3 * HZ},

@@ -48,9 +48,9 @@ def star(maximum: bool, as_json: bool, **options: Any) -> None:
 
 def _list_names(as_json: bool) -> None:
     from .._eos.fits import FITS
-    from .._eos.formats import SHEETS
+    from .._eos.formats import NAMES
 
-    forms, formats = ["polytrope:GAMMA[,K]", "piecewise:LOGP1,G1,G2,G3"], [*SHEETS, "CompOSE", "FUKA polytrope"]
+    forms, formats = ["polytrope:GAMMA[,K]", "piecewise:LOGP1,G1,G2,G3"], NAMES
     parts = {
         "Fits of Read et al. (2009), in any letter case": " ".join(sorted(FITS, key=str.lower)),
         "With parameters": " ".join(forms),
@@ -74,6 +74,7 @@ def _description_table(found: dict[str, Any], eos: "EquationOfState") -> str:
     facts = {
         "format": found["format"] + (f", {found['rows']} rows" if found["rows"] else ""),
         "baryon mass": found["baryon_mass_mev"] and f"{found['baryon_mass_mev']:.7g} MeV",
+        "temperature": found["temperature_mev"] and f"{found['temperature_mev']:.6g} MeV",
         "density at the surface": density(found["surface_density"]),
         "density at the end": density(found["largest_density"]),
         "acausal above": density(found["acausal_density"]),

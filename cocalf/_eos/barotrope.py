@@ -46,6 +46,16 @@ def chain(densities: Sequence[float], gammas: Sequence[float], kappa: float) -> 
     return tuple(pieces)
 
 
+def is_sensible(pieces: Sequence[Piece]) -> bool:
+    """Whether the numbers of a chain from a file stay within reach of the kernels."""
+    return bool(pieces) and all(1e-200 < piece.kappa < 1e200 and 0 <= piece.enthalpy_excess < 1e3 for piece in pieces)
+
+
+def are_usable(gammas: Sequence[float]) -> bool:
+    """No Gamma may be 1. The outermost must give stars a surface, and the innermost an enthalpy without bound."""
+    return gammas[0] > 1.2 and gammas[-1] >= 1.01 and all(0 < one <= 20 and abs(one - 1) > 1e-6 for one in gammas)
+
+
 @dataclass(frozen=True, repr=False)
 class Barotrope:
     """What the solver asks of an equation of state. Its variable is h - 1, which is smooth at the surface."""

@@ -20,6 +20,7 @@ def _encode_reading(reading: Reading) -> str:
         "baryon_mass": reading.baryon_mass,
         "notes": reading.notes,
         "warnings": reading.warnings,
+        "temperature": reading.temperature,
     }
     return json.dumps(stored)
 
@@ -31,6 +32,7 @@ def _decode_reading(text: str) -> Reading:
         options=stored["options"],
         rows=stored["rows"],
         baryon_mass=stored["baryon_mass"],
+        temperature=stored.get("temperature"),
         notes=stored["notes"],
         warnings=stored["warnings"],
     )

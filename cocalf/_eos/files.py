@@ -1,4 +1,4 @@
-"""From a file, a folder or arrays to an equation of state."""
+"""From a file, a folder or arrays to an equation of state. Formats are told apart by their content."""
 
 import warnings
 from contextlib import closing
@@ -7,17 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import CocalfWarning, InputError, one_of, positive, shown
-from .._base.files.text import MOST_ROWS, blocks
+from .._base.errors import CocalfWarning, InputError, finite, one_of, positive, shown
+from .._base.files.text import MOST_ROWS, blocks, unpacked
+from .._base.naming import option
 from .._base.units import DYN_PER_CM2, G_PER_CM3, MEV_PER_FM3
-from .barotrope import Barotrope
-from .formats import SHEETS, compose, compose_files, fuka
-from .tables.columns import example, parse_columns, rows_of
-from .tables.sheet import Sheet, read_sheet
-from .tables.table import Reading, Rows
+from . import sheets
+from .barotrope import Barotrope, Piece
+from .formats import arrays, athtab, cocal, compose, compose_files, fuka
+from .tables.columns import parse_columns
+from .tables.cube import Cube
+from .tables.slices import sliced
+from .tables.table import Reading, Rows, numbered
 from .tables.tabulate import tabulate
 
 _SYSTEMS = {"geometric": (1.0, 1.0), "cgs": (G_PER_CM3, DYN_PER_CM2), "nuclear": (MEV_PER_FM3, MEV_PER_FM3)}
+_HDF5_MARK = b"\x89HDF"
+
+Matter = Rows | Cube | tuple[Piece, ...]
 
 
 def _finished(name: str, rows: Rows, surface_density: float | None, reading: Reading) -> Barotrope:
@@ -31,88 +37,121 @@ def _finished(name: str, rows: Rows, surface_density: float | None, reading: Rea
     return Barotrope(name, None, True, (), table, reading)
 
 
-def _recognise(sheet: Sheet) -> tuple[str, str]:
-    for name, recognise in SHEETS.items():
-        if columns := recognise(sheet):
-            return name, columns
-    raise InputError(
-        f"{sheet.source} has {sheet.width} columns of numbers, in no format that cocalf knows, and units are never "
-        f"guessed. If it is a table of matter, name its columns, {example()}."
-    )
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    checks = {"surface_density": positive, "baryon_mass": positive, "temperature": finite}
+    options = options | {key: checks[key](key.replace("_", " "), options[key]) for key in options.keys() & checks}
+    if "columns" in options:
+        parse_columns(options["columns"])
+    if (density := options.get("surface_density", 0)) > 1e-2:
+        raise InputError(f"A surface density of {density:g} is beyond any star's. In cgs, write 1e8g/cm3.")
+    if not 900 < (mass := options.get("baryon_mass", 931)) < 980:
+        raise InputError(f"The baryon mass is in MeV, such as 931.494 or 939.565; it cannot be {mass:g}.")
+    return options
 
 
-def _sheet_rows(path: Path, columns: str | None, baryon_mass: float | None, reading: Reading) -> Rows:
-    sheet = read_sheet(path)
-    if columns is None:
-        reading.format, columns = _recognise(sheet)
-        promised = sheet.count(commented="LAL, 9" in reading.format)
-        if promised and promised != len(sheet.values) and reading.format.startswith(("LORENE", "RNS", "LAL, 9")):
-            told = reading.warnings if promised > len(sheet.values) else reading.notes  # it may have been cut short
-            told.append(f"The file promises {promised} rows and holds {len(sheet.values)}; all were read.")
-    reading.notes.append(f"The columns were read as {columns}.")
-    rows = rows_of(sheet, columns, baryon_mass, reading)
-    if baryon_mass and not reading.baryon_mass:
+def _refuse_options(path: Path, options: dict[str, Any]) -> None:
+    if options:
+        raise InputError(f"{path} is no table of rows, so it takes no {next(iter(options)).replace('_', ' ')}.")
+
+
+def _known_as(format: str, path: Path, reading: Reading) -> None:
+    reading.format = format
+    if "columns" in reading.options:
+        raise InputError(f"{path} is in the format of {format}, whose columns are known. Leave their names out.")
+
+
+def _barotrope(path: Path, name: str, matter: Matter, reading: Reading) -> Barotrope:
+    if isinstance(matter, Cube):
+        rows, surface_density = sliced(matter, reading)
+    elif isinstance(matter, Rows):
+        rows, surface_density = matter, reading.options.get("surface_density")
+        if "temperature" in reading.options:
+            raise InputError(f"{path} has no temperatures to choose from. Leave {option('temperature')} out.")
+    else:
+        _refuse_options(path, reading.options)
+        return Barotrope(name, None, True, matter, None, reading)
+    if "baryon_mass" in reading.options and not reading.baryon_mass:
         raise InputError(f"{path} has no number density for a baryon mass to apply to. Leave that mass out.")
-    return rows
-
-
-def _is_hdf5(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(4) == b"\x89HDF"
-    except OSError:
-        return False
+    return _finished(name, rows, surface_density, reading)
 
 
 def _of_solution(path: Path) -> Barotrope:
     from .._base.files.solution_tree import solution_tree
     from .codec import decode_barotrope
 
-    try:
-        with solution_tree(path) as tree:
-            if "eos" in tree and "eos2" not in tree:
-                return decode_barotrope(tree["eos"])
-    except InputError as error:
-        raise InputError(f"{error} Of other HDF5 tables, take the CompOSE text files.") from None
+    with solution_tree(path) as tree:
+        if "eos" in tree and "eos2" not in tree:
+            return decode_barotrope(tree["eos"])
     held = "two kinds of matter" if "eos2" in tree else "two black holes, and no equation of state"
     raise InputError(f"{path} holds {held}. Name a solution with one.")
 
 
-def from_file(path: Path, name: str, options: dict[str, Any]) -> Barotrope:
-    """The options are those of `load_eos` that were given."""
-    options = {
-        key: value if key == "columns" else positive(key.replace("_", " "), value) for key, value in options.items()
-    }
-    columns, surface_density, baryon_mass = map(options.get, ("columns", "surface_density", "baryon_mass"))
-    if columns is not None:
-        parse_columns(columns)
-    if surface_density is not None and surface_density > 1e-2:
-        raise InputError(f"A surface density of {surface_density:g} is beyond any star's. In cgs, write 1e8g/cm3.")
-    if baryon_mass is not None and not 900 < baryon_mass < 980:
-        raise InputError(f"The baryon mass is in MeV, such as 931.494 or 939.565; it cannot be {baryon_mass:g}.")
+def _of_hdf5(path: Path, name: str, reading: Reading) -> Barotrope:
+    from .formats import hdf5, pycompose, reprimand, stellar_collapse
+
+    with hdf5.opened(path) as opened, np.errstate(all="ignore"):
+        file = hdf5.Group(str(path), opened)
+        if stellar_collapse.recognises(file):
+            _known_as("StellarCollapse", path, reading)
+            return _barotrope(path, name, stellar_collapse.read(file), reading)
+        if pycompose.recognises(file):
+            _known_as("PyCompOSE", path, reading)
+            return _barotrope(path, name, pycompose.read(file, reading), reading)
+        if reprimand.recognises(file):
+            _known_as("RePrimAnd", path, reading)
+            return _barotrope(path, name, reprimand.read(file, reading), reading)
+        if not file.text("format").startswith("cocalf"):
+            raise InputError(
+                f"{path} is an HDF5 file, but not a cocalf solution, nor a table of StellarCollapse, PyCompOSE or "
+                "RePrimAnd. Save its columns as text."
+            )
+    _refuse_options(path, reading.options)
+    return _of_solution(path)
+
+
+def _of_text(path: Path, reading: Reading) -> Matter:
     start: list[str] = []
-    if not path.is_dir() and not (stored := path.is_file() and _is_hdf5(path)):
+    if not path.is_dir():
         with closing(blocks(path, compose.LARGEST)) as lines:
             start = [*next(lines), *next(lines, [])][:1000]
-    if not path.is_dir() and (stored or fuka.recognises(start)):
-        if options:
-            raise InputError(f"{path} is no table of rows, so it takes no {next(iter(options)).replace('_', ' ')}.")
-        if stored:
-            return _of_solution(path)
-        return Barotrope(name, None, True, fuka.read(path), None, Reading("FUKA polytrope"))
-    reading = Reading("columns as named", options)
     if path.is_dir() or compose_files.recognises(start):
-        if columns is not None:
-            raise InputError(f"{path} is a CompOSE table, whose columns are known. Leave their names out.")
-        reading.format = "CompOSE"
-        parts = compose_files.find_parts(path, start)
-        rows, surface_density = compose.read(parts, surface_density, baryon_mass, reading)
-    else:
-        rows = _sheet_rows(path, columns, baryon_mass, reading)
-    return _finished(name, rows, surface_density, reading)
+        _known_as("CompOSE", path, reading)
+        return compose.read(compose_files.find_parts(path, start), reading)
+    if fuka.recognises(start):
+        reading.format = "FUKA polytrope"
+        return fuka.read(path)
+    if cocal.recognises(start):
+        reading.format = "COCAL polytrope"
+        return cocal.read_eos(path).pieces
+    return sheets.of_text(path, start, reading)
 
 
-def from_arrays(name: str, units: str, arrays: dict[str, Any]) -> Barotrope:
+def _first_bytes(path: Path) -> bytes:
+    """Empty for a folder, and where the reader of texts will find the fault."""
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(16)
+    except OSError:
+        pass
+    return b""
+
+
+def from_file(path: Path, name: str, options: dict[str, Any]) -> Barotrope:
+    """The options are those of `load_eos` that were given."""
+    reading, mark = Reading("columns as named", _checked(options)), _first_bytes(path)
+    if mark.startswith(_HDF5_MARK):
+        return _of_hdf5(path, name, reading)
+    if mark.startswith((arrays.MARK, arrays.ARCHIVE_MARK)):
+        return _barotrope(path, name, sheets.of_arrays(path, reading), reading)
+    if mark.startswith(athtab.MARK):
+        _known_as("AthenaK", path, reading)
+        with unpacked(path) as file, np.errstate(all="ignore"):
+            return _barotrope(path, name, athtab.read(path, file, reading), reading)
+    return _barotrope(path, name, _of_text(path, reading), reading)
+
+
+def from_arrays(name: str, units: str, given_columns: dict[str, Any]) -> Barotrope:
     one_of("system of units", units, _SYSTEMS)
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) < 1000:
         raise InputError(f"The name of an equation of state must be a line of text, not {shown(name)}.")
@@ -120,10 +159,10 @@ def from_arrays(name: str, units: str, arrays: dict[str, Any]) -> Barotrope:
     sizes = {"pressure": pressure, "energy_density": density, "density": density, "electron_fraction": 1.0}
     columns: dict[str, Any] = dict.fromkeys(sizes)
     for key, size in sizes.items():
-        if arrays[key] is None and key in ("density", "electron_fraction"):
+        if given_columns[key] is None and key in ("density", "electron_fraction"):
             continue
         try:
-            given = np.asarray(arrays[key])
+            given = np.asarray(given_columns[key])
         except ValueError:
             given = np.empty(())
         if given.dtype.kind not in "iuf" or given.ndim != 1 or len(given) > MOST_ROWS:
@@ -132,5 +171,5 @@ def from_arrays(name: str, units: str, arrays: dict[str, Any]) -> Barotrope:
     if len(lengths := {len(column) for column in columns.values() if column is not None}) > 1:
         raise InputError(f"The arrays must be of one length, not of {' and '.join(map(str, sorted(lengths)))}.")
     count = lengths.pop()
-    rows = Rows(name, np.c_[np.arange(count) + 1, np.zeros(count)], *columns.values())
+    rows = Rows(name, numbered(count), *columns.values())
     return _finished(name, rows, None, Reading("arrays"))

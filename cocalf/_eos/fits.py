@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._base.errors import InputError
 from .._base.units import DYN_PER_CM2, G_PER_CM3
-from .barotrope import Piece, chain
+from .barotrope import Piece, are_usable, chain
 
 
 class Crust(NamedTuple):
@@ -62,20 +62,27 @@ FITS = {
     "ALF3": (34.283, 2.883, 2.653, 1.952),
     "ALF4": (34.314, 3.009, 3.438, 1.803),
 }
+LAL_NAMES = {"AP1": "APR1", "AP2": "APR2", "AP3": "APR3", "AP4": "APR4", "SLY4": "SLy"}
+
+_BRIDGE = (5e12 * G_PER_CM3, 1e13 * G_PER_CM3)  # LALSimulation's, from the crust to a core that misses it
 
 
 def fit_pieces(log_pressure: float, gammas: tuple[float, ...], crust: Crust) -> tuple[Piece, ...]:
-    """A core on a crust. They join where their curves p(rho) cross."""
+    """A core on a crust. They join where their curves p(rho) cross, or else by one more piece."""
     densities = [density * G_PER_CM3 for density in crust.densities]
     kappa = crust.kappa * DYN_PER_CM2 / G_PER_CM3 ** crust.gammas[0]
     inner_crust = chain(densities, crust.gammas, kappa)[-1]
-    first = CORE_DENSITIES[0]
+    first, stiffer = CORE_DENSITIES[0], gammas[0] - inner_crust.gamma
     excess = math.log(10**log_pressure * DYN_PER_CM2 / (inner_crust.kappa * first**inner_crust.gamma))
-    stiffer = gammas[0] - inner_crust.gamma
-    join = first * math.exp(-excess / stiffer) if stiffer > 0 and excess > 0 else 0.0
-    if join <= inner_crust.density:
+    join = first * math.exp(-excess / stiffer) if stiffer * excess > 0 else 0.0
+    if join > inner_crust.density:
+        return chain([*densities, join, *CORE_DENSITIES], crust.gammas + gammas, kappa)
+    start, end = _BRIDGE
+    bridge = inner_crust.gamma + (excess + stiffer * math.log(end / first)) / math.log(end / start)
+    if not are_usable(exponents := (*crust.gammas, bridge, *gammas)):
         raise InputError(
-            f"A core with log p1 = {log_pressure:g} and Gamma1 = {gammas[0]:g} does not meet the inner crust. "
-            "Nuclear matter has log p1 near 34.4, in dyn/cm^2, and Gamma1 near 3."
+            f"A core with log p1 = {log_pressure:g} and Gamma1 = {gammas[0]:g} does not meet the inner crust, and a "
+            f"piece between them would have Gamma = {bridge:.3g}. Nuclear matter has log p1 near 34.4, in dyn/cm^2, "
+            "and Gamma1 near 3."
         )
-    return chain([*densities, join, *CORE_DENSITIES], crust.gammas + gammas, kappa)
+    return chain([*densities, *_BRIDGE, *CORE_DENSITIES], exponents, kappa)

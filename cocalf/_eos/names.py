@@ -10,7 +10,7 @@ from typing import Any
 from .._base.errors import CocalfWarning, InputError, one_of, positive, shown
 from .._base.units import parse_quantity
 from .barotrope import Barotrope, chain
-from .fits import CRUSTS, FITS, fit_pieces
+from .fits import CRUSTS, FITS, LAL_NAMES, fit_pieces
 
 _STIFFEST = 20.0  # the largest Gamma
 
@@ -89,15 +89,17 @@ def _polytrope(numbers: list[float]) -> Barotrope:
 def _piecewise(numbers: list[float], crust: str) -> Barotrope:
     log_pressure = positive("log p1 of a piecewise polytrope", numbers[0], 40)
     gammas = tuple(positive("Gamma of a piecewise polytrope", gamma, _STIFFEST) for gamma in numbers[1:])
-    if abs(gammas[1] - 1) < 1e-6 or gammas[2] < 1.01:
+    if min(abs(gamma - 1) for gamma in gammas[:2]) < 1e-6 or gammas[2] < 1.01:
         raise InputError(
-            "A piecewise polytrope needs Gamma2 other than 1 (1.0001 will do), and Gamma3 of 1.01 or more."
+            "A piecewise polytrope needs Gamma1 and Gamma2 other than 1 (1.0001 will do), and Gamma3 of 1.01 or more."
         )
     return Barotrope(_spell("piecewise", numbers), crust, True, fit_pieces(log_pressure, gammas, CRUSTS[crust]))
 
 
 def _fit_name(text: str) -> str:
     names = {name.lower(): name for name in FITS}
+    if text.upper() in LAL_NAMES:
+        return LAL_NAMES[text.upper()]
     if text.lower() in names:
         return names[text.lower()]
     names |= {"polytrope": "polytrope:GAMMA[,K]", "piecewise": "piecewise:LOGP1,G1,G2,G3"}

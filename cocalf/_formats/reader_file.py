@@ -37,6 +37,8 @@ def scalars(spacetime: Spacetime) -> dict[str, float]:
         named["eos_surface_enthalpy"] = 1 / table.density_ratio
         if (reading := spacetime.eos.reading) and reading.baryon_mass:
             named["eos_baryon_mass_mev"] = reading.baryon_mass
+        if reading and reading.temperature is not None:
+            named["eos_temperature_mev"] = reading.temperature
         if table.has_fractions:
             named["eos_electron_fraction"] = 1
     return named | constants

@@ -28,7 +28,7 @@ from .._spacetime.results import flatten
 
 JOURNAL, TABLE, SOLUTIONS = "sweep.sqlite", "results.csv", "solutions"
 VERSION = 1
-_INTERPOLATION = "2"  # of tables. It must rise with any change there, since that changes the identity of a plan
+_INTERPOLATION = "3"  # of tables. It must rise with any change there, since that changes the identity of a plan
 _APPLICATION = int.from_bytes(b"cocS")
 _DRAFT = ".sweep.part"  # one name, so that what a kill leaves behind is used up by the next call
 _GO_ON = "Make room, and run the same command to go on: what is finished is kept."

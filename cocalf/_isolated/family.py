@@ -16,6 +16,8 @@ from .tov import Tov
 
 _MARGIN = 0.5  # in ln(h - 1); a star's branch must be known this far below it
 _OVERSHOOT = 0.03  # the most by which a peak of ln M stands above the rows next to it
+_STEP = 0.03  # in ln(h - 1), between the stars from which a peak is foreseen
+_AT_THE_PEAK = 1e-3  # of the maximum mass; tables of one model differ by as much
 
 
 class Family:
@@ -68,6 +70,26 @@ class Family:
     def reaches_maximum(self) -> bool:
         """False if a table ends while the mass still rises. `maximum` is then only the heaviest star within it."""
         return self._heaviest < self.compact.log_excesses[-1]
+
+    @cached_property
+    def _shortfall(self) -> float:
+        """The share of the maximum mass that lies beyond the end of a table, from a parabola through its last stars."""
+        if self.reaches_maximum:
+            return 0.0
+        far, near, last = (self._tov.logarithms(self._heaviest - steps * _STEP)["mass"] for steps in (2, 1, 0))
+        slope, bend = (3 * last - 4 * near + far) / 2, last - 2 * near + far
+        return slope**2 / (-2 * bend) if bend < 0 else math.inf
+
+    @property
+    def shows_maximum(self) -> bool:
+        """Also if a table was cut at the centre of its heaviest star, as nearly as its rows allow."""
+        return self._shortfall < _AT_THE_PEAK
+
+    def end_at_maximum(self) -> str:
+        return (
+            f"The table ends at {in_cgs(self.maximum.central_density * self.eos.density_ratio)}, in the centre of its "
+            f"heaviest star. Beyond that the mass would rise by about {self._shortfall:.0e} of itself."
+        )
 
     def find(self, quantity: str, value: float) -> Sphere:
         """The star with this central density, or the stable one with this mass, rest mass or compactness.

@@ -31,7 +31,7 @@ def _draw_stars(axes: Axes, eos: Barotrope) -> None:
     ).T
     axes.plot(radius, mass, ":", color="0.4", label="unstable" if not stable.all() else None)
     axes.plot(radius, np.where(stable, mass, np.nan), label="stable")
-    label = "maximum mass" if family(eos).reaches_maximum else "end of the table"
+    label = "maximum mass" if family(eos).shows_maximum else "end of the table"
     axes.plot(heaviest.radius / length, heaviest.mass, "o", color="tab:red", label=f"{label}, {heaviest.mass:.4g}")
     axes.set(xlabel="areal radius" + " (km)" * eos.has_units, ylabel="mass" + " (Msun)" * eos.has_units, ylim=0)
     axes.legend(frameon=False)

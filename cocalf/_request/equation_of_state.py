@@ -144,7 +144,7 @@ class EquationOfState:
             return [["stars", "none"]]
         try:
             stars = family(self._barotrope)
-            rows = [["maximum mass" if stars.reaches_maximum else "heaviest star", f"{stars.maximum.mass:.4g}"]]
+            rows = [["maximum mass" if stars.shows_maximum else "heaviest star", f"{stars.maximum.mass:.4g}"]]
         except NoEquilibrium:
             return [["stable stars", "none"]]
         if star := canonical_sphere(self._barotrope):
@@ -174,6 +174,7 @@ def load_eos(
     columns: str | None = None,
     surface_density: float | None = None,
     baryon_mass: float | None = None,
+    temperature: float | None = None,
 ) -> EquationOfState:
     """The equation of state with this name, or in this file.
 
@@ -192,9 +193,11 @@ def load_eos(
     baryon_mass
         For a table of number densities, the mass in MeV that turns them into rest-mass densities. The default is the
         neutron mass of a CompOSE file, and otherwise 1.66e-24 g.
+    temperature
+        For a table that has several, the one to take, in MeV. The default is its lowest.
     """
     given = {"columns": columns, "surface_density": surface_density, "baryon_mass": baryon_mass}
-    return EquationOfState(load_barotrope(name, crust, given))
+    return EquationOfState(load_barotrope(name, crust, given | {"temperature": temperature}))
 
 
 NO_MATTER = EquationOfState(VACUUM)
@@ -213,7 +216,7 @@ def eos_from(options: Mapping[str, Any], home: Path = Path()) -> EquationOfState
             )
         return eos
     of_table = {"columns": given.get("eos_columns")}
-    for name in ("surface_density", "baryon_mass"):
+    for name in ("surface_density", "baryon_mass", "temperature"):
         value = given.get(name)
         of_table[name] = (
             parse_quantity(name.replace("_", " "), value, MATTER[name].kind) if isinstance(value, str) else value

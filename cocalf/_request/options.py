@@ -59,6 +59,7 @@ MATTER = {
         "particle mass",
         "In MeV, to turn a table's n into rho.  [default: CompOSE's neutron mass; else 931.19, or 1.66e-24 g]",
     ),
+    "temperature": Option("temperature", "That at which a table is cut, such as 0.1MeV.  [default: its lowest]"),
 }
 VECTOR, NUMBER_OR_PN = "Z|X,Y,Z", "X|pn"
 STAR_SIZES = {

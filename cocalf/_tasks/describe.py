@@ -30,8 +30,10 @@ def description(equation_of_state: EquationOfState) -> dict[str, Any]:
     canonical = sphere and reported(equation_of_state, sphere)
     if sphere and (twin := stars.twin("mass", CANONICAL_MASS)):
         warnings.warn(twin, CocalfWarning, stacklevel=2)
-    maximum = heaviest if stars.reaches_maximum else None
+    maximum = heaviest if stars.shows_maximum else None
     cautions = []
+    if maximum and not stars.reaches_maximum:
+        cautions.append(stars.end_at_maximum())
     if not maximum:
         cautions.append(f"The table ends before the maximum mass. Its densest star has {heaviest.mass:.6g}.")
     if acausal := _acausal_from(stars, stars.maximum.enthalpy_excess[0]):
@@ -45,6 +47,7 @@ def description(equation_of_state: EquationOfState) -> dict[str, Any]:
         "format": reading.format if reading else "built in",
         "rows": reading and reading.rows,
         "baryon_mass_mev": reading and reading.baryon_mass,
+        "temperature_mev": reading and reading.temperature,
         "surface_enthalpy": 1 / eos.density_ratio,
         "surface_density": float(table.density[0] * table.density_ratio) if table else 0.0,
         "largest_density": table and float(table.density[-1] * table.density_ratio),

@@ -99,11 +99,13 @@ def maximum_mass_star(eos: EquationOfState, spin: Star | None = None) -> Isolate
         or any((spin.mass, spin.rest_mass, spin.compactness, spin.central_density))
     ):
         raise InputError(f"The spin must be a cocalf.Star with only a chi, a period or a rate, not {shown(spin)}.")
-    if not stars.reaches_maximum:
+    if not stars.shows_maximum:
         raise AboveMaximumMass(
             f"The table {eos} ends before the maximum mass: its densest star has {stars.maximum.mass:.6g}, and the "
             "mass still rises. Take a table that reaches higher densities."
         )
+    if not stars.reaches_maximum:
+        warnings.warn(f"{eos}: {stars.end_at_maximum()}", CocalfWarning, stacklevel=2)
     if not turns(spin):
         stars.warn_if_acausal(stars.maximum.enthalpy_excess[0])
         found = reported(eos, stars.maximum)

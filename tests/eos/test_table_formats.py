@@ -25,6 +25,8 @@ from eos_files import (
     write,
 )
 from helpers import code_blocks, request, run, run_json, solved
+from hot_tables import stellar_collapse
+from hot_tables import table as hot_table
 
 import cocalf
 from cocalf._base.files import text
@@ -312,6 +314,7 @@ def test_the_command_and_the_manual(workspace):
     write(workspace, {"eos_sly4.d": FINE["LORENE"]["a.d"], "mine.txt": block(rho / 1.66e15, e / NUCLEAR, p / NUCLEAR)})
     (workspace / "sfho").mkdir()
     write(workspace / "sfho", three_dimensional(60))
+    stellar_collapse(workspace, hot_table(100, 12, 3)).rename("SFHo.h5")
     lines = "".join(code_blocks("docs/equations-of-state.md", "sh")).splitlines()
     assert lines
     for line in lines:

@@ -9,7 +9,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from eos_files import quietly
 from helpers import DATA, G2, MIXED, TWO_HOLES, run, solved
+from hot_tables import pycompose, table
 
 import cocalf
 from cocalf._eos.barotrope import chain
@@ -190,6 +192,12 @@ def test_a_table_gives_the_electron_fraction_and_a_temperature(cactus, workspace
     np.testing.assert_allclose(found[FRACTION], wanted, rtol=0, atol=1e-13)
     assert found[DENSITY].min() == 0
     assert (found[TEMPERATURE] == 0.01).all()
+
+    eos = quietly(cocalf.load_eos, pycompose(workspace, table(100, 10, 3)), temperature=0.2)
+    warm = quietly(cocalf.solve, cocalf.Binary(eos, separation=50), cocalf.Settings(resolution="low"))
+    warm.export("run/table.cocalf", format="reader", overwrite=True)
+    assert start(cactus, parameters, block, eos_table="unchecked", atmosphere_density=0, **ours).returncode == 0
+    assert (block.arrays[block.used][TEMPERATURE] == 0.2).all()
 
 
 @slow

@@ -18,6 +18,12 @@ def test_commands_of_the_guide(workspace):
         assert run(line.removeprefix("cocalf ")).exit_code == 0, line
 
 
+@pytest.mark.slow
+def test_the_command_for_users_of_other_solvers(workspace):
+    (line,) = code_blocks("docs/other-solvers.md", "sh")
+    assert "Converged" in run(line.removeprefix("cocalf ")).stdout
+
+
 @pytest.mark.parametrize("page", ["README.md", pytest.param("docs/guide.md", marks=pytest.mark.slow)])
 def test_python_examples(workspace, capsys, page):
     (example,) = code_blocks(page, "python")

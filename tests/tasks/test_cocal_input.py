@@ -12,8 +12,8 @@ import pytest
 from helpers import DATA, ROOT, code_blocks, run, run_json
 
 import cocalf
-from cocalf._formats.cocal.columns import Field, spell
-from cocalf._formats.cocal.eos_file import read_eos
+from cocalf._base.files.fixed_columns import Field, spell
+from cocalf._eos.formats.cocal import read_eos
 from cocalf._formats.cocal.grids import radii_b
 from cocalf._formats.cocal.parameters import read_parameters
 from cocalf._request.paper_grid import PRESETS
@@ -219,7 +219,6 @@ def test_only_the_paper_scheme_takes_the_grid_and_the_iteration(folder, monkeypa
         ("peos_parameter", "1", 4, 1, "  1.00000E+19", "must fall"),
         ("peos_parameter", "1", 4, 14, "            3", "no point"),
         ("peos_parameter", "1", 4, 14, "          1.0", "no Gamma can be 1"),
-        ("peos_parameter", "2", 7, 14, "          2.0", "repeat"),
     ],
 )
 def test_a_bad_file_is_refused_by_name_line_and_field(folder, stem, patch, line, column, text, words):

@@ -75,9 +75,10 @@ def test_the_examples_of_the_manual(workspace):
     assert "Did you mean omega" in run("plot survey --y omgea -o a.png").stderr
 
     (workspace / "cases.csv").write_text(*code_blocks("docs/sweeps.md", "csv"))
-    for plan, count in zip(others, (6, 2), strict=True):
+    (workspace / "posterior_samples.dat").write_text("mass_1_source mass_2_source chi_1\n" + "1.4 1.3 0.02\n" * 5)
+    for place, (plan, count) in enumerate(zip(others, (6, 2, 2), strict=True)):
         (workspace / "plan.toml").write_text(plan)
-        assert cocalf.sweep("plan.toml", f"out{count}", workers=1)["solved"] == count
+        assert cocalf.sweep("plan.toml", f"out{place}", workers=1)["solved"] == count
     (workspace / "script.py").write_text(*code_blocks("docs/sweeps.md", "python"))  # it has no guard for __main__
     output = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, check=True)
     assert ([line.split()[1] for line in output.stdout.splitlines()], output.stderr) == (

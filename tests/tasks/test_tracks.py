@@ -1,5 +1,6 @@
 """The many shapes of the file of an evolved orbit."""
 
+import contextlib
 import gzip
 from pathlib import Path
 
@@ -8,8 +9,31 @@ import pytest
 from tasks.orbits import PERIOD, SEPARATION, D, T, X, Y, Z, evolved, lines
 
 import cocalf
+from cocalf._tasks.eccentricity.separation import read_separation
+
+CARPET = "# column format: 1:it\t2:tl\t3:rl 4:c 5:ml\t6:ix 7:iy 8:iz\t9:time\t10:x 11:y 12:z\t13:data\n# data columns: "
+PUNCTURES = " ".join(f"{13 + place}:pt_loc_{'txyz'[place // 3]}[{place % 3}]" for place in range(12))
+INTEGRALS = (
+    "# Col. 1: Time (cctk_time)\n# Col. 2: one. (Integral over full grid)\n# Col. 3: centerofmass. Init. IN sphere\n"
+)
+FIRST, SECOND, WEIGHT = (-X / 3, -Y / 3, Z), (2 * X / 3, 2 * Y / 3, Z), 1.5 + 0.01 * np.sin(T / 50)
+ONE_INTEGRAL = T, Z + 1, *(WEIGHT * part for part in FIRST), WEIGHT
 
 SHAPES = {
+    "Carpet": (
+        f"{CARPET}{PUNCTURES}\n"
+        + lines(*[Z] * 8, T, Z, Z, Z, T, T, T, FIRST[0], SECOND[0], Z, FIRST[1], SECOND[1], Z, Z, Z, Z),
+        None,
+    ),
+    "Carpet, compact and by name": (
+        "# column format: 1:it 2:time 3:data\n# data columns: 3:a[0] 4:a[1]\n" + lines(Z, T, Z, D),
+        "time,a[1]",
+    ),
+    "VolumeIntegrals": (
+        f"{INTEGRALS}# Col. 7: centerofmass\n" + lines(*ONE_INTEGRAL, *(2 * part for part in SECOND), Z + 2),
+        None,
+    ),
+    "BAM": ('"  px1 py1 pz1 px2 py2 pz2  d-proper d-coord time "\n' + lines(*FIRST, *SECOND, 1.3 * D, D, T), None),
     "csv with a title": (
         "Run 7, 2 stars\n\nTime,Separation\r\n" + lines(T, D, between=",").replace("\n", "\r\n"),
         None,
@@ -94,3 +118,33 @@ def test_true_lengths_pass_for_what_they_are(workspace, expected):
     late, unfound = T > PERIOD / 5, np.where(T > 0, D, 0)
     for columns in ((T, stretch * D), (T, unfound), (T[late], *(1.08 * POSITIONS[:, late]))):  # the last: a new gauge
         assert reduced(lines(*columns)).impose_omega == pytest.approx(expected.impose_omega, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        INTEGRALS + lines(*ONE_INTEGRAL),
+        '"      px    py    pz   time  "\n' + lines(*FIRST, T),
+        "# Neutron Star\n# 1:iter 2:time 3:x 4:y 5:z 6:vx 7:vy 8:vz\n" + lines(Z, T, *FIRST, Z, Z, Z),
+    ],
+    ids=["VolumeIntegrals", "BAM", "AthenaK"],
+)
+def test_a_file_for_each_body_may_come_from_any_tracker(workspace, expected, first):
+    names = "cctk_iteration", "cctk_time", "centroid_x", "centroid_y", "centroid_z", "min radius"
+    horizon = "".join(f"# column {place:2} = {name}\n" for place, name in enumerate(names, 1))
+    Path("horizon").write_text(horizon + lines(Z, T, *SECOND, Z))
+    Path("star").write_text(first)
+    assert cocalf.reduce_eccentricity(evolved(), "star", "horizon").eccentricity == pytest.approx(expected.eccentricity)
+    with pytest.raises(cocalf.InputError, match="one body"):
+        cocalf.reduce_eccentricity(evolved(), "star")
+
+
+@pytest.mark.parametrize("shape", ["Carpet", "VolumeIntegrals", "BAM"])
+def test_a_garbled_header_ends_in_a_track_or_in_an_input_error(workspace, shape):
+    content, random, read = SHAPES[shape][0][:3000], np.random.default_rng(2), 0
+    for _ in range(150):
+        place = random.integers(content.index("\n0") if "\n0" in content else 60)
+        Path("track").write_text(content[:place] + random.choice(list("019:[]# \nx")) + content[place + 1 :])
+        with contextlib.suppress(cocalf.InputError):
+            read += len(read_separation([Path("track")], None)[0].time) > 1
+    assert read > 0

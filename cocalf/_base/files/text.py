@@ -32,14 +32,14 @@ _MARKS = {
 }
 COMMENT = re.compile(r"#(?!(?:DIV/0|VALUE|REF|NUM)!|NAME\?|N/A)|(?<!\S)(?:%|!|//)")  # but #N/A is a spreadsheet's cell
 _UNUSUAL = re.compile(r"""[#%!/,;|"']""")
-_FORTRAN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))[dDqQ]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{3})")
+_FORTRAN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))[dDqQ]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{2,3})")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*(?!\1)([.,]\d+(?:[eE][-+]?\d+)?)")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\N{ZERO WIDTH NO-BREAK SPACE}": "", "\N{ZERO WIDTH SPACE}": ""})
 
 
 @contextmanager
-def _unpacked(path: Path) -> Iterator[IO[bytes]]:
+def unpacked(path: Path) -> Iterator[IO[bytes]]:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a plain file. Save its content to one.")
@@ -62,7 +62,7 @@ def _encoding(start: bytes) -> str:
     return "utf-8" if 4 * max(even, odd) <= len(start[:400]) else "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _too_large(path: Path, largest: int) -> InputError:
+def too_large(path: Path, largest: int) -> InputError:
     return InputError(f"{path} is larger than {largest >> 20} MB when unpacked, which is the limit. Thin it out.")
 
 
@@ -77,12 +77,12 @@ def plain(text: str) -> str:
 
 def read_text(path: Path, largest: int = LARGEST) -> str:
     """All of it, with plain ends of lines. Bytes that are not Unicode are taken for Windows' Western code page."""
-    with _unpacked(path) as file:
+    with unpacked(path) as file:
         content = bytearray()  # read piece by piece, since one read would first reserve the whole limit
         while path.stat().st_size <= largest and len(content) <= largest and (block := file.read(_BLOCK)):
             content += block
         if max(path.stat().st_size, len(content)) > largest:
-            raise _too_large(path, largest)
+            raise too_large(path, largest)
     try:
         text = content.decode(
             encoding := _encoding(bytes(content[:400])), "strict" if encoding == "utf-8" else "replace"
@@ -97,14 +97,14 @@ def read_text(path: Path, largest: int = LARGEST) -> str:
 
 def blocks(path: Path, largest: int = LARGEST) -> Generator[list[str], None, None]:
     """The lines of a file, a few thousand at a time."""
-    with _unpacked(path) as file:
+    with unpacked(path) as file:
         if path.stat().st_size > largest:
-            raise _too_large(path, largest)
+            raise too_large(path, largest)
         content, size, rest = file.read(_BLOCK), 0, ""
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(_encoding(content))("replace"), True)
         while content:
             if (size := size + len(content)) > largest:
-                raise _too_large(path, largest)
+                raise too_large(path, largest)
             text, content = plain(decoder.decode(content)), file.read(_BLOCK)
             *lines, rest = (rest + text).split("\n")
             if "\0" in text.rstrip("\0"):

@@ -6,7 +6,7 @@ The function is given a `Sheet`. If it knows the format, it names the columns as
 from collections.abc import Callable
 
 from ..tables.sheet import Sheet
-from . import lal, lorene, named, nmma, rns, sgrid
+from . import headings, lal, lorene, named, nmma, pizza, rns, sgrid
 
 SHEETS: dict[str, Callable[[Sheet], str | None]] = {
     "named CSV": named.columns,
@@ -16,4 +16,10 @@ SHEETS: dict[str, Callable[[Sheet], str | None]] = {
     "RNS": rns.columns,
     "LAL, 9 columns": lal.nine_columns,
     "LAL, 2 columns": lal.two_columns,
+    "Pizza": pizza.columns,
+    "names and units in the header": headings.columns,
 }
+NAMES = [
+    *SHEETS,
+    *("CompOSE", "PyCompOSE", "StellarCollapse", "AthenaK", "RePrimAnd", "NumPy", "FUKA polytrope", "COCAL polytrope"),
+]

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..._base.errors import InputError
 from ..._base.files.text import cells, number, numbered_lines, shown
 from ..._base.units import DYN_PER_CM2, G_PER_CM3
-from ..barotrope import Piece, chain
+from ..barotrope import Piece, are_usable, chain, is_sensible
 
 _KEYS = ("num_pieces", "rhomin", "rhomax", "ktab0", "ptab0", "gamma_tab", "rho_tab", "units")
 _UNITS = {  # of density and of pressure
@@ -70,7 +70,7 @@ def read(path: Path) -> tuple[Piece, ...]:
     for index in range(1, len(densities)):
         if not densities[index] > densities[index - 1]:
             raise entries.fault("rho_tab", f"does not rise: {densities[index]:g} follows {densities[index - 1]:g}")
-    if gammas[0] <= 1.2 or gammas[-1] < 1.01 or not all(0 < gamma <= 20 and abs(gamma - 1) > 1e-6 for gamma in gammas):
+    if not are_usable(gammas):
         raise entries.fault(
             "gamma_tab", "needs values up to 20 and other than 1, the first above 1.2, the last above 1"
         )
@@ -79,6 +79,6 @@ def read(path: Path) -> tuple[Piece, ...]:
         pieces = chain([start * density for start in densities[1:]], gammas, kappa * pressure / density ** gammas[0])
     except (OverflowError, ZeroDivisionError, ValueError):
         pieces = ()
-    if not (pieces and all(1e-150 < piece.kappa < 1e150 and 0 <= piece.enthalpy_excess < 1e3 for piece in pieces)):
+    if not is_sensible(pieces):
         raise entries.fault("ktab0", f"and rho_tab give the pressures of no star in {units} units")
     return pieces

@@ -7,10 +7,11 @@ from ..._base.errors import InputError
 from ..._base.units import G_PER_CM3
 from .first_law import integrated_energy
 from .surface import cut, from_zero_pressure
-from .table import CHECK_UNITS, NUCLEAR, Reading, Rows, first_of, in_cgs
+from .table import CHECK_UNITS, NUCLEAR, ROUNDING, Reading, Rows, first_of, in_cgs
 
 _FLAT = 1e-3  # d ln p/d ln e below which two pressures differ only by their last digits
 _CRUST_DIP, _CORE_DIP = 0.75, 0.01  # the largest fall of p that is levelled
+_OVERSHOOT = 1.05  # the most by which a first n is mended
 _BOUND, _WARM = 1e-3 * NUCLEAR, 1e-3  # rho and p/rho above which the internal energy of a first row counts
 
 
@@ -41,6 +42,17 @@ def _ordered(rows: Rows, reading: Reading) -> Rows:
         reading.notes.append("The rows descend, and were reversed.")
         return rows.take(slice(None, None, -1))
     return rows
+
+
+def _mend_first_density(rows: Rows, reading: Reading) -> Rows:
+    """Tables that were resampled in h, as many of LALSuite's, have a first n that overshoots the second."""
+    density, energy = rows.density, rows.energy
+    if density is None or energy is None or not 0 < energy[0] <= energy[1] < _BOUND:
+        return rows
+    if not density[1] * (1 + ROUNDING) < density[0] < _OVERSHOOT * density[1]:
+        return rows
+    reading.notes.append("The baryon density of the first row is above that of the second, and was scaled with e.")
+    return rows._replace(density=np.r_[density[1] * energy[0] / energy[1], density[1:]])
 
 
 def _with_energy(rows: Rows, reading: Reading) -> Rows:
@@ -102,7 +114,7 @@ def _level_pressure(rows: Rows, energy: Array, reading: Reading) -> Array:
 
 def repaired(rows: Rows, surface_density: float | None, reading: Reading) -> Rows:
     """The rows from the surface up, with an energy density that never falls."""
-    rows = _ordered(rows, reading)
+    rows = _mend_first_density(_ordered(rows, reading), reading)
     if surface_density is not None:
         rows = cut(rows, surface_density, reading)
     if rows.energy is None:

@@ -12,7 +12,7 @@ from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.files.text import MOST_ROWS, DecimalMarks, cells, number, numbered_lines, shown, too_long, whole
 
-_MOST_COLUMNS = 1000
+MOST_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def read_sheet(path: Path) -> Sheet:
                 f"Line {stray[0]} of {path}, {shown(stray[1].strip())}, is among the rows but is not one. "
                 "Mend it, or start it with #."
             )
-        width = width or min(len(values), _MOST_COLUMNS)
+        width = width or min(len(values), MOST_COLUMNS)
         if len(values) != width and (len(values) < width or values[width] is not None):
             raise InputError(
                 f"Data row {len(lines) + 1} (line {line}) of {path} has {len(values)} columns, and the first "

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..._base.arrays import Array
 
 NUCLEAR = 2.7e14 * G_PER_CM3  # the saturation density, above which there is no crust
+HBAR_C = 197.3269804  # MeV fm
 ROUNDING = 1e-6  # the relative noise that the digits of a table may have
 CHECK_UNITS = "Check the order and the units of the columns."
 _FEWEST_ROWS = 4
@@ -41,6 +42,11 @@ def allowed_miss(density: "Array") -> "Array":
     return np.clip(1e-5 * (min(NUCLEAR, density[-1] / 10) / np.maximum(density, 1e-99)) ** 0.25, 1e-5, 2e-3)
 
 
+def numbered(count: int) -> "Array":
+    """The places of rows that stand in no lines."""
+    return np.c_[np.arange(count) + 1, np.zeros(count)]
+
+
 def first_of(faults: np.ndarray) -> int | None:
     return int(np.argmax(faults)) if faults.any() else None
 
@@ -53,6 +59,7 @@ class Reading:
     options: dict[str, Any] = field(default_factory=dict)
     rows: int | None = None
     baryon_mass: float | None = None  # in MeV, if it was needed to turn n into rho
+    temperature: float | None = None  # in MeV, if the table has one
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

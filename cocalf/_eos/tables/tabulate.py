@@ -81,12 +81,13 @@ def _density_ratio(rows: Rows, derived: Array, reading: Reading) -> float:
     return ratio
 
 
-def _fractions(density: Array, fraction: Array | None) -> Array:
-    """Y_e against rho: at every row, or of a long table at those that a polygon in ln rho needs."""
-    if fraction is None:
+def _fractions(density: Array, rows: Rows) -> Array:
+    """Y_e against rho: at every row of the file, or of a long table at those that a polygon in ln rho needs."""
+    if rows.fraction is None:
         return np.empty((2, 0))
-    density, distinct = np.unique(density, return_index=True)
-    x, y = np.log(density), fraction[distinct]
+    own = np.r_[True, np.diff(rows.places[1:, 0]) != 0, True]  # rows within a cell have the place of its end
+    density, distinct = np.unique(density[own], return_index=True)
+    x, y = np.log(density), rows.fraction[own][distinct]
     if len(x) <= _MOST_NODES:
         return np.array([density, y])
     return np.array([density, y])[:, _halved(np.array([0, len(x) - 1]), lambda at: _strays(x, y, _FRACTION_MISS, at))]
@@ -106,7 +107,7 @@ def _table(rows: Rows, energy: Array, pressure: Array, derived: Array, ratio: fl
     energy, pressure = energy[kept], pressure[kept]
     enthalpy_excess = enthalpy_excesses(energy, pressure)
     density = np.maximum.accumulate((energy + pressure) / (1 + enthalpy_excess))
-    sound, fractions = _sound(rows.energy, rows.pressure, energy + pressure), _fractions(ratio * derived, rows.fraction)
+    sound, fractions = _sound(rows.energy, rows.pressure, energy + pressure), _fractions(ratio * derived, rows)
     return Table(enthalpy_excess, density, pressure, sound, find_joints(enthalpy_excess, density), fractions, ratio)
 
 
@@ -121,7 +122,7 @@ def _warn_of_transitions(table: Table, reading: Reading) -> None:
 
 def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Table:
     """The barotrope of these rows. What is done to them is added to the reading."""
-    reading.rows = len(rows.pressure)
+    reading.rows = reading.rows or len(rows.pressure)
     has_enthalpy = rows.energy is not None and rows.density is not None
     to_vacuum = reaches_vacuum(rows)
     rows = repaired(rows, surface_density, reading)

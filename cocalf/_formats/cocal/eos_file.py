@@ -1,66 +1,13 @@
-"""peos_parameter_mptP.dat: a piecewise polytrope in cgs, densest piece first."""
+"""Writing peos_parameter_mptP.dat: a piecewise polytrope in cgs, densest piece first."""
 
 import math
-import os
-from collections.abc import Sequence
-from pathlib import Path
 
 from ..._base.errors import InputError
+from ..._base.files.fixed_columns import spell
 from ..._base.naming import option
 from ..._base.units import SPEED_OF_LIGHT
-from ..._eos.barotrope import Barotrope, Piece, chain
-from .columns import ColumnFile, Field, spell
-
-MOST_PIECES = 10
-
-# The units G = c = Msun = 1 in cgs, by COCAL's own constants. Its readers convert with these.
-_GRAVITATIONAL_CONSTANT, _SOLAR_MASS = 6.67428e-8, 1.98892e33
-_DENSITY = _SOLAR_MASS / (_GRAVITATIONAL_CONSTANT * _SOLAR_MASS / SPEED_OF_LIGHT**2) ** 3
-_PRESSURE = _DENSITY * SPEED_OF_LIGHT**2
-
-
-def _pieces(bottoms: Sequence[float], gammas: Sequence[float], density: float, pressure: float) -> tuple[Piece, ...]:
-    """The chain through one point of the curve, with h = 1 at its bottom density."""
-    through = [piece for piece in chain(bottoms[1:], gammas, 1.0) if piece.density <= density][-1]
-    pieces = chain(bottoms[1:], gammas, pressure / (through.kappa * density**through.gamma))
-    surface = pieces[0].enthalpy_excess_at(bottoms[0])
-    return pieces[0]._replace(density=bottoms[0]), *(
-        piece._replace(enthalpy_excess=piece.enthalpy_excess - surface) for piece in pieces[1:]
-    )
-
-
-def _gamma(field: Field, outer: bool) -> float:
-    gamma = field.positive(20, scaled=False)
-    if abs(gamma - 1) < 1e-6 or (outer and gamma < 1.01):
-        raise field.refusal("no Gamma can be 1, and those of the first and last pieces must be 1.01 or more.")
-    return gamma
-
-
-def read_eos(path: Path) -> Barotrope:
-    sheet = ColumnFile(path)
-    count = sheet.field(1, 9, 5, "number of pieces").integer(1, MOST_PIECES)
-    sheet.field(1, 14, 13, "first guess of rho").real(scaled=False)
-    point = sheet.row(2, 13, "rho", "p")
-    density, pressure = (field.positive(scaled=False) for field in point)
-    rows = [sheet.row(line, 13, "density", "Gamma") for line in range(3, count + 4)]
-    edges, gammas = [], []
-    for place, (edge, gamma) in enumerate(rows):
-        edges.append(edge.real(scaled=False))
-        gammas.append(_gamma(gamma, outer=place in (0, count - 1)))
-        if edges[-1] < 0 or (place and edges[-1] >= edges[-2]):
-            raise edge.refusal(f"it is {edge.text}, but the densities must fall from line to line, to 0 at the least.")
-    if not math.isclose(gammas[-1], gammas[-2], rel_tol=1e-5):
-        raise rows[-1][1].refusal(f"the last line must repeat the Gamma above it. Is {count} the number of pieces?")
-    if not edges[-1] <= density <= edges[0]:
-        raise point[0].refusal(f"it must lie in one of the pieces, from {edges[-1]:g} to {edges[0]:g} g/cm3.")
-    try:
-        bottoms = [edge / _DENSITY for edge in edges[:0:-1]]
-        pieces = _pieces(bottoms, gammas[-2::-1], density / _DENSITY, pressure / _PRESSURE)
-    except (OverflowError, ZeroDivisionError):
-        pieces = ()
-    if not pieces or not all(1e-200 < piece.kappa < 1e200 and piece.enthalpy_excess < 1e3 for piece in pieces):
-        raise point[1].refusal("the curve through this point gives no star. The file is in cgs.")
-    return Barotrope(os.fsencode(path).decode(errors="replace"), None, True, pieces)
+from ..._eos.barotrope import Barotrope, chain
+from ..._eos.formats.cocal import DENSITY, MOST_PIECES, PRESSURE
 
 
 def density_at(eos: Barotrope, q: float) -> float:
@@ -102,13 +49,13 @@ def check_eos(eos: Barotrope) -> None:
 def eos_text(eos: Barotrope, central_density: float) -> str:
     """The file, with the eight or nine digits that its columns hold when the exponents are short."""
     pieces = eos.pieces
-    density = float(spell(central_density * _DENSITY, 13))
-    core = [piece for piece in pieces if piece.density <= density / _DENSITY][-1]
-    pressure = core.kappa * (density / _DENSITY) ** core.gamma * _PRESSURE
-    edges = [piece.density * _DENSITY for piece in pieces]
+    density = float(spell(central_density * DENSITY, 13))
+    core = [piece for piece in pieces if piece.density <= density / DENSITY][-1]
+    pressure = core.kappa * (density / DENSITY) ** core.gamma * PRESSURE
+    edges = [piece.density * DENSITY for piece in pieces]
     if not edges[0]:  # the usual 1 g/cm3, unless moving h = 1 there would show
         unseen = (1e-6 * pressure / (density * SPEED_OF_LIGHT**2 * pieces[0].kappa)) ** pieces[0].index_n
-        edges[0] = min(1.0, unseen * _DENSITY, *(edge / 10 for edge in edges[1:]))
+        edges[0] = min(1.0, unseen * DENSITY, *(edge / 10 for edge in edges[1:]))
     top = max(1e18, 10.0 ** math.ceil(math.log10(max(density, edges[-1])) + 1))
     rows = [
         (edge, piece.gamma, f"top rho and Gamma of piece {number}")

@@ -3,11 +3,11 @@
 from typing import Any
 
 from ..._base.errors import InputError
+from ..._base.files.fixed_columns import spell
 from ..._base.naming import option
 from ..._isolated.family import find_sphere
 from ..._request.binary import stars_of
 from ..._spacetime.results import only_stars
-from .columns import spell
 from .eos_file import eos_text
 from .grids import ReaderGrid
 from .parameters import Remark

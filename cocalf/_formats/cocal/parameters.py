@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._base.errors import CocalfWarning, InputError
+from ..._base.files.fixed_columns import ColumnFile, Field
 from ..._base.naming import option
 from ..._eos.barotrope import Barotrope
+from ..._eos.formats.cocal import read_eos
 from ..._request.options import BALANCES
 from ..._request.paper_grid import PaperGrid, geometric
-from .columns import ColumnFile, Field
-from .eos_file import density_at, read_eos
+from .eos_file import density_at
 from .grids import inner_radii_b
 
 FLOWS = {"corotating": "CO", "irrotational": "IR", "spinning": "SP"}

@@ -10,12 +10,14 @@ from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.files.text import COMMENT, DecimalMarks, cells, number, plain, read_rows
 from ..._base.naming import option
+from .layouts import layout_of
 
 LARGEST = 500 * 2**20  # bytes, after unpacking
+_POSITIONS = ("{}", "p{}", "pos_{}", "{}_pos", "center_{}", "centre_{}", "centroid_{}")
 _NAMES = {
     "t": ("t", "time", "cctk_time", "coordinate_time"),
-    "d": ("d", "r", "sep", "separation", "dist", "distance", "proper_distance", "coordinate_distance"),
-    **{axis: (axis, f"pos_{axis}", f"{axis}_pos", f"center_{axis}", f"centre_{axis}") for axis in "xyz"},
+    "d": ("d", "r", "sep", "separation", "dist", "distance", "proper_distance", "coordinate_distance", "d-coord"),
+    **{axis: tuple(form.format(axis) for form in _POSITIONS) for axis in "xyz"},
 }
 
 
@@ -24,6 +26,8 @@ class TrackFile(NamedTuple):
     names: list[str]  # in lower case; empty if there is no header
     lines: list[int]
     rows: list[list[str]]
+    bodies: list[list[int]]  # the columns of each body's position, if the header tells them otherwise than by name
+    weights: dict[int, int]  # the column by which one has to be divided
 
 
 def _header(line: str) -> list[str]:
@@ -50,8 +54,8 @@ def _is_cut(rows: list[list[str]]) -> bool:
 
 
 def read_table(path: Path) -> TrackFile:
-    """The header is the last line before the data that has as many names as they have columns."""
-    headers, lines, marks = [], [], DecimalMarks()
+    """Unless they are numbered, the names are the last line before the data that has one for each column."""
+    head, lines, marks = [], [], DecimalMarks()
     rows: list[list[str]] = []
     text = plain(read_rows(path, LARGEST))
     for place, line in enumerate(text.split("\n"), 1):
@@ -60,13 +64,19 @@ def read_table(path: Path) -> TrackFile:
             rows.append(found)
             marks.watch(place, found, list(map(number, found)))
         elif not rows:
-            headers.append(_header(line))
+            head.append(line[:20_000])
     if len(rows) > 1 and not text.endswith("\n") and _is_cut(rows):
         del rows[-1], lines[-1]
     marks.check(path)
     if not rows:
         raise InputError(f"{path} holds no rows of two or more numbers.")
-    return TrackFile(path, next((names for names in reversed(headers) if len(names) == len(rows[0])), []), lines, rows)
+    width = len(rows[0])
+    layout = layout_of(head, width, lambda column: any(row[column:][:1] != [rows[0][column]] for row in rows))
+    if layout.names:
+        names = [layout.names.get(column, "") for column in range(width)]
+    else:
+        names = next((names for names in map(_header, reversed(head)) if len(names) == width), [])
+    return TrackFile(path, names, lines, rows, layout.bodies, layout.weights)
 
 
 def _bare(name: str) -> str:
@@ -78,8 +88,17 @@ def _named(table: TrackFile, roles: list[str]) -> list[int] | None:
     found = []
     for role in roles:
         accepted = [name + tail for name in _NAMES[role[0]] for tail in {role[1:], "_" * bool(role[1:]) + role[1:]}]
-        found.append([index for index, name in enumerate(table.names) if _bare(name) in accepted])
+        places = [index for index, name in enumerate(table.names) if _bare(name) in accepted]
+        found.append([index for index in places if _bare(table.names[index]) == role] or places)  # x before px
     return [places[0] for places in found] if all(len(places) == 1 for places in found) else None
+
+
+def _of_bodies(table: TrackFile, forms: list[list[str]]) -> list[int] | None:
+    """The time and the positions, if the header tells of just as many bodies as the file should hold."""
+    count, time = 2 if "x2" in forms[0] else 1, _named(table, ["t"])
+    if time is None or len(table.bodies) != count or len(set(map(len, table.bodies))) > 1:
+        return None
+    return time + [column for body in table.bodies for column in body]
 
 
 def choose_columns(table: TrackFile, given: str | None, forms: list[list[str]]) -> list[int]:
@@ -87,13 +106,18 @@ def choose_columns(table: TrackFile, given: str | None, forms: list[list[str]]) 
     width, shapes = len(table.rows[0]), " or ".join(",".join(form) for form in forms)
     counts = [len(form) for form in forms]
     if given is None:
-        named = next(filter(None, (_named(table, form) for form in forms)), None)
+        named = _of_bodies(table, forms) or next(filter(None, (_named(table, form) for form in forms)), None)
+        has_one_body = len(table.bodies) == 1 or _named(table, ["t", "x", "y"])
+        if named is None and width not in counts and "x2" in forms[0] and has_one_body:
+            raise InputError(f"{table.path} holds the track of one body. Give that of the other as a second file.")
         if named is None and width not in counts:
             raise InputError(
                 f"{table.path} has {width} columns. Say which are {shapes} with {option('columns')}, counting from 1."
             )
         return named or list(range(width))
-    places = {str(index + 1): index for index in range(width)} | {_bare(name): i for i, name in enumerate(table.names)}
+    places = {str(index + 1): index for index in range(width)} | {
+        _bare(name): index for index, name in enumerate(table.names) if name
+    }
     words = [word.strip().lower() for word in given.split(",")]
     if len(words) not in counts or not all(word in places for word in words):
         raise InputError(
@@ -118,9 +142,15 @@ def _number(table: TrackFile, row: int, column: int) -> float:
     return value
 
 
+def _column(table: TrackFile, column: int) -> Array:
+    values = np.array([_number(table, row, column) for row in range(len(table.rows))])
+    with np.errstate(all="ignore"):  # a tracker that has not found its star yet has no weight
+        return values / _column(table, table.weights[column]) if column in table.weights else values
+
+
 def samples(table: TrackFile, columns: list[int]) -> Array:
     """[column, row], with the time first and rising. Where a restart repeats a stretch, the later rows count."""
-    values = np.array([[_number(table, row, column) for column in columns] for row in range(len(table.rows))])
+    values = np.column_stack([_column(table, column) for column in columns])
     if not (finite := np.isfinite(values[:, 0])).all():
         raise InputError(
             f"Line {table.lines[np.argmin(finite)]} of {table.path} has no finite time. Mend or remove it."

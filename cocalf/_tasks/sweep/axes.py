@@ -97,7 +97,7 @@ class Range:
         if (points is None) == (self.step is None):
             raise InputError("A range needs either points or a step, as in {from = 1.2, to = 1.6, points = 5}.")
         if self.step is None:
-            return self.at(np.linspace(0, 1, _count("number of points", points)))
+            return self.at(np.linspace(0, 1, checked_count("number of points", points)))
         if self.logarithmic or not self.step:
             raise InputError("A step must be other than 0, and needs even spacing. Give points instead.")
         steps = abs((self.last - self.first) / self.step)
@@ -105,11 +105,18 @@ class Range:
         return self.at(np.arange(math.floor(steps + 1e-9) + 1) / (steps or 1))
 
 
-def _count(name: str, value: Any) -> int:
+def checked_count(name: str, value: Any) -> int:
     value = plain_value(name, value)
     if isinstance(value, int | float):
         refuse_too_many(finite(name, value))
     return counted(name, int(value) if isinstance(value, float) and value.is_integer() else value, MOST_CASES)
+
+
+def checked_seed(value: Any) -> int:
+    seed = plain_value("seed", value)
+    if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
+        raise InputError(f"The seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}.")
+    return seed
 
 
 def _listed(key: str, values: Any) -> list[Any]:
@@ -138,10 +145,7 @@ class Sampler:
         one_of("method", method, METHODS)
         if count is None or seed is None:
             raise InputError("It needs a count and a seed, as in count = 100 and seed = 1.")
-        seed = plain_value("seed", seed)
-        if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
-            raise InputError(f"The seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}.")
-        self.method, self.count, self.seed = method, _count("count", count), seed
+        self.method, self.count, self.seed = method, checked_count("count", count), checked_seed(seed)
 
     def column(self, key: str, values: Any) -> Column:
         # Of numpy's generators only this one promises the same numbers in every release, which a resumed sweep needs.

@@ -5,12 +5,16 @@ import io
 import itertools
 import re
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from ..._base.errors import CocalfWarning, InputError
 from ..._base.files.text import plain, read_rows, ungrouped
+from ..._request.options import PAIR
 from .axes import Axis, refuse_too_many
+from .bilby import looks_like_samples
+from .choice import SKIP, Choice
 from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
 
 LARGEST = 500 * 2**20  # bytes
@@ -19,6 +23,10 @@ _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]", re.S)
 _DECIMAL = re.compile(r"[-+]?(\d*)([.,])(\d+)(e[-+]?\d+)?[^.,]*", re.I)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)")  # but #DIV/0! and #### are a spreadsheet's cells
+_SAMPLES = (
+    "The file looks like posterior samples, whose mass_1 and chirp_mass are in the detector's frame. "
+    'With format = "bilby" in [cases], those of the source are taken, and the spins.'
+)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -33,40 +41,60 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return (match[1], match[2]) if (match := _UNIT.fullmatch(cell)) else (cell, "")
 
 
-def _find_header(path: Path, text: str) -> tuple[str, int]:
+def _key(cell: str, choice: Choice) -> str | None:
+    name = _name_and_unit(cell)[0]
+    return choice.option_for(cell, name) or find_key(name)
+
+
+def _find_header(path: Path, text: str, choice: Choice) -> tuple[str, int]:
     """The delimiter and the line with which most cells are options. Titles may stand above it."""
     scores = {
-        (delimiter, line): sum(find_key(_name_and_unit(cell)[0]) in KEYS for cell in cells)
+        (delimiter, line): sum(_key(cell, choice) in KEYS for cell in cells)
         for delimiter in _DELIMITERS
         for line, cells in itertools.islice(_rows(text[:100_000], delimiter), _HEADER_WITHIN)
     }
     if not any(scores.values()):
-        raise InputError(f"{path} has no header that names options. Begin it with a line such as mass1,mass2.")
+        hint = f" {_SAMPLES}" * looks_like_samples(re.findall(r"\w+", text[:10_000]))
+        raise InputError(
+            f"{path} has no header that names options. Begin it with a line such as mass1,mass2, or give [cases] "
+            f'its names, as in columns = {{m1 = "mass1"}}.{hint}'
+        )
     return max(scores, key=scores.__getitem__)
 
 
-def _keys(path: Path, header: list[str]) -> list[str]:
+def _keys(path: Path, header: list[str], choice: Choice) -> list[str]:
     """One for each column: an option, else the heading itself."""
-    keys = [find_key(_name_and_unit(cell)[0]) or cell for cell in header]
-    if repeated := next((key for key in keys if key and keys.count(key) > 1), None):
-        raise InputError(f"{path} has two columns for {repeated}. Remove one.")
+    keys = [_key(cell, choice) or cell for cell in header]
+    if repeated := [key for key, count in Counter(keys).items() if key not in ("", SKIP) and count > 1]:
+        raise InputError(f"{path} has two columns for {', '.join(repeated)}. Remove one.")
     return keys
 
 
-def _check_labels(path: Path, keys: list[str], rows: Collection[list[str]], labels: Sequence[str]) -> None:
+def _may_be_option(key: str, cells: Iterator[str]) -> bool:
+    is_near = nearest_key(_name_and_unit(key)[0]) in KEYS
+    return is_near or any(split_quantity(_tidy(cell).replace(",", ".")) for cell in cells)
+
+
+def _check_labels(path: Path, header: list[str], keys: list[str], rows: Collection[list[str]], choice: Choice) -> None:
     """A column that is no option is only copied. One that may be meant as an option needs the plan's leave."""
-    if missing := [label for label in labels if squash(label) not in map(squash, keys)]:
-        raise InputError(f"{path} has no column {missing[0]!r}, which [cases] lists among its labels.")
-    for index, key in enumerate(keys):
-        if not key or find_key(key) or squash(key) in map(squash, labels):
-            continue
-        name, cells = _name_and_unit(key)[0], (row[index] for row in rows if len(row) > index)
-        if nearest_key(name) in KEYS or any(split_quantity(_tidy(cell).replace(",", ".")) for cell in cells):
-            raise InputError(
-                f"{path} has a column {key!r}, which is no option; to copy it to the results, add "
-                f"labels = [{key!r}] to [cases]. {advice_on(name)}"
-            )
-        message = f"The column {key!r} of {path} is no option, so it is only copied to the results."
+    choice.require_in(str(path), [*header, *keys, *(_name_and_unit(cell)[0] for cell in header)])
+    settled = {"", SKIP, *map(squash, choice.labels)}
+    others = {index: key for index, key in enumerate(keys) if not find_key(key) and squash(key) not in settled}
+    are_samples = looks_like_samples(header) and not choice.columns
+    doubtful = [
+        key for index, key in others.items() if _may_be_option(key, (row[index] for row in rows if len(row) > index))
+    ]
+    if doubtful and not choice.columns:
+        named = f"a column {doubtful[0]!r}, which is no option"
+        named = f"columns that are no options: {', '.join(map(repr, doubtful))}" if doubtful[1:] else named
+        copy = f"To copy to the results, add labels = {doubtful!r} to [cases]; `columns` there names options."
+        advice = _SAMPLES if are_samples else f"{copy} {advice_on(_name_and_unit(doubtful[0])[0])}"
+        raise InputError(f"{path} has {named}. {advice}")
+    if are_samples and any(key in PAIR or key.rstrip("12") == "mass" for key in keys):
+        warnings.warn(f"The masses in {path} are taken as they stand. {_SAMPLES}", CocalfWarning, stacklevel=2)
+    if others:
+        names = ", ".join(map(repr, others.values()))
+        message = f"In {path}, a column that is no option is only copied to the results: {names}."
         warnings.warn(message, CocalfWarning, stacklevel=2)
 
 
@@ -123,23 +151,25 @@ def _tidy(cell: str) -> str:
     return ungrouped(re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip())
 
 
-def read_cases(path: Path, labels: Sequence[str]) -> Axis:
+def read_cases(path: Path, choice: Choice) -> Axis:
     """The header names options, with a unit in brackets if the cells have none. An empty cell gives the default."""
     text = read_rows(path, LARGEST)
     try:
-        delimiter, header_line = _find_header(path, text)
+        delimiter, header_line = _find_header(path, text, choice)
         rows = itertools.dropwhile(lambda row: row[0] < header_line, _rows(text, delimiter))
         header = next(rows)[1]
         if delimiter == " " and header[0] == "#":  # a header that is written as a comment
             del header[0]
-        keys = _keys(path, header)
+        keys = _keys(path, header, choice)
         cases = {line: cells for line, cells in rows if _is_case(cells, header, keys)}
     except csv.Error as error:
         raise InputError(f"{path} is not CSV: {error}. Look for a quotation mark that is not closed.") from None
     if not cases:
         raise InputError(f"{path} has no cases. Put one row for each under its header.")
+    lines = list(cases)
+    cases = {lines[row]: cases[lines[row]] for row in choice.rows(str(path), len(lines))}
     refuse_too_many(len(cases))
-    _check_labels(path, keys, cases.values(), labels)
+    _check_labels(path, header, keys, cases.values(), choice)
     for line, cells in cases.items():
         _check_row(f"{path}, line {line}", cells, keys)
         cells[:] = [
@@ -152,5 +182,9 @@ def read_cases(path: Path, labels: Sequence[str]) -> Axis:
         unit = _name_and_unit(header[index])[1]
         for line, cells in cases.items():
             cells[index] = style.read(f"{path}, line {line}", keys[index], cells[index], unit)
-    columns = {key: [cells[index] or None for cells in cases.values()] for index, key in enumerate(keys) if key}
+    columns = {
+        key: [cells[index] or None for cells in cases.values()]
+        for index, key in enumerate(keys)
+        if key not in ("", SKIP)
+    }
     return Axis(str(path), dict(columns), list(cases))

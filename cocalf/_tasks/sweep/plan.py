@@ -21,7 +21,9 @@ from ..._request.matter_options import LoadedMatter, loaded_matter
 from ..._request.options import MATTER, Options
 from .axes import Axis, Column, Sampler, refuse_too_many, varied
 from .case_list import read_cases
+from .choice import choice_of
 from .keys import KEYS, advice_on, find_key, plain_value
+from .samples import read_samples
 
 TABLES = ("fixed", "cases", "sample", "vary")  # the last varies fastest
 _DEEPEST = 20
@@ -126,14 +128,10 @@ def _sample(name: str, table: Options) -> list[Axis]:
 
 
 def _cases(name: str, home: Path, table: Options) -> list[Axis]:
-    labels = table.get("labels", [])
     with _at(f"{name}, [cases]"):
-        if "file" not in table or table.keys() - {"file", "labels"}:
-            raise InputError('It takes file = "cases.csv", perhaps labels = ["event"], and nothing else.')
-        if not isinstance(labels, list | tuple) or not all(isinstance(label, str) for label in labels):
-            raise InputError('The labels must be a list of the names of columns, such as ["event"].')
+        choice = choice_of(table)
         path = home / as_path(table["file"])
-    return [read_cases(path, labels)]
+    return [read_samples(path, choice) if choice.format == "bilby" else read_cases(path, choice)]
 
 
 def _axes(name: str, home: Path, title: str, table: Options) -> list[Axis]:

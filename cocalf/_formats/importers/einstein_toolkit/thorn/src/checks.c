@@ -30,6 +30,14 @@ int CocalfID_IsHole(const cocalf_data *data, int body) {
     return cocalf_scalar(data, body ? "horizon_radius2" : "horizon_radius1", &radius) == COCALF_OK;
 }
 
+double CocalfID_Temperature(const cocalf_data *data) {
+    DECLARE_CCTK_PARAMETERS;
+    const double usual_lowest = 0.01;
+    double of_table;
+    if (cold_temperature >= 0) return cold_temperature;
+    return cocalf_scalar(data, "eos_temperature_mev", &of_table) == COCALF_OK && of_table > 0 ? of_table : usual_lowest;
+}
+
 const void *CocalfID_Foreign(const char *thorn, const char *name) {
     return CCTK_IsThornActive(thorn) ? CCTK_ParameterGet(name, thorn, NULL) : NULL;
 }
@@ -67,7 +75,7 @@ void CocalfID_CompareEOS(const cocalf_data *data) {
     if (cocalf_eos_probes(data, density, fraction) != COCALF_OK ||
         cocalf_eos(data, COCALF_N_PROBES, density, NULL, energy) != COCALF_OK)
         CCTK_VERROR("The equation of state in %s is damaged.", data_file);
-    for (int i = 0; i < COCALF_N_PROBES; i++) heat[i] = cold_temperature;
+    for (int i = 0; i < COCALF_N_PROBES; i++) heat[i] = CocalfID_Temperature(data);
 
     /* An ideal fluid has no cold curve of its own: it evolves with whatever energy it is given. */
     const CCTK_INT from_temperature = !CCTK_EQUALS(table, "Ideal_Fluid");

@@ -58,6 +58,7 @@ void CocalfID_Fill(CCTK_ARGUMENTS) {
     const double *const points[3] = {x, y, z};
     const double atmosphere = is_vacuum ? 0 : floor_density();
     const int has_temperature = CCTK_EQUALS(initial_temperature, "CocalfID");
+    const double heat = CocalfID_Temperature(data);
     int failures = 0;
     /* Row by row, since the padding between rows has no coordinates. */
 #pragma omp parallel for collapse(2) schedule(dynamic) reduction(+ : failures)
@@ -65,7 +66,7 @@ void CocalfID_Fill(CCTK_ARGUMENTS) {
         for (int j = 0; j < cctk_lsh[1]; j++) {
             const size_t start = CCTK_GFINDEX3D(cctkGH, 0, j, k);
             failures += fill_row(data, start, cctk_lsh[0], points, fields, atmosphere) != COCALF_OK;
-            for (int i = 0; has_temperature && i < cctk_lsh[0]; i++) temperature[start + i] = cold_temperature;
+            for (int i = 0; has_temperature && i < cctk_lsh[0]; i++) temperature[start + i] = heat;
         }
     cocalf_close(data);
     if (failures)

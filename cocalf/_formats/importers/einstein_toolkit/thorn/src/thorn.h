@@ -9,6 +9,9 @@ cocalf_data *CocalfID_Open(void);
 double CocalfID_StarScalar(const cocalf_data *data, const char *format, int star);
 void CocalfID_CompareEOS(const cocalf_data *data);
 
+/* In MeV: cold_temperature if it is set, or else that of the data. */
+double CocalfID_Temperature(const cocalf_data *data);
+
 /* Whether the body of index 0 or 1 is a black hole. */
 int CocalfID_IsHole(const cocalf_data *data, int body);
 

@@ -7,10 +7,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from ..._base.errors import InputError
-from ..._base.files.text import read_text
+from ..errors import InputError
+from .text import read_text
 
-_REAL = re.compile(r"(?P<digits>[-+]?(?:\d+\.?\d*|\.\d+))(?P<exponent>[ed][-+]?\d+)?", re.I | re.A)
+_REAL = re.compile(r"(?P<digits>[-+]?(?:\d+\.?\d*|\.\d+))(?P<exponent>[ed][-+]?\d+|[-+]\d+)?", re.I | re.A)
 
 
 class Field(NamedTuple):
@@ -59,9 +59,9 @@ class Field(NamedTuple):
         match = _REAL.fullmatch(self.text)
         if not match:
             raise self._misplaced("a number")
-        if not re.fullmatch(r"[ed][-+]\d\d", match["exponent"] or "", re.I):
+        if not re.fullmatch(r"[ed]?[-+]\d\d", match["exponent"] or "", re.I):
             self._refuse_overrun()
-        value = float(self.text.lower().replace("d", "e"))
+        value = float(f"{match['digits']}e{(match['exponent'] or '0').lstrip('edED')}")
         if not abs(value) < 1e99:
             raise self.refusal(f"{self.text} is too large.")
         if value and ("." not in self.text or (scaled and not match["exponent"])):

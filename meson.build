@@ -61,10 +61,11 @@ bindings = files(
 variants = {'_core': []}
 if get_option('avx2') and host_machine.cpu_family() == 'x86_64'
   variants += {'_core_avx2': ['-mavx2', '-mfma']}
+  variants += {'_core_avx512': ['-mavx512f', '-mavx512vl', '-mavx512dq', '-mfma', '-mprefer-vector-width=512']}
 endif
 foreach name, instructions : variants
   library = static_library(
-    name, kernels, fortran_args: ['-std=f2018', '-Wall'] + instructions, dependencies: openmp, pic: true,
+    name, kernels, fortran_args: ['-std=f2018', '-Wall', '-Wno-do-subscript', '-fstack-arrays'] + instructions, dependencies: openmp, pic: true,
   )
   glue = custom_target(
     input: bindings,

@@ -1,6 +1,7 @@
 """The door to the Fortran kernels: the choice of instruction set, and the reversal of the order of indices."""
 
 import importlib
+import importlib.util
 import os
 from collections.abc import Callable
 from types import ModuleType
@@ -10,12 +11,20 @@ import numpy as np
 
 from .signatures import Routines
 
+_BUILDS = {  # the fastest first, with the variable that turns it off and the instructions that it needs
+    "_core_avx512": ("COCALF_NO_AVX512", ("AVX512F", "AVX512VL", "AVX512DQ", "FMA3")),
+    "_core_avx2": ("COCALF_NO_AVX2", ("AVX2", "FMA3")),
+}
+
 
 def _variant() -> str:
     """The fastest build that this processor runs; COCALF_NO_AVX2=1 asks for the plain one."""
     features = getattr(importlib.import_module("numpy._core._multiarray_umath"), "__cpu_features__", {})
-    usable = features.get("AVX2") and features.get("FMA3") and os.environ.get("COCALF_NO_AVX2", "0") in ("", "0")
-    return "_core_avx2" if usable else "_core"
+    for name, (switch, needed) in _BUILDS.items():
+        is_wanted = all(os.environ.get(veto, "0") in ("", "0") for veto in ("COCALF_NO_AVX2", switch))
+        if is_wanted and all(map(features.get, needed)) and importlib.util.find_spec(f"cocalf.{name}"):
+            return name
+    return "_core"
 
 
 def _reverse(value: Any) -> Any:
@@ -49,7 +58,7 @@ class Kernels:
             raise AttributeError(name)
 
         def call(*arguments: Any) -> Any:
-            result = routine(*map(_reverse, arguments))
+            result = routine(*[value.T if isinstance(value, np.ndarray) else value for value in arguments])
             return tuple(map(_reverse, result)) if isinstance(result, tuple) else _reverse(result)
 
         setattr(self, name, call)

@@ -6,17 +6,19 @@ star of one mass, so a mass names a star only together with its branch.
 
 import itertools
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .._base.roots import find_maximum, find_root
+from .._base.roots import NoRoot, find_maximum, find_root
 from .tov import QUANTITIES, Tov
 
 Row = dict[str, float]  # `log_heat`, and the logarithms of the `QUANTITIES`
 _ROW_ERROR = 1e-4  # more than that of any logarithm in a row
 _NUDGE = 1e-4  # in `log_heat`, to tell whether the mass rises
+_ROUGH, _NEAR = 1e-7, 1e-5  # the tolerance of a rough star, and by how much it may misplace a root
 
 
 class Branch(NamedTuple):
@@ -106,4 +108,14 @@ class MassCurve:
                 if side * excess(end) < 0:
                     return None
             ends.append(end)
-        return find_root(excess, ends[0], ends[1], 1e-11)
+        low_end, high_end = self._narrowed(quantity, target, ends, excess)
+        return find_root(excess, low_end, high_end, 1e-11)
+
+    def _narrowed(self, quantity: str, target: float, ends: list[float], excess: Callable[[float], float]) -> list[float]:
+        """Ends that lie close round the root, from rough stars, each of which costs a fifth of an exact one."""
+        try:
+            rough = find_root(lambda at: self.tov.logarithms(at, _ROUGH)[quantity] - target, ends[0], ends[1], _NEAR / 10)
+        except NoRoot:
+            return ends
+        near = [max(rough - _NEAR, ends[0]), min(rough + _NEAR, ends[1])]
+        return near if excess(near[0]) * excess(near[1]) < 0 else ends

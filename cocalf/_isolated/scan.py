@@ -48,7 +48,7 @@ def compact_rows(tov: Tov) -> list[Row]:
     if matter.table:
         places = np.r_[places, top - 1e-3]  # to tell whether the mass still rises at its end
     rows: list[Row] = []
-    for row in _rows(tov, np.unique(places)[::-1]):
+    for row in _rows(tov, sorted(set(places.tolist()), reverse=True)):
         rows.append(row)
         if len(rows) > 3 and row["radius"] > max(rows, key=lambda one: one["mass"])["radius"] + _SWOLLEN:
             break

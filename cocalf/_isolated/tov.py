@@ -1,6 +1,7 @@
 """The isolated, non-rotating star of a given central enthalpy, from the Tolman-Oppenheimer-Volkoff equations."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,8 +23,9 @@ class Tov:
 
     def __init__(self, eos: Barotrope) -> None:
         self.eos = eos
+        self._profile = lru_cache(maxsize=8)(self._integrated)  # a star's branch is asked for several times
 
-    def _profile(self, log_excess: float, tolerance: float) -> Array:
+    def _integrated(self, log_excess: float, tolerance: float) -> Array:
         profile, steps = kernels.integrate_star(
             self.eos.kernel_pieces, math.exp(log_excess), tolerance, _MOST_STEPS + len(self.eos.kernel_pieces)
         )

@@ -1,6 +1,7 @@
 """One run of the iteration, for either scheme: steps, mixed until they settle, or clearly will not."""
 
 import math
+from functools import partial
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -147,7 +148,7 @@ class _Run(Generic[S, D]):
             self.stepper.refresh()
         following = self.stepper.relaxed(outcome.state, state, self.caution)
         if self.mixer and not (self.damped_start and self.unshaped):
-            following = following.with_vector(self.mixer(following, outcome.residual, outcome.ignored))
+            following = following.mixed(partial(self.mixer, residual=outcome.residual, ignored=outcome.ignored))
         for name in outcome.held:
             following.parts[name][...] = state.parts[name]
         return following

@@ -13,9 +13,9 @@ from .._spectral.patch import CHI
 from .controls import Controls
 from .iterate import HistoryRow, Opening, Outcome
 from .problem import Problem
-from .state import ORBIT_PARTS, State
+from .state import ORBIT_PARTS, SLOW_DEGREES, State
 
-_WATCHED = np.s_[:, :CHI, :, :10]  # of the modes; higher l follow these, and would only lengthen the residual
+_WATCHED = np.s_[:, :CHI, :, :SLOW_DEGREES]  # of the modes
 _GENTLE_SHARE = 0.1  # of the orbit's step, and of its weight in the mixing
 _HORIZONS_SETTLED = 0.03  # until this residual the orbit is held: a hole's momentum and Komar mass mean nothing yet
 _STARS_SETTLED = 1e-7  # likewise, far apart

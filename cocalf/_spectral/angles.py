@@ -6,8 +6,7 @@ A parity has bit 0 set for a function that is odd in y, and bit 1 for one that i
 reversal of time, so a velocity has the parities of the gradient of a function that is odd in y.
 """
 
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,18 +50,21 @@ def orders_by_parity(m_max: int, mirrors: int) -> Indices:
     return np.array([[m for m in every if not (parity_of[m] ^ parity) & mirrors] for parity in range(4)], np.int32)
 
 
-def survives(parities: Sequence[int], mirrors: int) -> Array:
+@cache
+def survives(parities: tuple[int, ...], mirrors: int) -> Array:
     """1 where the integral of a function of that parity is what the nodes say, 0 where a mirror cancels it."""
-    return np.where(np.asarray(parities) & mirrors, 0.0, 1.0)
+    kept = np.where(np.asarray(parities) & mirrors, 0.0, 1.0)
+    kept.flags.writeable = False
+    return kept
 
 
 class Angles:
     """Gauss nodes in theta and even steps in phi, over the part of the sphere that the mirrors leave."""
 
-    def __init__(self, l_max: int, m_max: int, mirrors: int) -> None:
+    def __init__(self, l_max: int, m_max: int, mirrors: int, polar_nodes: int | None = None) -> None:
         self.l_max, self.m_max, self.mirrors = l_max, m_max, mirrors  # m_max is odd, so that phi splits into quarters
         self.orders = orders_by_parity(m_max, mirrors)
-        self.cosine, theta_weight = kernels.gauss_nodes(2 * l_max + 2)  # fewer nodes would alias
+        self.cosine, theta_weight = kernels.gauss_nodes(polar_nodes or 2 * l_max + 2)  # fewer may alias
         count = self.orders.shape[1]
         self.phi = (np.arange(count) + 0.5) * np.pi / (m_max + 1) - (np.pi / 2 if mirrors == MIRROR_Y else 0)
         table = kernels.legendre_table(self.cosine, l_max, m_max)
@@ -150,6 +152,6 @@ class Angles:
         return (flat @ modes.reshape(len(modes), len(parities), -1, NODES)).transpose(1, 0, 2, 3)
 
 
-@lru_cache(maxsize=16)
-def angles(l_max: int, m_max: int, mirrors: int) -> Angles:
-    return Angles(l_max, m_max, mirrors)
+@lru_cache(maxsize=32)
+def angles(l_max: int, m_max: int, mirrors: int, polar_nodes: int | None = None) -> Angles:
+    return Angles(l_max, m_max, mirrors, polar_nodes)

@@ -6,6 +6,7 @@ from the others. With the free Green's function these do not feed back on each o
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ import numpy as np
 from .._base.arrays import NODES, Array
 from .._base.kernels import kernels
 from .angles import POTENTIALS, SOURCES, Angles, angles, orders_by_parity
-from .grid import FAR_PATCH, STAR_PATCH, Grid
-from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series
+from .grid import FAR_PATCH, STAR_PATCH, BodyGrid, Grid
+from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series, Zones
 
 # The lowest l at which a field outside its sources has a term in r^(1-l): beta has, and L beta.
 # The fields are psi and alpha psi, beta, the two gradients, and L beta.
@@ -50,18 +51,33 @@ class Metric(NamedTuple):
     interior: Array  # [potential, k, l] on S_a, of everything inside it
 
 
+@lru_cache(maxsize=16)
+def _outside(l_max: int, radius: float) -> tuple[Array, Array, Array]:
+    """Radii from that of a sphere outward, and at them (R/r)^(l+1) and its slope, as [l, node]."""
+    ratio, power = np.arange(1.0, NODES + 1), -np.arange(1, l_max + 2)[:, None]
+    return radius * ratio[None], ratio**power, ratio ** (power - 1) * power / radius
+
+
 def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Series:
     """The fields outside a sphere, from the multipoles of the potentials on it.
 
     Derivatives keep their form, so the fields are derived as on any interval, and two radii then give A and B.
     """
-    ratio = np.arange(1.0, NODES + 1)
-    power = -np.arange(1, harmonics.l_max + 2)[:, None]
-    falloff, radii, sizes = ratio**power, radius * ratio[None], multipoles[None, ..., None]
-    fields = kernels.derive_fields(*harmonics.couplings, radii, sizes * falloff, sizes * (falloff * power / radii))[0]
+    (radii, falloff, slope), sizes = _outside(harmonics.l_max, radius), multipoles[None, ..., None]
+    fields = kernels.derive_fields(*harmonics.couplings, radii, sizes * falloff, sizes * slope)[0]
     second = (fields[..., 1] / falloff[:, 1] - fields[..., 0]) / 3
     second *= np.arange(harmonics.l_max + 1) >= _FIRST_SECOND_POWER  # elsewhere it is round-off, which would grow
     return Series(np.array([fields[..., 0] - second, second]), radius)
+
+
+def _zones(grid: Grid, body: BodyGrid) -> Zones:
+    """Away from the excised sphere the modes fall fast, so a few more polar nodes than degrees keep aliases away."""
+    outer = angles(grid.l_max, grid.outer_m_max or grid.m_max, grid.mirrors)
+    if body.is_hollow:
+        return Zones(body.inner_intervals, angles(grid.l_max, grid.m_max, grid.mirrors, grid.l_max + 7), outer)
+    if body.fluid_l_max:
+        return Zones(body.fluid_intervals, angles(body.fluid_l_max, grid.m_max, grid.mirrors, body.fluid_l_max + 3), outer)
+    return Zones(body.inner_intervals, angles(grid.l_max, grid.m_max, grid.mirrors), outer)
 
 
 class Gravity:
@@ -70,8 +86,9 @@ class Gravity:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.angles = angles(grid.l_max, grid.m_max, grid.mirrors)
-        self.patches = [Patch(star.edges, self.angles) for star in grid.bodies]
-        self.far = Patch(grid.far_edges, angles(grid.far_l_max, grid.m_max, grid.mirrors))
+        self.patches = [Patch(star.edges, self.angles, _zones(grid, star)) for star in grid.bodies]
+        sparse = angles(grid.far_l_max, grid.outer_m_max or grid.m_max, grid.mirrors, grid.far_l_max + 5)
+        self.far = Patch(grid.far_edges, angles(grid.far_l_max, grid.m_max, grid.mirrors), Zones(0, sparse, sparse))
         self._far_weights = self.far.multipole_weights(len(self.far.radii))
         pairs = list(zip(self.patches, grid.bodies, strict=True))
         self._multipole_weights = [patch.multipole_weights(star.inner_intervals) for patch, star in pairs]
@@ -100,10 +117,10 @@ class Gravity:
         moved to the patch of its own star, where it needs no change of centre.
         """
         patch, excision_radius = self.patches[index], self.grid.bodies[index].excision_radius
-        first = int(np.searchsorted(patch.edges, FAR_PATCH - 0.5)) - 1
-        patch.add_harmonic(own, multipoles, excision_radius, from_inside=True, first=first)
+        first, end = (patch.edges.searchsorted([FAR_PATCH - 0.5, FAR_PATCH + 0.5]) - [1, 0]).tolist()  # round S_a
+        patch.add_harmonic(own, multipoles, excision_radius, from_inside=True, first=first, end=end)
         share = patch.surface_integral(own, 0.5, FAR_PATCH, self.far.angles, from_inside=True)
-        patch.add_harmonic(own, -multipoles, excision_radius, from_inside=True, first=first)
+        patch.add_harmonic(own, -multipoles, excision_radius, from_inside=True, first=first, end=end)
         return share
 
     def series_of_companion(self, index: int, sources: Sources) -> Series:
@@ -130,6 +147,7 @@ class Gravity:
         The filling of a star's excised sphere is its faded field source. The companion's patch gains it, so the star's
         multipoles lose it.
         """
+        of_bodies = [self.angles.padded(source) for source in of_bodies]
         for index, (patch, star) in enumerate(zip(self.patches, self.grid.bodies, strict=True)):
             inner, other = sources.bodies[index][: star.inner_intervals], self.companion(index)
             self.patches[other].fill_excision(patch.edges[: len(inner) + 1], inner, sources.bodies[other])

@@ -1,7 +1,7 @@
 """Where the nodes lie: the choice of intervals and of harmonics for a binary. The unit of length is the separation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,7 @@ _MORE_ORDERS_AT_HORIZON = (0.29, 0.6, 0.84, 1.1)  # likewise, to keep the expans
 _NEAR_HORIZON = 3.7  # in horizon radii: so far the intervals are narrower
 _HOLE_SIZE = 3  # in horizon radii: a star of that radius has about the field of a hole round it
 _STAR_ROOM, _MOST_FOR_STAR = 1.6, 0.75  # a star's excised sphere beside a hole: in its radii, and at most
+_MILD_TIDE, _MILD_FLATTENING = 0.02, 0.2
 _MORE_DEGREES_AT = (0.21, 0.27)  # values of M/d from which six more degrees l do
 
 
@@ -54,6 +55,7 @@ class BodyShape(NamedTuple):
     room: int  # 0 for a round star, 1 for a deformed one, 2 for whatever may come
     flows: bool  # it has a velocity potential
     inner_edge: float = 0.0  # of a hole: the field equations hold from here outward
+    tide: float = 1.0  # of a star: the companion's tidal force over its own gravity
 
     @property
     def more_orders(self) -> int:
@@ -71,6 +73,7 @@ class BodyGrid:
     radius: float  # the expected radius of the star
     degree: int  # of the velocity potential; 0 for a corotating star, and for a hole
     is_hollow: bool = False  # its first interval lies within a horizon, and has no source of the field's own
+    fluid_l_max: int = field(default=0, compare=False)  # of a solve on the intervals with matter, if that is lower
 
     @property
     def excision_radius(self) -> float:
@@ -88,6 +91,7 @@ class Grid:
     mirrors: int
     bodies: tuple[BodyGrid, ...]
     far_edges: tuple[float, ...]
+    outer_m_max: int = field(default=0, compare=False)  # of a solve, for the source away from the bodies
 
     def check(self) -> None:
         """Make sure that a grid from a file is one that the kernels can index."""
@@ -133,6 +137,14 @@ def _body_grid(resolution: Resolution, shape: BodyShape, excision_radius: float,
     return BodyGrid((0.0, *inner, *outer), len(fluid), len(inner), shape.radius, degree, bool(shape.inner_edge))
 
 
+def _fluid_l_max(resolution: Resolution, shape: BodyShape, m_max: int) -> int:
+    """The excised sphere takes many degrees l, but in a mildly deformed star the modes fall tenfold with each."""
+    if shape.room > 1 or shape.tide > _MILD_TIDE or shape.flattening > _MILD_FLATTENING:
+        return 0
+    l_max = max(resolution.degree + 4, m_max + 4) + 4 * shape.room
+    return l_max if l_max < resolution.l_max else 0
+
+
 def _excision_radius(own: BodyShape, other: BodyShape) -> float:
     """In proportion to the sizes. With a hole it stays between 1/3 and 2/3 of both, unless a star needs more."""
     if not (own.inner_edge or other.inner_edge):
@@ -155,9 +167,12 @@ def choose_grid(resolution: Resolution, shapes: list[BodyShape], mirrors: int, m
     l_max = resolution.l_max + 6 * sum(mass > limit for limit in _MORE_DEGREES_AT)
     excision_radii = [_excision_radius(own, other) for own, other in zip(shapes, shapes[::-1], strict=True)]
     stars = tuple(
-        _body_grid(resolution, shape, excision_radius, resolution.degree * shape.flows)
+        replace(
+            _body_grid(resolution, shape, excision_radius, resolution.degree * shape.flows),
+            fluid_l_max=_fluid_l_max(resolution, shape, m_max),
+        )
         for shape, excision_radius in zip(shapes, excision_radii, strict=True)
     )
     # Three doublings, then triplings: beyond the last edge, at r, the angular momentum in the field is off by 4 M/r.
     far_edges = tuple(FAR_PATCH * 2.0 ** min(n, 3) * 3.0 ** max(n - 3, 0) for n in range(resolution.far_intervals + 1))
-    return Grid(l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges)
+    return Grid(l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges, max(m_max - 2, resolution.m_max))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,16 @@ class Series(NamedTuple):
     radius: float
 
 
-class Interval(NamedTuple):
+class Zones(NamedTuple):
+    """The angles on which a patch's source is formed. They may have fewer harmonics or nodes than the patch."""
+
+    inner_intervals: int
+    inner: Angles
+    outer: Angles
+
+
+@dataclass(frozen=True)
+class Interval:
     """The polynomials of one radial interval, on -1 <= x <= 1."""
 
     nodes: Array
@@ -44,7 +54,7 @@ class Interval(NamedTuple):
         """From the values and then the slopes at the nodes to the value and the slope at x, as [2, 16]."""
         return np.vstack(with_slopes(np.array([x]), 2 * NODES - 1)) @ _hermite_coefficients()
 
-    @property
+    @cached_property
     def derivative(self) -> Array:
         """[from node, to node]"""
         return self.monomials[1:].T @ (np.arange(1, NODES)[:, None] * self.nodes ** np.arange(NODES - 1)[:, None])
@@ -93,12 +103,22 @@ def columns(modes: Array) -> Array:
     return modes.reshape(len(modes), -1, *modes.shape[3:])
 
 
+def _field_source(
+    angles: Angles, radii: Array, potentials: Potentials, companion: Series | None, source: Array, keep: tuple[int, int]
+) -> Array:
+    basis = angles.basis(FIELDS)
+    tables = *angles.couplings, basis.orders, angles.polar, angles.projector, basis.synthesis, basis.analysis
+    series = companion or Series(np.zeros((2, len(FIELDS), source.shape[2], 1)), 0.0)
+    kept: Array = kernels.field_source(*tables, *series, radii, angles.cosine, *potentials, source, *keep)
+    return kept
+
+
 class Patch:
     """Radial intervals about one centre, each with Gauss nodes on the rays of the angular grid."""
 
-    def __init__(self, edges: Sequence[float], angles: Angles) -> None:
+    def __init__(self, edges: Sequence[float], angles: Angles, zones: Zones | None = None) -> None:
         self.edges = np.array(edges)
-        self.angles = angles
+        self.angles, self.zones = angles, zones or Zones(0, angles, angles)
         self.radii = node_radii(self.edges)
         self.shape = (len(self.radii), len(POTENTIALS), len(angles.phi), angles.l_max + 1, NODES)
         self._green = kernels.green_tables(self.edges, angles.l_max + 1)
@@ -134,12 +154,12 @@ class Patch:
         return coefficients
 
     def add_harmonic(
-        self, potentials: Potentials, coefficients: Array, radius: float, *, from_inside: bool, first: int = 0
+        self, potentials: Potentials, coefficients: Array, radius: float, *, from_inside: bool, first: int = 0, end: int | None = None
     ) -> None:
-        """Add c_lm (R/r)^(l+1) if it comes from inside, else c_lm (r/R)^l, from the given interval outward."""
+        """Add c_lm (R/r)^(l+1) if it comes from inside, else c_lm (r/R)^l, on the intervals from `first` to `end`."""
         flat = coefficients.reshape(-1, coefficients.shape[-1])
-        modes = columns(potentials.value)[first:], columns(potentials.slope)[first:]
-        kernels.add_harmonic(self.edges[first:], radius, from_inside, flat, *modes)
+        modes = columns(potentials.value)[first:end], columns(potentials.slope)[first:end]
+        kernels.add_harmonic(self.edges[first : first + len(modes[0]) + 1], radius, from_inside, flat, *modes)
 
     def derive_fields(self, potentials: Potentials) -> Array:
         """The modes of all the fields, on the first intervals or on all."""
@@ -151,18 +171,15 @@ class Patch:
     ) -> Array:
         """Set the field's own source, but for chi's; it is zero in the companion's excised sphere.
 
-        Gives the fields at the nodes, on so many intervals and so many of them as `keep` says.
+        Gives the fields at the nodes, on so many intervals and so many of them as `keep` says. They lie in the
+        inner zone.
         """
-        return self._field_source(self.radii, potentials, companion, source, keep)
-
-    def _field_source(
-        self, radii: Array, potentials: Potentials, companion: Series | None, source: Array, keep: tuple[int, int]
-    ) -> Array:
-        angles, basis = self.angles, self.angles.basis(FIELDS)
-        tables = *angles.couplings, basis.orders, angles.polar, angles.projector, basis.synthesis, basis.analysis
-        series = companion or Series(np.zeros((2, len(FIELDS), *self.shape[2:4])), 0.0)
-        kept: Array = kernels.field_source(*tables, *series, radii, angles.cosine, *potentials, source, *keep)
-        return kept
+        end, inner, outer = self.zones
+        if inner is outer:
+            return _field_source(inner, self.radii, potentials, companion, source, keep)
+        within, beyond = (Potentials(potentials.value[part], potentials.slope[part]) for part in np.s_[:end, end:])
+        _field_source(outer, self.radii[end:], beyond, companion, source[end:], (0, 1))
+        return _field_source(inner, self.radii[:end], within, companion, source[:end], keep)
 
     def on_sphere(self, radius: float, index: int, potentials: Potentials) -> Potentials:
         """The modes [potential, k, l] at one radius, from the nodes of the interval of that index."""
@@ -176,7 +193,7 @@ class Patch:
         """All the fields there, with the companion's, as [field, ray]."""
         modes = (np.repeat(part[None, ..., None], NODES, -1) for part in self.on_sphere(radius, index, potentials))
         radii, unused = np.full((1, NODES), radius), np.empty((1, *self.shape[1:]))
-        fields = self._field_source(radii, Potentials(*modes), companion, unused, (1, len(FIELDS)))
+        fields = _field_source(self.angles, radii, Potentials(*modes), companion, unused, (1, len(FIELDS)))
         return fields[..., 0].reshape(len(FIELDS), -1)
 
     def fill_excision(self, edges: Array, companion: Array, source: Array) -> None:

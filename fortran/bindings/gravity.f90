@@ -128,24 +128,25 @@ contains
    !> So many of the first fields are kept at the nodes, on so many of the first intervals.
    subroutine field_source(partner, factors, orders, polar, projector, synthesis, analysis, series, &
                            excision_radius, r, cosine, u, slope, source, kept_intervals, kept_fields, kept, &
-                           nl, nk, ni, nt, np, nm)
+                           nl, no, nk, ni, nt, np, nm, nl_all, nk_all)
       use cocalf_field_source, only: kernel => field_source, harmonics
       use cocalf_excision, only: new_exterior_series
       use cocalf_directions, only: from_tables
       !f2py threadsafe
       !f2py intent(cache) :: kept
-      !f2py intent(hide) :: nl, nk, ni, nt, np, nm
-      integer, intent(in) :: nl, nk, ni, nt, np, nm
+      !f2py intent(hide) :: nl, no, nk, ni, nt, np, nm, nl_all, nk_all
+      integer, intent(in) :: nl, no, nk, ni, nt, np, nm, nl_all, nk_all
       integer, intent(in) :: partner(2, nk, 3, 4)
       real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
       integer, intent(in) :: orders(nk, 16), kept_intervals, kept_fields
       real(dp), intent(in) :: polar(nl, nt, nm), projector(nt, nl, nm), synthesis(nk, np, 16), analysis(np, nk, 16)
-      real(dp), intent(in) :: series(nl, nk, 16, 2), excision_radius, r(8, ni), cosine(nt)
-      real(dp), intent(in) :: u(8, nl, nk, 6, ni), slope(8, nl, nk, 6, ni)
-      real(dp), intent(inout) :: source(8, nl, nk, 6, ni)
+      real(dp), intent(in) :: series(no, nk_all, 16, 2), excision_radius, r(8, ni), cosine(nt)
+      real(dp), intent(in) :: u(8, nl_all, nk_all, 6, ni), slope(8, nl_all, nk_all, 6, ni)
+      real(dp), intent(inout) :: source(8, nl_all, nk_all, 6, ni)
       real(dp), intent(out) :: kept(8, nt, np, kept_intervals, kept_fields)
       call kernel(from_tables(partner, factors), harmonics(orders, polar, projector, synthesis, analysis), &
-                  new_exterior_series(orders, nm - 1, series, excision_radius, cosine), r, u, slope, source, kept)
+                  new_exterior_series(orders, nm - 1, series(:, :nk, :, :), excision_radius, cosine), &
+                  r, u, slope, source, kept)
    end subroutine field_source
 
    subroutine analyse(orders, projector, analysis, nodes, modes, nl, nk, nf, ni, nt, np, nm)

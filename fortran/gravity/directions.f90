@@ -103,7 +103,7 @@ contains
       real(dp), intent(in) :: factor
       real(dp), dimension(lanes, 0:ubound(self%from_below, 1), size(self%partner, 2)), intent(in) :: raising, lowering
       real(dp), intent(inout) :: total(lanes, 0:ubound(self%from_below, 1), size(self%partner, 2))
-      real(dp) :: below, above
+      real(dp), dimension(0:ubound(self%from_below, 1)) :: below, above
       integer :: k, j, other, l, top, i
 
       top = ubound(total, 2)
@@ -111,15 +111,17 @@ contains
          do j = 1, 2
             other = self%partner(j, k, axis, parity)
             if (other == 0) exit
-            do l = 0, top
-               below = factor*self%from_below(l, j, k, axis, parity)
-               above = merge(factor*self%from_above(l, j, k, axis, parity), 0.0_dp, l < top)
+            below = factor*self%from_below(:, j, k, axis, parity)
+            above = factor*self%from_above(:, j, k, axis, parity)
+            total(:, 0, k) = total(:, 0, k) + above(0)*lowering(:, 1, other)
+            do l = 1, top - 1
                !$omp simd
                do i = 1, lanes
-                  total(i, l, k) = total(i, l, k) + below*raising(i, max(l - 1, 0), other) &
-                                   + above*lowering(i, min(l + 1, top), other)
+                  total(i, l, k) = total(i, l, k) + below(l)*raising(i, l - 1, other) &
+                                   + above(l)*lowering(i, l + 1, other)
                end do
             end do
+            total(:, top, k) = total(:, top, k) + below(top)*raising(:, top - 1, other)
          end do
       end do
    end subroutine add_direction

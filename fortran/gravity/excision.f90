@@ -6,8 +6,8 @@
 !> which holds the shift and all derivatives too. A source that jumped to zero on S_e would need a long series in l, so
 !> the sphere is filled with the companion's gravitational source, faded out toward its centre.
 module cocalf_excision
-   use cocalf_kinds, only: dp, lanes, at_shift, at_grad_psi, n_potentials, n_sources
-   use cocalf_products, only: multiply
+   use cocalf_kinds, only: dp, lanes, at_shift, at_grad_psi, at_shear, n_fields, n_potentials, n_sources
+   use cocalf_products, only: multiply, multiply_pair
    use cocalf_interval, only: locate, lagrange
    use cocalf_harmonics, only: recurrence, new_recurrence, solid_legendre
    use cocalf_directions, only: couplings
@@ -23,8 +23,14 @@ module cocalf_excision
       type(recurrence) :: steps                         !! of the Legendre functions
       integer, allocatable :: first(:), shift(:)        !! the columns of m start at first(m); the shift's come last
       integer, allocatable :: k(:), field(:), power(:)  !! (column); power is 1 for A and 2 for B
-      real(dp), allocatable :: coefficients(:, :)       !! (l, column)
+      real(dp), allocatable :: coefficients(:, :)       !! (l - m, column)
+      real(dp), allocatable :: sizes(:, :)              !! (l, m): the largest, over the largest of its kind of field
    end type exterior_series
+
+   real(dp), parameter :: negligible = 1e-11_dp  !! a term of the series, over the largest of its kind of field
+   integer, parameter :: most_degrees = 127, most_columns = 4*n_fields  !! of one m: a cosine and a sine, of A and B
+   !> The first field of each kind: the two scalars, the shift, the gradients and the shear
+   integer, parameter :: kinds(5) = [1, at_shift, at_grad_psi, at_shear, n_fields + 1]
 contains
    elemental logical function is_excised(r, cosine, excision_radius)
       real(dp), intent(in) :: r, cosine, excision_radius
@@ -43,14 +49,19 @@ contains
       real(dp), intent(in) :: coefficients(0:, :, :, :)   !! (l, k, field, power)
       real(dp), intent(in) :: excision_radius, cosine(:)
       type(exterior_series) :: self
-      integer :: m, k, field, power, n, place
+      real(dp) :: scales(n_fields)
+      integer :: m, k, field, power, n, place, top
 
       self%excision_radius = excision_radius
       allocate (self%cosine, source=cosine)
-      self%steps = new_recurrence(ubound(coefficients, 1), m_max)
+      top = ubound(coefficients, 1)
+      self%steps = new_recurrence(top, m_max)
+      do n = 1, size(kinds) - 1
+         scales(kinds(n):kinds(n + 1) - 1) = maxval(abs(coefficients(:, :, kinds(n):kinds(n + 1) - 1, :)))
+      end do
       n = 2*size(orders)
       allocate (self%first(0:m_max + 1), self%shift(0:m_max), self%k(n), self%field(n), self%power(n))
-      allocate (self%coefficients(0:ubound(coefficients, 1), n))
+      allocate (self%coefficients(0:top, n), self%sizes(0:top, 0:m_max), source=0.0_dp)
       n = 0
       do m = 0, m_max
          self%first(m) = n + 1
@@ -65,7 +76,8 @@ contains
                   self%k(n) = k
                   self%field(n) = field
                   self%power(n) = power
-                  self%coefficients(:, n) = coefficients(:, k, field, power)
+                  self%coefficients(:top - m, n) = coefficients(m:, k, field, power)
+                  self%sizes(:, m) = max(self%sizes(:, m), abs(coefficients(:, k, field, power))*(1/scales(field)))
                end do
             end do
          end do
@@ -83,6 +95,26 @@ contains
       outside(lanes + 1:) = merge(0.0_dp, 1.0_dp, is_excised(r, -self%cosine(pair), self%excision_radius))
    end function outside_excision
 
+   !> For each m, the last degree that counts at a distance r' from the companion; m - 1 if none does.
+   pure function last_degrees(self, distance) result(last)
+      type(exterior_series), intent(in) :: self
+      real(dp), intent(in) :: distance
+      integer :: last(0:ubound(self%sizes, 2)), l, m
+      real(dp) :: falloff(0:ubound(self%sizes, 1)), ratio
+
+      ratio = min(self%excision_radius/distance, 1.0_dp)
+      falloff(:min(2, ubound(falloff, 1))) = 1  ! the largest term may be of any of these degrees
+      do l = 3, ubound(falloff, 1)
+         falloff(l) = falloff(l - 1)*ratio
+      end do
+      do m = 0, ubound(last, 1)
+         do l = ubound(falloff, 1), m, -1
+            if (self%sizes(l, m)*falloff(l) > negligible) exit
+         end do
+         last(m) = l
+      end do
+   end function last_degrees
+
    !> Add the series to one ring of each field, outside the excised sphere.
    pure subroutine add_series(self, r, pair, with_shift, rings)
       type(exterior_series), intent(in) :: self
@@ -90,35 +122,56 @@ contains
       integer, intent(in) :: pair
       logical, intent(in) :: with_shift
       real(dp), contiguous, intent(inout) :: rings(:, :, :)  !! (2 lanes, k, field)
-      real(dp) :: p(lanes, 0:ubound(self%steps%rise, 1), 0:ubound(self%steps%rise, 2)), sums(lanes, size(self%k))
-      real(dp) :: axial(lanes), across(lanes), inverse_square(lanes), factor(lanes, 2), outside(2*lanes)
-      integer :: ray, m, from, to, column, i, k, field, power
+      real(dp), dimension(2*lanes) :: axial, across, inverse_square, diagonal
+      real(dp) :: p(2*lanes, 0:most_degrees), sums(2*lanes, most_columns), factor(2*lanes, 2)
+      integer :: last(0:ubound(self%sizes, 2)), m, from, count, column, k, field, power, i
 
       if (.not. self%excision_radius > 0) return
-      outside = outside_excision(self, r, pair)
-      across = r*sqrt(1 - self%cosine(pair)**2)/self%excision_radius
+      across = [r, r]*sqrt(1 - self%cosine(pair)**2)/self%excision_radius
+      axial = ([r, -r]*self%cosine(pair) - 1)/self%excision_radius
       factor(:, 1) = 1
-      do ray = 0, 1
-         axial = (r*self%cosine(pair)*(1 - 2*ray) - 1)/self%excision_radius
-         factor(:, 2) = axial**2 + across**2
-         inverse_square = outside(ray*lanes + 1:(ray + 1)*lanes)/factor(:, 2)
-         call solid_legendre(self%steps, axial*inverse_square, across*inverse_square, sqrt(inverse_square), p)
-         do m = 0, ubound(p, 3)
+      factor(:, 2) = axial**2 + across**2
+      inverse_square = outside_excision(self, r, pair)/factor(:, 2)
+      last = last_degrees(self, self%excision_radius*sqrt(minval(factor(:, 2))))
+      diagonal = sqrt(inverse_square)
+      do m = 0, ubound(last, 1)
+         diagonal = self%steps%rise(m, m)*diagonal
+         if (last(m) >= m) then
+            call solid_order(self%steps, m, last(m), axial*inverse_square, inverse_square, diagonal, p)
             from = self%first(m)
-            to = merge(self%first(m + 1), self%shift(m), with_shift) - 1
-            call multiply(1, p(:, m:, m), self%coefficients(m:, from:to), sums(:, from:to))
-            do column = from, to
-               k = self%k(column)
-               field = self%field(column)
-               power = self%power(column)
+            count = merge(self%first(m + 1), self%shift(m), with_shift) - from
+            call multiply_pair(last(m) - m + 1, size(self%coefficients, 1), count, p, self%coefficients(:, from:), sums)
+            do column = 1, count
+               k = self%k(from + column - 1)
+               field = self%field(from + column - 1)
+               power = self%power(from + column - 1)
                !$omp simd
-               do i = 1, lanes
-                  rings(ray*lanes + i, k, field) = rings(ray*lanes + i, k, field) + factor(i, power)*sums(i, column)
+               do i = 1, 2*lanes
+                  rings(i, k, field) = rings(i, k, field) + factor(i, power)*sums(i, column)
                end do
             end do
-         end do
+         end if
+         diagonal = diagonal*across*inverse_square
       end do
    end subroutine add_series
+
+   !> The recurrence of harmonics.f90 along one order, from p_mm to the last degree, on a pair of rays.
+   pure subroutine solid_order(steps, m, last, axial, square, diagonal, p)
+      type(recurrence), intent(in) :: steps
+      integer, intent(in) :: m, last
+      real(dp), dimension(2*lanes), intent(in) :: axial, square, diagonal
+      real(dp), intent(out) :: p(2*lanes, m:last)
+      integer :: l, i
+
+      p(:, m) = diagonal
+      if (last > m) p(:, m + 1) = steps%rise(m + 1, m)*axial*diagonal
+      do l = m + 2, last
+         !$omp simd
+         do i = 1, 2*lanes
+            p(i, l) = (steps%rise(l, m)*axial(i))*p(i, l - 1) - (steps%fall(l, m)*square(i))*p(i, l - 2)
+         end do
+      end do
+   end subroutine solid_order
 
    !> The multipoles on a star's own S_e of what the filling leaves out: its matter, and the unfaded rest of its source.
    subroutine own_multipoles(table, r, excision_radius, weights, source, matter, c)

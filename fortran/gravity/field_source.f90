@@ -19,7 +19,8 @@ module cocalf_field_source
       real(dp), allocatable :: synthesis(:, :, :), analysis(:, :, :)  !! (k, phi, field) and (phi, k, source)
    end type harmonics
 contains
-   !> The first fields on the first intervals are kept too, as many as the shape of kept asks for.
+   !> The first fields on the first intervals are kept too, as many as the shape of kept asks for. The potentials and
+   !> the source may have more harmonics than the basis. Those are passed over, and set to zero in the source.
    subroutine field_source(table, basis, series, r, u, slope, source, kept)
       type(couplings), intent(in) :: table
       type(harmonics), intent(in) :: basis
@@ -29,22 +30,26 @@ contains
       real(dp), contiguous, intent(inout) :: source(:, 0:, :, :, :)                 !! modes; that of chi is left
       real(dp), contiguous, intent(out) :: kept(:, :, :, :, :)                      !! at the nodes
       real(dp), allocatable :: modes(:, :, :, :), rings(:, :, :, :)  ! (lanes, l, k, field); rings as in transforms.f90
-      integer :: i, field, first
+      integer :: i, field, first, top, orders
 
+      top = size(basis%polar, 1) - 1
+      orders = size(basis%orders, 1)
       !$omp parallel private(modes, rings, field, first)
-      allocate (modes(lanes, size(u, 2), size(u, 3), n_fields))
-      allocate (rings(2*lanes, size(u, 3), n_fields, size(basis%polar, 2)/2))
+      allocate (modes(lanes, 0:top, orders, n_fields))
+      allocate (rings(2*lanes, orders, n_fields, size(basis%polar, 2)/2))
       !$omp do schedule(dynamic)
       do i = 1, size(r, 2)
          first = merge(at_psi, at_grad_psi, i <= size(kept, 4))  ! the source needs only the shift's derivatives
-         call derive_interval(table, r(:, i), u(:, :, :, :, i), slope(:, :, :, :, i), modes)
+         call derive_interval(table, r(:, i), u(:, :top, :orders, :, i), slope(:, :top, :orders, :, i), modes)
          do field = 1, n_fields
             if (field >= at_shift .and. field < first) cycle
             call to_rings(basis%orders(:, field), basis%polar, modes(:, :, :, field), field, rings)
          end do
          call source_on_rings(basis, series, r(:, i), i, rings, kept)
          do field = 1, n_sources
-            call from_rings(basis%orders(:, field), basis%projector, rings, field, source(:, :, :, field, i))
+            call from_rings(basis%orders(:, field), basis%projector, rings, field, modes(:, :, :, field))
+            source(:, :, :, field, i) = 0
+            source(:lanes, :top, :orders, field, i) = modes(:lanes, :, :, field)
          end do
       end do
       !$omp end parallel

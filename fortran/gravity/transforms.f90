@@ -5,7 +5,7 @@
 !> the first ray of the pair and then on its mirror image.
 module cocalf_transforms
    use cocalf_kinds, only: dp, lanes
-   use cocalf_products, only: multiply
+   use cocalf_products, only: multiply, multiply_pair, together
    implicit none(type, external)
    private
    public :: synthesize, analyse, to_rings, from_rings, turn, put_pair
@@ -74,20 +74,42 @@ contains
       real(dp), contiguous, intent(in) :: polar(0:, :, 0:)
       real(dp), intent(in) :: modes(lanes, 0:ubound(polar, 1), size(orders))
       real(dp), contiguous, intent(inout) :: rings(:, :, :, :)
-      real(dp), dimension(lanes, size(rings, 4)) :: even, odd
-      integer :: k, m, pair
+      real(dp), dimension(lanes, together) :: even, odd
+      real(dp) :: of_even, of_odd
+      integer :: k, m, first, pairs(together), l, next, j, i, top
 
+      top = ubound(polar, 1)
       do k = 1, size(orders)
          m = abs(orders(k))
          if (m > ubound(polar, 3)) then
-            rings(:, k, field, :) = 0
+            rings(:2*lanes, k, field, :) = 0
             cycle
          end if
-         call multiply(2, modes(:, m:, k), polar(m::2, :size(even, 2), m), even)
-         call multiply(2, modes(:, m + 1:, k), polar(m + 1::2, :size(odd, 2), m), odd)
-         do pair = 1, size(even, 2)
-            rings(:lanes, k, field, pair) = even(:, pair) + odd(:, pair)
-            rings(lanes + 1:2*lanes, k, field, pair) = even(:, pair) - odd(:, pair)
+         do first = 1, size(rings, 4), together
+            pairs = min([(first + j, j=0, together - 1)], size(rings, 4))  ! the last may be summed more than once
+            even = 0
+            odd = 0
+            do l = m, top, 2
+               next = min(l + 1, top)
+               !GCC$ unroll 4
+               do j = 1, together
+                  of_even = polar(l, pairs(j), m)
+                  of_odd = merge(polar(next, pairs(j), m), 0.0_dp, l < top)
+                  !$omp simd
+                  do i = 1, lanes
+                     even(i, j) = even(i, j) + modes(i, l, k)*of_even
+                     odd(i, j) = odd(i, j) + modes(i, next, k)*of_odd
+                  end do
+               end do
+            end do
+            !GCC$ unroll 4
+            do j = 1, together
+               !$omp simd
+               do i = 1, lanes
+                  rings(i, k, field, pairs(j)) = even(i, j) + odd(i, j)
+                  rings(lanes + i, k, field, pairs(j)) = even(i, j) - odd(i, j)
+               end do
+            end do
          end do
       end do
    end subroutine to_rings
@@ -98,15 +120,18 @@ contains
       real(dp), contiguous, intent(in) :: polar(:, 0:, 0:), rings(:, :, :, :)
       real(dp), intent(out) :: modes(lanes, 0:ubound(polar, 2), size(orders))
       real(dp) :: folded(lanes, size(rings, 4), 0:1), sums(lanes, size(modes, 2))
-      integer :: k, m, pair, odd, count
+      integer :: k, m, pair, odd, count, i
 
       modes = 0
       do k = 1, size(orders)
          m = abs(orders(k))
          if (m > ubound(polar, 3)) cycle
          do pair = 1, size(folded, 2)
-            folded(:, pair, 0) = rings(:lanes, k, field, pair) + rings(lanes + 1:2*lanes, k, field, pair)
-            folded(:, pair, 1) = rings(:lanes, k, field, pair) - rings(lanes + 1:2*lanes, k, field, pair)
+            !$omp simd
+            do i = 1, lanes
+               folded(i, pair, 0) = rings(i, k, field, pair) + rings(lanes + i, k, field, pair)
+               folded(i, pair, 1) = rings(i, k, field, pair) - rings(lanes + i, k, field, pair)
+            end do
          end do
          do odd = 0, 1
             count = size(modes(:, m + odd::2, k), 2)
@@ -116,27 +141,11 @@ contains
       end do
    end subroutine from_rings
 
-   !> The azimuthal step, to = from matrix, on one pair of cones. Two sums at a time stay in registers.
+   !> The azimuthal step, to = from matrix, on one pair of cones.
    pure subroutine turn(from, matrix, to)
       real(dp), contiguous, intent(in) :: matrix(:, :)
       real(dp), intent(in) :: from(2*lanes, size(matrix, 1))
       real(dp), intent(out) :: to(2*lanes, size(matrix, 2))
-      real(dp) :: first(2*lanes), second(2*lanes)
-      integer :: i, j, next, n
-
-      do j = 1, size(matrix, 2), 2
-         next = min(j + 1, size(matrix, 2))
-         first = 0
-         second = 0
-         do i = 1, size(matrix, 1)
-            !$omp simd
-            do n = 1, 2*lanes
-               first(n) = first(n) + from(n, i)*matrix(i, j)
-               second(n) = second(n) + from(n, i)*matrix(i, next)
-            end do
-         end do
-         to(:, j) = first
-         to(:, next) = second
-      end do
+      call multiply_pair(size(matrix, 1), size(matrix, 1), size(matrix, 2), from, matrix, to)
    end subroutine turn
 end module cocalf_transforms

@@ -312,8 +312,6 @@ def test_the_command_and_the_manual(workspace):
     assert len(run_json("eos")["names"]) == 34
     rho, e, p = columns_of()
     write(workspace, {"eos_sly4.d": FINE["LORENE"]["a.d"], "mine.txt": block(rho / 1.66e15, e / NUCLEAR, p / NUCLEAR)})
-    (workspace / "sfho").mkdir()
-    write(workspace / "sfho", three_dimensional(60))
     stellar_collapse(workspace, hot_table(100, 12, 3)).rename("SFHo.h5")
     lines = "".join(code_blocks("docs/equations-of-state.md", "sh")).splitlines()
     assert lines

@@ -14,7 +14,7 @@ SWAPPED = "--eos sly --mass2 1.2 --mass1 1.7 --spin2 0.1 --spin1 -0.05 --spin-ex
 ONE, TWO = np.array([0.1, 0.05, 0.08]), np.array([-0.04, 0.1, -0.06])  # tilted spins
 POLAR = ("centre", "residual_force")
 VELOCITY = ("linear_momentum",)
-AXIAL = ("spin_rate", "spin_angular_momentum", "chi", "angular_velocity")
+AXIAL = ("spin_rate", "spin_angular_momentum", "chi", "angular_velocity", "angular_momentum_vector")
 
 
 def tilted(first, second, masses=(1.3, 1.6), more=""):
@@ -30,6 +30,10 @@ def transformed(solution, polar, velocity, axial):
     return summary
 
 
+def renumbered(summary):
+    return summary | {"stars": summary["stars"][::-1], "mass_ratio": 1 / summary["mass_ratio"]}
+
+
 def without(summary, *keys):
     """Those that are taken on one ray, which a mirror moves."""
     return summary | {"stars": [{key: star[key] for key in star if key not in keys} for star in summary["stars"]]}
@@ -39,8 +43,7 @@ def test_swapped_stars_mirror_the_result():
     first, second = (solved(line, tolerance=1e-9).summary() for line in (UNEQUAL, SWAPPED))
     for star in (second, *second["stars"]):
         star |= {key: [-value[0], -value[1], value[2]] for key, value in star.items() if np.shape(value) == (3,)}
-    second["stars"].reverse()
-    assert_same(first, second, 1e-6)
+    assert_same(first, renumbered(second), 1e-6)
 
 
 @pytest.mark.parametrize("flow", ["--spin 0.1", "--flow corotating"])
@@ -66,8 +69,7 @@ def test_mirror_images(polar, velocity, axial):
 def test_swapped_tilted_stars_with_infall():
     turn, more = (-1, -1, 1), "--inspiral 1"
     swapped = transformed(tilted(TWO * turn, ONE * turn, (1.6, 1.3), more), turn, turn, turn)
-    swapped["stars"].reverse()
-    assert_same(swapped, tilted(ONE, TWO, more=more).summary(), 1e-6)
+    assert_same(renumbered(swapped), tilted(ONE, TWO, more=more).summary(), 1e-6)
 
 
 def test_a_vanishing_tilt_gives_the_aligned_result():

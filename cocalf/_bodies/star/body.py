@@ -49,7 +49,7 @@ class StarBody:
         self._patch, self._first_guess, self._iteration = patch, layout.first_guess, iteration
         target = Target(None if model.holds_density else model.rest_mass, model.central_enthalpy_excess)
         l_max = min(_flow_l_max(star), layout.flow_l_max)
-        self.fluid = Fluid(model.eos, Interior(grid, patch.angles), target, model.request.spin_exponent, l_max)
+        self.fluid = Fluid(model.eos, Interior(grid, patch.zones.inner), target, model.request.spin_exponent, l_max)
         self.flow_l_max = self.fluid.flow_l_max
         self._steering: Array | None = None
         self._weights = self._residual_weights()
@@ -77,7 +77,7 @@ class StarBody:
             own["current"][...] = matter.current
         if "enthalpy_excess" in own:
             own["enthalpy_excess"][...] = matter.enthalpy_excess
-        field_source[: len(seed.radii), VECTOR:CHI] = seed.field_source()
+        field_source[: len(seed.radii), VECTOR:CHI] = self._patch.angles.padded(seed.field_source())
         return fluid.source(matter, matter.current)
 
     def carry(self, own: OwnState, record: BodyRecord, guess: BodyGuess, grid: Grid, patch: BodyGrid) -> None:
@@ -115,7 +115,8 @@ class StarBody:
             if blend:
                 own["enthalpy_excess"][...] = matter.enthalpy_excess
             current = self._advance_flow(matter, own)
-        return StarStep(self.star, self.fluid, motion, spin_rate, matter, self.fluid.source(matter, current))
+        source = self.fluid.source(matter, current)
+        return StarStep(self.star, self.fluid, motion, spin_rate, matter, source, self._patch.angles)
 
     def _advance_flow(self, matter: Matter, own: OwnState) -> Array:
         """Gives h u_i after the step: the shift must answer it in this iteration."""

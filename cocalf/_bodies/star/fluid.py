@@ -212,6 +212,7 @@ class Fluid:
         frame, state = matter.frame, (matter.enthalpy_excess, matter.lorentz, matter.current, matter.residual_force)
         terms = kernels.balance_terms(self.interior.position, frame.psi, frame.lapse, frame.spin, *state)
         measure = matter.rest_mass_density * self.interior.volume
-        along, across = self.interior.axial_derivative(SCALAR * 2, terms) @ measure
-        force = np.einsum("jn,jn->n", frame.spin, self.interior.axial_derivative(VELOCITY, matter.velocity)) @ measure
+        slopes = self.interior.axial_derivative(SCALAR * 2 + VELOCITY, np.concatenate([terms, matter.velocity]))
+        along, across = slopes[:2] @ measure
+        force = np.einsum("jn,jn->n", frame.spin, slopes[2:]) @ measure
         return float((force - across) / along)

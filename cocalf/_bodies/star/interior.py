@@ -36,6 +36,7 @@ class Interior(Points):
         self.grid, self.angles, self.mirrors = grid, angles, angles.mirrors
         self.edges = np.array(grid.edges[: grid.fluid_intervals + 1])
         self.radii = node_radii(self.edges)
+        self._stretch = (2 / np.diff(self.edges)).reshape(-1, 1, 1, 1, 1)  # d(place in an interval)/dr
         self.shape = (grid.fluid_intervals, len(angles.solid_angle), NODES)
         self.position = (angles.direction[:, None, :, None] * self.radii[:, None]).reshape(3, -1)
         radial_weight = np.diff(self.edges)[:, None] / 2 * interval().weights * self.radii**2
@@ -55,7 +56,7 @@ class Interior(Points):
         """d/dx of each row of smooth values."""
         modes = self.angles.analyse(parities, values)
         slope = (modes.reshape(-1, NODES) @ interval().derivative).reshape(modes.shape)
-        slope *= (2 / np.diff(self.edges)).reshape(-1, 1, 1, 1, 1)
+        slope *= self._stretch
         derivative = kernels.axial_derivative(
             *self.angles.couplings, np.array(parities, np.int32), self.radii, modes, slope
         )

@@ -38,7 +38,8 @@ class StarGuess(PlacedStar):
         corotating = self.model.corotating
         flattening = self.flattening(spinning=not corotating, orbiting=corotating)
         deformed = 4 * self.place.tide + flattening * (1 + corotating / 2) > _DEFORMED
-        return BodyShape(self.place.radius, flattening, 2 if layout.extended_grid else int(deformed), not corotating)
+        room = 2 if layout.extended_grid else int(deformed)
+        return BodyShape(self.place.radius, flattening, room, not corotating, tide=self.place.tide)
 
     def is_identical(self, other: BodyGuess) -> bool:
         if not isinstance(other, StarGuess):

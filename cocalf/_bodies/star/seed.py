@@ -26,7 +26,7 @@ class StarSeed:
     """In the companion's potential, which is taken as uniform."""
 
     def __init__(self, star: PlacedStar, fluid: Fluid, patch: Patch) -> None:
-        self.star, self.fluid, self.angles, place = star, fluid, patch.angles, star.place
+        self.star, self.fluid, self.angles, place = star, fluid, fluid.interior.angles, star.place
         self.radii = patch.radii[: fluid.interior.grid.inner_intervals]
         self.stretch = star.model.radius / place.radius
         spin = star.spin_rate * place.companion_lapse * star.own_rate * place.separation

@@ -7,6 +7,7 @@ from functools import cached_property
 from ..._base.arrays import Array
 from ..._isolated.family import family
 from ..._spacetime.parts import StarRecord
+from ..._spectral.angles import Angles
 from ..place import Place
 from ..protocol import BodyErrors, Ends, Motion, Outline, OwnState
 from . import integrals, surface
@@ -30,6 +31,7 @@ class StarStep:
     spin_rate: Array
     matter: Matter
     source: Array
+    angles: Angles  # of the patch, which may have more than the fluid
 
     @property
     def place(self) -> Place:
@@ -148,5 +150,5 @@ class StarStep:
             spin_rate=self.spin_rate,
             spin_exponent=self.fluid.spin_exponent,
             potential=self.matter.potential,
-            bound=surface.bound(self.fluid.interior, self.matter, self.ends.toward),
+            bound=self.angles.padded(surface.bound(self.fluid.interior, self.matter, self.ends.toward)[..., None])[..., 0],
         )

@@ -88,12 +88,16 @@ reader_module = files('fortran/reader/cocalf_reader_module.f90')
 reader = evaluation + reader_module + files('fortran/reader/cocalf_reader.c')
 reader_args = ['-std=f2018', '-Wall', '-fopenmp-simd']
 faster = []
-if '_core_avx2' in variants
+foreach name, instructions : variants
+  if name == '_core'
+    continue
+  endif
   # The same kernel again, under other names, for cocalf_reader.c to choose at run time.
-  rename = 'import fileinput; print("".join(fileinput.input()).replace("cocalf_", "cocalf_avx2_"))'
-  renamed = custom_target(input: evaluation, output: 'avx2.f90', command: [py, '-c', rename, '@INPUT@'], capture: true)
-  faster = [static_library('reader_avx2', renamed, fortran_args: reader_args + variants['_core_avx2'], pic: true)]
-endif
+  prefix = name.replace('_core', 'cocalf')
+  rename = f'import fileinput; print("".join(fileinput.input()).replace("cocalf_", "@prefix@_"))'
+  renamed = custom_target(input: evaluation, output: prefix + '.f90', command: [py, '-c', rename, '@INPUT@'], capture: true)
+  faster += static_library(prefix, renamed, fortran_args: reader_args + instructions, pic: true)
+endforeach
 static_library(
   'cocalf_reader', reader, link_whole: faster,
   fortran_args: reader_args, c_args: ['-std=c99', '-Wall', '-Wextra', '-DCOCALF_WITH_AVX2=@0@'.format(faster.length())],

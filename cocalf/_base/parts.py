@@ -1,7 +1,6 @@
 """Named arrays that are views of one vector, so that an iteration can mix them as a whole."""
 
 import math
-from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -24,7 +23,3 @@ class Parts:
 
     def with_vector(self, vector: Array) -> Self:
         return type(self)(self.shapes, vector)
-
-    def mixed(self, mixer: Callable[["Parts"], Array]) -> Self:
-        """With the vector that the mixer makes of it. This one is not to be used afterwards."""
-        return self.with_vector(mixer(self))

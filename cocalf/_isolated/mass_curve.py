@@ -111,10 +111,14 @@ class MassCurve:
         low_end, high_end = self._narrowed(quantity, target, ends, excess)
         return find_root(excess, low_end, high_end, 1e-11)
 
-    def _narrowed(self, quantity: str, target: float, ends: list[float], excess: Callable[[float], float]) -> list[float]:
+    def _narrowed(
+        self, quantity: str, target: float, ends: list[float], excess: Callable[[float], float]
+    ) -> list[float]:
         """Ends that lie close round the root, from rough stars, each of which costs a fifth of an exact one."""
         try:
-            rough = find_root(lambda at: self.tov.logarithms(at, _ROUGH)[quantity] - target, ends[0], ends[1], _NEAR / 10)
+            rough = find_root(
+                lambda at: self.tov.logarithms(at, _ROUGH)[quantity] - target, ends[0], ends[1], _NEAR / 10
+            )
         except NoRoot:
             return ends
         near = [max(rough - _NEAR, ends[0]), min(rough + _NEAR, ends[1])]

@@ -1,11 +1,12 @@
 """One iteration of the paper scheme: the metric, then some steps of the fluid, each relaxed by its own xi."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from .._base.arrays import Array
-from .._base.parts import Shapes
+from .._base.parts import Parts, Shapes
 from .._bodies.star.measure import StarSample
 from .._bodies.star.model import StarModel
 from .._request.paper_grid import PaperGrid
@@ -102,6 +103,9 @@ class PaperStep:
 
     def relaxed(self, new: PaperState, old: PaperState, caution: float) -> PaperState:
         return new if caution == 1 else new.with_vector(old.vector + caution * (new.vector - old.vector))
+
+    def mixed(self, state: PaperState, mixer: Callable[[Parts], Array]) -> PaperState:
+        return state.with_vector(mixer(state))
 
     def refresh(self) -> None:
         """Nothing is kept from one iteration to the next."""

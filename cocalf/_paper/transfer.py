@@ -126,4 +126,5 @@ def into_spectral_form(
     metric = gravity.solve(state.sources)
     (fields,) = gravity.field_sources(metric, state.sources, State(state.shapes).sources)
     matter = body.fluid.settle(body.fluid.frame(fields, motion, star.spin_rate), old.constants.euler, potential, None)
-    return state, StepFields(metric, motion, [StarStep(body.star, body.fluid, motion, star.spin_rate, matter, source)])
+    settled = StarStep(body.star, body.fluid, motion, star.spin_rate, matter, source, gravity.angles)
+    return state, StepFields(metric, motion, [settled])

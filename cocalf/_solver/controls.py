@@ -19,6 +19,7 @@ from .problem import Problem
 from .state import State
 
 _HARDLY_MOVES = 5e-3  # a body's distance from the axis, over the separation
+_POINTLIKE = 1e-2  # a star's radius, over that of the other star
 _BESIDE_HORIZONS = 0.3  # the weight of the orbit's residuals, which magnify every error of a horizon's fields
 _KOMAR_STEP = 0.3  # of Omega^2, per miss of the Komar mass over the binding energy
 _AT_REST = 0.02  # of the speed on a circular orbit
@@ -41,6 +42,7 @@ class Controls:
         # A spinning star answers strongly to a change of its speed, so its orbit moves in smaller steps.
         stars = [body for body, grid in zip(problem.bodies, problem.grid.bodies, strict=True) if not grid.is_hollow]
         self._softening = 1 + max((math.hypot(*star.spin_rate) / (2 * star.place.pace) for star in stars), default=0)
+        self._least_radius = _POINTLIKE * max((star.place.radius for star in stars), default=0)
 
     def move_orbit(self, motion: Motion, steps: list[BodyStep], virial: float, new: State) -> list[float]:
         """Set Omega and the axis of the new state, given M_Komar - M_ADM. Gives their scaled residuals."""
@@ -59,13 +61,13 @@ class Controls:
         """Change each Omega^2 a as the force left on that body calls for.
 
         Solving for Omega on frozen fields would fail: frame dragging inside a spinning star cancels the derivative.
-        The force on a body that hardly moves is lost in round-off. That the momentum vanishes is the same condition,
-        and serves a hole too.
+        The force on a body that hardly moves is lost in round-off, and so is that on a neutron star beside a white
+        dwarf. That the momentum vanishes is the same condition, and serves a hole too.
         """
         residuals = []
         for index, (place, step) in enumerate(zip(self.places, steps, strict=True)):
-            moves = place.axis_distance >= _HARDLY_MOVES
-            imbalance = step.imbalance(in_the_mean=self.binary.balance == "mean") if moves else None
+            feels_force = place.axis_distance >= _HARDLY_MOVES and place.radius >= self._least_radius
+            imbalance = step.imbalance(in_the_mean=self.binary.balance == "mean") if feels_force else None
             if imbalance is None:
                 imbalance = (-1) ** index * self._axis_miss(motion, steps).real / (2 * place.axis_distance)
             residuals.append(imbalance)

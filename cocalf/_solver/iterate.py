@@ -1,7 +1,7 @@
 """One run of the iteration, for either scheme: steps, mixed until they settle, or clearly will not."""
 
 import math
-from functools import partial
+from collections.abc import Callable
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -54,6 +54,9 @@ class Stepper(Protocol[S, D]):
 
     def relaxed(self, new: S, old: S, caution: float) -> S:
         """The share of a step that is taken; caution falls from 1 with each restart."""
+
+    def mixed(self, state: S, mixer: Callable[[Parts], Array]) -> S:
+        """After the mixer has seen those of its parts that are slow to settle. The state may be changed in place."""
 
     def refresh(self) -> None:
         """Forget what was kept of earlier iterations."""
@@ -147,8 +150,8 @@ class _Run(Generic[S, D]):
             self.unshaped = False
             self.stepper.refresh()
         following = self.stepper.relaxed(outcome.state, state, self.caution)
-        if self.mixer and not (self.damped_start and self.unshaped):
-            following = following.mixed(partial(self.mixer, residual=outcome.residual, ignored=outcome.ignored))
+        if (mixer := self.mixer) and not (self.damped_start and self.unshaped):
+            following = self.stepper.mixed(following, lambda slow: mixer(slow, outcome.residual, outcome.ignored))
         for name in outcome.held:
             following.parts[name][...] = state.parts[name]
         return following

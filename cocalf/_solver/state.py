@@ -1,7 +1,6 @@
 """Everything that one iteration hands to the next, as named views of one vector, so that it can be mixed as a whole."""
 
-from collections.abc import Callable, Sequence
-from typing import Self
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from .._spectral.gravity import Sources, source_shapes
 from .._spectral.grid import Grid
 
 ORBIT_PARTS = ("accelerations", "axis_offset", "separation")
-SLOW_DEGREES = 8  # of a source. Higher l follow these within a step or two, so they are neither watched nor mixed
 
 
 def state_shapes(grid: Grid, of_bodies: Sequence[Shapes]) -> Shapes:
@@ -51,17 +49,6 @@ class State(Parts):
             if "source" not in name:
                 copy.parts[name][...] = part
         return copy
-
-    def mixed(self, mixer: Callable[[Parts], Array]) -> Self:
-        """In place, and without the high degrees; but a first interval may stand for a horizon, and is mixed whole."""
-        views = {name: part[:, :, :, :SLOW_DEGREES] if "source" in name else part for name, part in self.parts.items()}
-        views |= {f"first{index}": source[0, :, :, SLOW_DEGREES:] for index, source in enumerate(self.sources.bodies)}
-        slow = Parts({name: view.shape for name, view in views.items()}, np.empty(sum(map(np.size, views.values()))))
-        for name, view in views.items():
-            slow.parts[name][...] = view
-        for name, part in slow.with_vector(mixer(slow)).parts.items():
-            views[name][...] = part
-        return self
 
     @property
     def separation(self) -> float:

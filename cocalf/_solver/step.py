@@ -1,11 +1,13 @@
 """One iteration of the spectral scheme: the map whose fixed point is the binary."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array
+from .._base.parts import Parts
 from .._bodies.protocol import BodyStep, Motion, OwnPatch
 from .._request.binary import any_hole
 from .._spectral.gravity import Metric
@@ -13,9 +15,11 @@ from .._spectral.patch import CHI
 from .controls import Controls
 from .iterate import HistoryRow, Opening, Outcome
 from .problem import Problem
-from .state import ORBIT_PARTS, SLOW_DEGREES, State
+from .state import ORBIT_PARTS, State
 
-_WATCHED = np.s_[:, :CHI, :, :SLOW_DEGREES]  # of the modes
+# Higher degrees l of a source follow these within a step or two, so they are neither watched nor mixed.
+_SLOW_DEGREES, _SLOW_OUTSIDE = 8, 4  # within a body's excised sphere, and beyond it
+_WATCHED = np.s_[:, :CHI, :, :_SLOW_DEGREES]
 _GENTLE_SHARE = 0.1  # of the orbit's step, and of its weight in the mixing
 _HORIZONS_SETTLED = 0.03  # until this residual the orbit is held: a hole's momentum and Komar mass mean nothing yet
 _STARS_SETTLED = 1e-7  # likewise, far apart
@@ -100,6 +104,24 @@ class SpectralStep:
             for name in own.keys() & body.self_relaxed:
                 own[name][...] = stepped[name]
         return blended
+
+    def _slow_parts(self, state: State) -> dict[str, Array]:
+        """As views."""
+        parts = state.parts | {"far_source": state.sources.far[:, :, :, :_SLOW_OUTSIDE]}
+        for index, (source, grid) in enumerate(zip(state.sources.bodies, self.problem.grid.bodies, strict=True)):
+            parts[f"horizon{index}"] = source[: grid.is_hollow]
+            parts[f"source{index}"] = source[grid.is_hollow : grid.inner_intervals, :, :, :_SLOW_DEGREES]
+            parts[f"outside{index}"] = source[grid.inner_intervals :, :, :, :_SLOW_OUTSIDE]
+        return parts
+
+    def mixed(self, state: State, mixer: Callable[[Parts], Array]) -> State:
+        views = self._slow_parts(state)
+        slow = Parts({name: view.shape for name, view in views.items()}, np.empty(sum(map(np.size, views.values()))))
+        for name, view in views.items():
+            slow.parts[name][...] = view
+        for name, part in slow.with_vector(mixer(slow)).parts.items():
+            views[name][...] = part
+        return state
 
     def refresh(self) -> None:
         for body in self.problem.bodies:

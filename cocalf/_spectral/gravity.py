@@ -76,7 +76,9 @@ def _zones(grid: Grid, body: BodyGrid) -> Zones:
     if body.is_hollow:
         return Zones(body.inner_intervals, angles(grid.l_max, grid.m_max, grid.mirrors, grid.l_max + 7), outer)
     if body.fluid_l_max:
-        return Zones(body.fluid_intervals, angles(body.fluid_l_max, grid.m_max, grid.mirrors, body.fluid_l_max + 3), outer)
+        return Zones(
+            body.fluid_intervals, angles(body.fluid_l_max, grid.m_max, grid.mirrors, body.fluid_l_max + 3), outer
+        )
     return Zones(body.inner_intervals, angles(grid.l_max, grid.m_max, grid.mirrors), outer)
 
 

@@ -175,4 +175,6 @@ def choose_grid(resolution: Resolution, shapes: list[BodyShape], mirrors: int, m
     )
     # Three doublings, then triplings: beyond the last edge, at r, the angular momentum in the field is off by 4 M/r.
     far_edges = tuple(FAR_PATCH * 2.0 ** min(n, 3) * 3.0 ** max(n - 3, 0) for n in range(resolution.far_intervals + 1))
-    return Grid(l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges, max(m_max - 2, resolution.m_max))
+    return Grid(
+        l_max, m_max, max(resolution.far_l_max, m_max), mirrors, stars, far_edges, max(m_max - 2, resolution.m_max)
+    )

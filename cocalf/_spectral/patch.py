@@ -154,7 +154,14 @@ class Patch:
         return coefficients
 
     def add_harmonic(
-        self, potentials: Potentials, coefficients: Array, radius: float, *, from_inside: bool, first: int = 0, end: int | None = None
+        self,
+        potentials: Potentials,
+        coefficients: Array,
+        radius: float,
+        *,
+        from_inside: bool,
+        first: int = 0,
+        end: int | None = None,
     ) -> None:
         """Add c_lm (R/r)^(l+1) if it comes from inside, else c_lm (r/R)^l, on the intervals from `first` to `end`."""
         flat = coefficients.reshape(-1, coefficients.shape[-1])

@@ -6,8 +6,8 @@ module reader_calls
    public
 contains
    subroutine evaluate(integers, reals, points, values, sound, ni, nr, n)
-      use cocalf_layout, only: layout, read_layout
-      use cocalf_evaluation, only: evaluate_point
+      use cocalf_layout, only: layout, read_layout, most_points
+      use cocalf_evaluation, only: evaluate_points
       !f2py threadsafe
       !f2py intent(cache) :: values
       !f2py intent(hide) :: ni, nr, n
@@ -22,15 +22,15 @@ contains
       sound = plan%sound
       if (.not. sound) return
       ! A point's cost depends on its patches and its matter, so threads take short runs of points as they come free.
-      !$omp parallel do schedule(dynamic, 256) if(n > 256)
-      do i = 1, n
-         call evaluate_point(plan, integers, reals, points(:, i), values(:, i))
+      !$omp parallel do schedule(dynamic) if(n > most_points)
+      do i = 1, n, most_points
+         call evaluate_points(plan, integers, reals, min(most_points, n - i + 1), points(:, i:), values(:, i:))
       end do
    end subroutine evaluate
 
    !> For a layout that `evaluate` has found sound.
    subroutine gauge_rates(integers, reals, points, rates, ni, nr, n)
-      use cocalf_layout, only: layout, read_layout
+      use cocalf_layout, only: layout, read_layout, most_points
       use cocalf_gauge_rates, only: kernel => gauge_rates
       !f2py threadsafe
       !f2py intent(hide) :: ni, nr, n
@@ -42,9 +42,9 @@ contains
       integer :: i
       plan = read_layout(ni, integers, nr)
       if (.not. plan%sound) return
-      !$omp parallel do schedule(dynamic, 256) if(n > 256)
-      do i = 1, n
-         call kernel(plan, integers, reals, points(:, i), rates(:, i))
+      !$omp parallel do schedule(dynamic) if(n > most_points)
+      do i = 1, n, most_points
+         call kernel(plan, integers, reals, min(most_points, n - i + 1), points(:, i:), rates(:, i:))
       end do
    end subroutine gauge_rates
 

@@ -22,7 +22,7 @@ enum {
     KERNEL_VALUES = COCALF_N_FIELDS + 1, /* n_values of layout.f90: the fields, and then psi */
     ALL_FIELDS = COCALF_DT_SHIFT_Z + 1,
     RATES = ALL_FIELDS - COCALF_DT_LAPSE,
-    BATCH = 64,                          /* points in one call of the kernel; their values lie on the stack */
+    BATCH = 512,                         /* most_points of layout.f90; their values lie on the stack */
     FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW
 };
 #define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
@@ -41,7 +41,8 @@ typedef struct {
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
 typedef void evaluation(int n_integers, const int *integers, int n_reals, const double *reals, int n, const double *x,
                         const double *y, const double *z, double *values);
-evaluation cocalf_kernel_evaluate, cocalf_avx2_kernel_evaluate, cocalf_kernel_rates, cocalf_avx2_kernel_rates;
+evaluation cocalf_kernel_evaluate, cocalf_avx2_kernel_evaluate, cocalf_avx512_kernel_evaluate;
+evaluation cocalf_kernel_rates, cocalf_avx2_kernel_rates, cocalf_avx512_kernel_rates;
 int cocalf_kernel_fractions(int n_integers, const int *integers, int n_reals, const double *reals, int n,
                             const double *density, double *fraction);
 int cocalf_kernel_eos(int n_integers, const int *integers, int n_reals, const double *reals, int n,
@@ -54,13 +55,15 @@ struct cocalf_data {
     char *text;    /* the name of the equation of state, then those of the scalars, each ending in a zero */
 };
 
-/* The installed library holds the kernel twice. A build from the sources has it once, with its builder's own flags. */
+/* The installed library holds the kernel three times. A build from the sources has it once, with its own flags. */
 typedef struct {
     evaluation *values, *rates;
 } kernel;
 
 static kernel fastest_kernel(void) {
 #if defined COCALF_WITH_AVX2 && COCALF_WITH_AVX2
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq"))
+        return (kernel){cocalf_avx512_kernel_evaluate, cocalf_avx512_kernel_rates};
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return (kernel){cocalf_avx2_kernel_evaluate, cocalf_avx2_kernel_rates};
 #endif

@@ -6,45 +6,136 @@ module cocalf_evaluation
    use, intrinsic :: iso_c_binding, only: c_int, c_double
    use cocalf_kinds, only: dp, at_psi, at_lapse_psi, at_shift, plus_xx, plus_yy, plus_yz, plus_zz
    use cocalf_eos, only: piece_size, at_density, internal_energy
-   use cocalf_layout, only: layout, matter_layout, read_layout, n_tabulated, at_tabulated_shear, &
-                            at_scale, at_axis, at_pieces, at_excision_radius, &
+   use cocalf_layout, only: layout, matter_layout, read_layout, most_points, n_tabulated, &
+                            at_tabulated_shear, at_scale, at_axis, at_pieces, at_excision_radius, &
                             n_values, value_lapse, value_shift, value_metric, value_curvature, value_density, &
                             value_velocity, value_psi
    use cocalf_point_metric, only: star_metric, far_metric
    use cocalf_point_matter, only: point_matter, to_own_baryon_mass, electron_fraction
    implicit none(type, external)
    private
-   public :: evaluate_point, kernel_accepts, kernel_evaluate, kernel_fractions, kernel_eos
+   public :: evaluate_points, kernel_accepts, kernel_evaluate, kernel_fractions, kernel_eos
 
    real(dp), parameter :: blend_start = 2, blend_end = 3  !! of the asymptotic patch, in separations from the midpoint
    real(dp), parameter, public :: flat = 1e40_dp          !! beyond this nothing differs from flat space but underflows
+   integer, parameter :: far = 3                          !! the place of its share, after those of the stars
+   real(dp), parameter :: midpoint(3) = [0.5_dp, 0.0_dp, 0.0_dp]
    !> Star 2's patch is turned by pi about z. These are the signs that this gives a vector, and the tabulated fields.
    real(dp), parameter :: half_turn(3) = [-1, -1, 1]
    real(dp), parameter :: turned_fields(n_tabulated) = [1, 1, -1, -1, 1, 1, 1, -1, 1, -1]
 contains
-   pure recursive subroutine evaluate_point(plan, integers, reals, point, values)
+   !> At up to most_points points.
+   pure recursive subroutine evaluate_points(plan, integers, reals, n, points, values)
       type(layout), intent(in) :: plan
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
-      real(dp), intent(in) :: point(3)
-      real(dp), intent(out) :: values(n_values)
-      real(dp) :: x(3), middle(3), f(n_tabulated), part(n_tabulated), far_share
+      integer, intent(in) :: n
+      real(dp), intent(in) :: points(3, n)
+      real(dp), intent(out) :: values(n_values, n)
+      real(dp) :: shares(3, most_points)  ! of each star's patch, and of the asymptotic one
+      integer :: i, star
 
       values = 0
-      f = 0
-      if (maxval(abs(point)) < flat*reals(at_scale)) then
-         x = point/reals(at_scale) + [reals(at_axis), reals(at_axis + 1), 0.0_dp]  ! from the centre of star 1
-         middle = x - [0.5_dp, 0.0_dp, 0.0_dp]
-         far_share = smooth_step(sqrt(sum(middle**2)), blend_start, blend_end)
-         if (far_share < 1) then
-            call near_stars(plan, integers, reals, x, point/reals(at_scale), f, &
-                            values(value_density:value_velocity + 2))
-         end if
-         if (far_share > 0) then
-            call far_metric(plan%far, reals, middle, part)
-            f = f + far_share*(part - f)
-         end if
-      end if
+      do i = 1, n
+         shares(:, i) = shares_at(plan, reals, points(:, i))
+      end do
+      do star = 1, 2
+         call add_star(plan, star, integers, reals, n, points, shares, values)
+      end do
+      call add_far(plan, reals, n, points, shares, values)
+      do i = 1, n
+         call to_metric(reals(at_scale), values(:, i))
+      end do
+   end subroutine evaluate_points
+
+   !> In separations.
+   pure recursive function from_first_star(reals, point) result(x)
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: point(3)
+      real(dp) :: x(3)
+      x = point/reals(at_scale) + [reals(at_axis), reals(at_axis + 1), 0.0_dp]
+   end function from_first_star
+
+   pure recursive function shares_at(plan, reals, point) result(shares)
+      type(layout), intent(in) :: plan
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: point(3)
+      real(dp) :: shares(3), x(3), second
+
+      shares = 0
+      if (.not. maxval(abs(point)) < flat*reals(at_scale)) return
+      x = from_first_star(reals, point)
+      second = smooth_step(x(1), reals(plan%stars(1)%star + at_excision_radius), &
+                           1 - reals(plan%stars(2)%star + at_excision_radius))
+      shares(far) = smooth_step(sqrt(sum((x - midpoint)**2)), blend_start, blend_end)
+      shares(:2) = (1 - shares(far))*[1 - second, second]
+   end function shares_at
+
+   !> Its share of the tabulated fields, which wait in the first places of the values, and its matter.
+   pure recursive subroutine add_star(plan, star, integers, reals, n, points, shares, values)
+      type(layout), intent(in) :: plan
+      integer, intent(in) :: star, n
+      integer, contiguous, intent(in) :: integers(:)
+      real(dp), contiguous, intent(in) :: reals(:)
+      real(dp), intent(in) :: points(3, n), shares(3, n)
+      real(dp), intent(inout) :: values(n_values, n)
+      real(dp) :: own(3, most_points), part(n_tabulated, most_points), enthalpy_excess(most_points), turn(3), psi(1)
+      logical :: in_star(most_points)
+      integer :: chosen(most_points), count, i, j
+
+      turn = merge(1.0_dp, half_turn, star == 1)
+      count = 0
+      do i = 1, n
+         if (.not. shares(star, i) > 0) cycle
+         count = count + 1
+         chosen(count) = i
+         own(:, count) = (from_first_star(reals, points(:, i)) - [star - 1, 0, 0])*turn
+      end do
+      call star_metric(plan%stars(star), reals, count, own, reals(plan%stars(3 - star)%star + at_excision_radius), &
+                       part, in_star, enthalpy_excess)
+      do j = 1, count
+         i = chosen(j)
+         values(:n_tabulated, i) = values(:n_tabulated, i) &
+                                   + shares(star, i)*part(:, j)*merge(1.0_dp, turned_fields, star == 1)
+         if (.not. (in_star(j) .and. plan%stars(star)%matter%n_pieces > 0)) cycle
+         psi = 1 + part(at_psi, j)
+         call point_matter(plan, plan%stars(star), integers, reals, own(:, j), points(:, i)/reals(at_scale)*turn, psi, &
+                           (1 + part(at_lapse_psi, j))/psi, part(at_shift:at_shift + 2, j), enthalpy_excess(j), &
+                           values(value_density:value_velocity + 2, i))
+         values(value_velocity:value_velocity + 2, i) = values(value_velocity:value_velocity + 2, i)*turn
+      end do
+   end subroutine add_star
+
+   pure recursive subroutine add_far(plan, reals, n, points, shares, values)
+      type(layout), intent(in) :: plan
+      real(dp), contiguous, intent(in) :: reals(:)
+      integer, intent(in) :: n
+      real(dp), intent(in) :: points(3, n), shares(3, n)
+      real(dp), intent(inout) :: values(n_values, n)
+      real(dp) :: own(3, most_points), part(n_tabulated, most_points)
+      integer :: chosen(most_points), count, i, j
+
+      count = 0
+      do i = 1, n
+         if (.not. shares(far, i) > 0) cycle
+         count = count + 1
+         chosen(count) = i
+         own(:, count) = from_first_star(reals, points(:, i)) - midpoint
+      end do
+      call far_metric(plan%far, reals, count, own, part)
+      do j = 1, count
+         values(:n_tabulated, chosen(j)) = values(:n_tabulated, chosen(j)) + shares(far, chosen(j))*part(:, j)
+      end do
+   end subroutine add_far
+
+   !> From the tabulated fields in the first places to alpha, beta, gamma_ij, K_ij and psi.
+   pure recursive subroutine to_metric(scale, values)
+      real(dp), intent(in) :: scale
+      real(dp), intent(inout) :: values(n_values)
+      real(dp) :: f(n_tabulated)
+
+      f = values(:n_tabulated)
+      values(:n_tabulated) = 0
       associate (psi => values(value_psi), lapse => values(value_lapse), psi4 => values(value_metric + plus_xx))
          psi = 1 + f(at_psi)
          lapse = (1 + f(at_lapse_psi))/psi
@@ -53,41 +144,10 @@ contains
          values(value_metric + plus_yy) = psi4
          values(value_metric + plus_zz) = psi4
          ! K_ij = psi^4 (L beta)_ij/(2 alpha), which has no trace.
-         values(value_curvature:value_curvature + plus_yz) = psi4/(2*lapse*reals(at_scale))*f(at_tabulated_shear:)
+         values(value_curvature:value_curvature + plus_yz) = psi4/(2*lapse*scale)*f(at_tabulated_shear:)
          values(value_curvature + plus_zz) = -values(value_curvature + plus_xx) - values(value_curvature + plus_yy)
       end associate
-   end subroutine evaluate_point
-
-   !> The tabulated fields and the matter from the two stars' patches. x is counted from star 1, the arm from the axis.
-   pure recursive subroutine near_stars(plan, integers, reals, x, arm, f, matter)
-      type(layout), intent(in) :: plan
-      integer, contiguous, intent(in) :: integers(:)
-      real(dp), contiguous, intent(in) :: reals(:)
-      real(dp), intent(in) :: x(3), arm(3)
-      real(dp), intent(out) :: f(n_tabulated)
-      real(dp), intent(inout) :: matter(value_density:value_velocity + 2)
-      real(dp) :: excision_radii(2), shares(2), own(3), turn(3), part(n_tabulated), enthalpy_excess, psi(1)
-      logical :: in_star
-      integer :: star
-
-      excision_radii = [reals(plan%stars(1)%star + at_excision_radius), reals(plan%stars(2)%star + at_excision_radius)]
-      shares(2) = smooth_step(x(1), excision_radii(1), 1 - excision_radii(2))
-      shares(1) = 1 - shares(2)
-      f = 0
-      do star = 1, 2
-         if (.not. shares(star) > 0) cycle
-         turn = merge(1.0_dp, half_turn, star == 1)
-         own = (x - [star - 1, 0, 0])*turn
-         call star_metric(plan%stars(star), reals, own, excision_radii(3 - star), part, in_star, enthalpy_excess)
-         f = f + shares(star)*part*merge(1.0_dp, turned_fields, star == 1)
-         if (in_star .and. plan%stars(star)%matter%n_pieces > 0) then
-            psi = 1 + part(at_psi)
-            call point_matter(plan, plan%stars(star), integers, reals, own, arm*turn, psi, &
-                              (1 + part(at_lapse_psi))/psi, part(at_shift:at_shift + 2), enthalpy_excess, matter)
-            matter(value_velocity:) = matter(value_velocity:)*turn
-         end if
-      end do
-   end subroutine near_stars
+   end subroutine to_metric
 
    !> From 0 to 1, by the lowest polynomial whose first two derivatives vanish at both ends.
    pure real(dp) function smooth_step(x, from, to)
@@ -106,7 +166,7 @@ contains
       kernel_accepts = merge(1, 0, plan%sound)
    end function kernel_accepts
 
-   !> For C, on arrays that were accepted.
+   !> For C, on arrays that were accepted, and at up to most_points points.
    recursive subroutine kernel_evaluate(n_integers, integers, n_reals, reals, n, x, y, z, values) &
       bind(c, name="cocalf_kernel_evaluate")
       integer(c_int), value :: n_integers, n_reals, n
@@ -114,12 +174,13 @@ contains
       real(c_double), intent(in) :: reals(n_reals), x(n), y(n), z(n)
       real(c_double), intent(out) :: values(n_values, n)
       type(layout) :: plan
-      integer :: i
+      real(dp) :: points(3, most_points)
 
       plan = read_layout(n_integers, integers, n_reals)
-      do i = 1, n
-         call evaluate_point(plan, integers, reals, [x(i), y(i), z(i)], values(:, i))
-      end do
+      points(1, :n) = x
+      points(2, :n) = y
+      points(3, :n) = z
+      call evaluate_points(plan, integers, reals, n, points, values)
    end subroutine kernel_evaluate
 
    !> For C: Y_e at n densities. The result is 0 if there is none.

@@ -8,8 +8,8 @@ module cocalf_gauge_rates
    use, intrinsic :: iso_c_binding, only: c_int, c_double
    use cocalf_kinds, only: dp
    use cocalf_layout, only: layout, read_layout, at_scale, at_omega, at_radius, n_values, value_lapse, value_shift, &
-                            n_rates, rate_lapse, rate_shift
-   use cocalf_evaluation, only: evaluate_point, flat
+                            most_points, n_rates, rate_lapse, rate_shift
+   use cocalf_evaluation, only: evaluate_points, flat
    implicit none(type, external)
    private
    public :: gauge_rates, kernel_rates
@@ -23,26 +23,36 @@ contains
       turned = [cos(angle)*vector(1) - sin(angle)*vector(2), sin(angle)*vector(1) + cos(angle)*vector(2), vector(3)]
    end function turned
 
-   pure recursive subroutine gauge_rates(plan, integers, reals, point, rates)
+   pure recursive subroutine gauge_rates(plan, integers, reals, n, points, rates)
       type(layout), intent(in) :: plan
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
-      real(dp), intent(in) :: point(3)
-      real(dp), intent(out) :: rates(n_rates)
-      real(dp) :: ahead(n_values), behind(n_values), angle, factor
+      integer, intent(in) :: n
+      real(dp), intent(in) :: points(3, n)
+      real(dp), intent(out) :: rates(n_rates, n)
+      integer, parameter :: ahead = 1, behind = 2, at_once = most_points/4  ! which keeps the stack small
+      real(dp) :: moved(3, ahead:behind, at_once), values(n_values, ahead:behind, at_once), point(3), angle, factor
+      integer :: first, count, i
 
-      rates = 0
-      if (.not. maxval(abs(point)) < flat*reals(at_scale)) return
       angle = nudge*min(reals(plan%stars(1)%star + at_radius), reals(plan%stars(2)%star + at_radius))
-      call evaluate_point(plan, integers, reals, turned(point, angle), ahead)
-      call evaluate_point(plan, integers, reals, turned(point, -angle), behind)
       factor = -reals(at_omega)/(reals(at_scale)*2*angle)
-      rates(rate_lapse) = factor*(ahead(value_lapse) - behind(value_lapse))
-      rates(rate_shift:) = factor*(turned(ahead(value_shift:value_shift + 2), -angle) &
-                                   - turned(behind(value_shift:value_shift + 2), angle))
+      do first = 0, n - 1, at_once
+         count = min(at_once, n - first)
+         do i = 1, count
+            point = min(max(points(:, first + i), -2*flat*reals(at_scale)), 2*flat*reals(at_scale))  ! lest it overflow
+            moved(:, ahead, i) = turned(point, angle)
+            moved(:, behind, i) = turned(point, -angle)
+         end do
+         call evaluate_points(plan, integers, reals, 2*count, moved, values)
+         do i = 1, count
+            rates(rate_lapse, first + i) = factor*(values(value_lapse, ahead, i) - values(value_lapse, behind, i))
+            rates(rate_shift:, first + i) = factor*(turned(values(value_shift:value_shift + 2, ahead, i), -angle) &
+                                                    - turned(values(value_shift:value_shift + 2, behind, i), angle))
+         end do
+      end do
    end subroutine gauge_rates
 
-   !> For C, on arrays that were accepted.
+   !> For C, on arrays that were accepted, and at up to most_points points.
    recursive subroutine kernel_rates(n_integers, integers, n_reals, reals, n, x, y, z, rates) &
       bind(c, name="cocalf_kernel_rates")
       integer(c_int), value :: n_integers, n_reals, n
@@ -50,11 +60,12 @@ contains
       real(c_double), intent(in) :: reals(n_reals), x(n), y(n), z(n)
       real(c_double), intent(out) :: rates(n_rates, n)
       type(layout) :: plan
-      integer :: i
+      real(dp) :: points(3, most_points)
 
       plan = read_layout(n_integers, integers, n_reals)
-      do i = 1, n
-         call gauge_rates(plan, integers, reals, [x(i), y(i), z(i)], rates(:, i))
-      end do
+      points(1, :n) = x
+      points(2, :n) = y
+      points(3, :n) = z
+      call gauge_rates(plan, integers, reals, n, points, rates)
    end subroutine kernel_rates
 end module cocalf_gauge_rates

@@ -16,7 +16,7 @@ module cocalf_layout
    use cocalf_eos, only: piece_size
    implicit none(type, external)
    private
-   public :: layout, patch_layout, matter_layout, shells_layout, harmonics_layout, read_layout, parity_of
+   public :: layout, patch_layout, matter_layout, shells_layout, harmonics_layout, read_layout
 
    !> The values at a point: alpha, beta^i, gamma_ij, K_ij, rho, epsilon, p and v^i as in cocalf_reader.h, and then psi.
    !> A vector takes three places, and a tensor the six from plus_xx to plus_zz.
@@ -29,7 +29,7 @@ module cocalf_layout
 
    !> The largest l, |m| and power in a term of Phi. They size the work arrays, which lie on the caller's stack.
    integer, parameter, public :: most_l = 63, most_m = 31, most_degree = 31
-   integer, parameter, public :: most_modes = (2*most_m + 1)*(most_l + 1) - most_m*(most_m + 1)
+   integer, parameter, public :: most_points = 512  !! of one call; BATCH of cocalf_reader.c is the same
    !> Bounds on the other counts, which keep every place within a 32-bit integer. Electron fractions count as rows.
    integer, parameter :: most_rows = 10000000, most_intervals = 99, most_terms = 9999
    !> Chebyshev polynomials on each interval: enough for its eight nodes, and a value and a slope at each edge.
@@ -85,6 +85,7 @@ module cocalf_layout
       integer :: recurrence = 0  !! the place of the factors of harmonics.f90, (0:m_max, rise or fall, 0:l_max)
       integer :: modes(0:3) = 0  !! how many a field of each parity has
       integer :: row = 0         !! how many the tabulated fields have together
+      integer :: parity(-most_m:most_m) = 0  !! of each order
    end type harmonics_layout
 
    !> A star's shells r(xi, theta, phi), which take the place of its patch's table within the last, a sphere.
@@ -143,6 +144,7 @@ contains
       self = harmonics_layout(l_max, m_max, mirrors, recurrence)
       do m = -m_max, m_max
          parity = iand(parity_of(m), mirrors)  ! only the bits that a mirror tells apart count
+         self%parity(m) = parity
          self%modes(parity) = self%modes(parity) + l_max + 1 - abs(m)
       end do
       do field = 1, n_tabulated

@@ -1,118 +1,177 @@
-!> Sums of modes at one point: the harmonics, the Chebyshev polynomials, and their products with a table.
+!> Sums of modes at a few points at once: one point in each lane of a vector, so that a coefficient is read once for
+!> all of them. No lane sees another, so the value at a point does not depend on its company.
 module cocalf_point_modes
-   use cocalf_kinds, only: dp, pi
-   use cocalf_layout, only: harmonics_layout, parity_of, most_l, most_m, most_modes, n_radial, n_tabulated, &
-                            tabulated_parity
+   use, intrinsic :: iso_fortran_env, only: compiler_options
+   use cocalf_kinds, only: dp, pi, lanes
+   use cocalf_layout, only: harmonics_layout, most_l, most_m, n_radial, n_tabulated, tabulated_parity
    implicit none(type, external)
    private
-   public :: harmonics, chebyshev, add_fields, radial_series, dot
+   public :: harmonic_values, harmonics, chebyshev, add_fields, radial_series, angular_sums, next_batch
+
+   integer, parameter, public :: n_sums = 6  !! of `angular_sums`, which is enough to keep the adders busy
+   !> Chebyshev coefficients that are summed at once: as many as the vector registers hold.
+   integer, parameter :: together = merge(n_radial, n_radial/2, index(compiler_options(), "avx512") > 0)
+
+   !> factor |x|^l Y_lm = wave(m) polar(l, |m|)
+   type :: harmonic_values
+      real(dp) :: polar(lanes, -1:most_l, 0:most_m), wave(lanes, -most_m:most_m)
+   end type harmonic_values
 contains
-   !> factor |x|^l Y_lm for each parity, in the order of a field's modes.
+   !> The next points that share a key, which is then struck out. The last one fills the lanes that are left.
+   pure recursive subroutine next_batch(n, keys, first, batch, count, key)
+      integer, intent(in) :: n
+      integer, intent(inout) :: keys(n)  !! negative for a point that is done
+      integer, intent(inout) :: first    !! all before it are done
+      integer, intent(out) :: batch(lanes), count, key
+      integer :: i
+
+      count = 0
+      key = -1
+      do i = first, n
+         if (keys(i) < 0 .or. (count > 0 .and. keys(i) /= key)) cycle
+         if (count == 0) first = i
+         key = keys(i)
+         keys(i) = -1
+         count = count + 1
+         batch(count:) = i
+         if (count == lanes) return
+      end do
+   end subroutine next_batch
+
    pure recursive subroutine harmonics(basis, reals, x, factor, y)
       type(harmonics_layout), intent(in) :: basis
       real(dp), contiguous, intent(in) :: reals(:)
-      real(dp), intent(in) :: x(3), factor
-      real(dp), intent(out) :: y(most_modes, 0:3)
-      real(dp) :: p(0:most_m, -1:most_l), wave(-most_m:most_m)
-      integer :: m, parity, n(0:3), l
+      real(dp), intent(in) :: x(lanes, 3), factor(lanes)
+      type(harmonic_values), intent(out) :: y
+      real(dp) :: square(lanes)
+      integer :: m
 
-      call polar_part(basis%m_max, basis%l_max, reals(basis%recurrence:), x(1), sum(x**2), p)
-      wave(0) = factor/sqrt(pi)  ! then Re (y + i z)^m, and Im (y + i z)^m at -m
-      wave(1) = wave(0)*x(2)
-      wave(-1) = wave(0)*x(3)
+      square = x(:, 1)**2 + x(:, 2)**2 + x(:, 3)**2
+      call polar_part(basis%m_max, basis%l_max, reals(basis%recurrence:), x(:, 1), square, y%polar)
+      y%wave(:, 0) = factor/sqrt(pi)  ! then Re (y + i z)^m, and Im (y + i z)^m at -m
+      y%wave(:, 1) = y%wave(:, 0)*x(:, 2)
+      y%wave(:, -1) = y%wave(:, 0)*x(:, 3)
       do m = 2, basis%m_max
-         wave(m) = wave(m - 1)*x(2) - wave(1 - m)*x(3)
-         wave(-m) = wave(m - 1)*x(3) + wave(1 - m)*x(2)
+         y%wave(:, m) = y%wave(:, m - 1)*x(:, 2) - y%wave(:, 1 - m)*x(:, 3)
+         y%wave(:, -m) = y%wave(:, m - 1)*x(:, 3) + y%wave(:, 1 - m)*x(:, 2)
       end do
-      wave(0) = wave(0)*sqrt(0.5_dp)
-      n = 0
-      do m = -basis%m_max, basis%m_max
-         parity = iand(parity_of(m), basis%mirrors)
-         do l = abs(m), basis%l_max
-            y(n(parity) + l - abs(m) + 1, parity) = wave(m)*p(abs(m), l)
-         end do
-         n(parity) = n(parity) + basis%l_max + 1 - abs(m)
-      end do
+      y%wave(:, 0) = y%wave(:, 0)*sqrt(0.5_dp)
    end subroutine harmonics
 
    !> |x|^l P_lm/(y^2 + z^2)^(m/2), a polynomial, by the recurrence of common/harmonics.f90.
    pure recursive subroutine polar_part(m_max, l_max, steps, axial, square, p)
       integer, intent(in) :: m_max, l_max
       integer, parameter :: rise = 1, fall = 2
-      real(dp), intent(in) :: steps(0:m_max, rise:fall, 0:l_max), axial, square
-      real(dp), intent(out) :: p(0:most_m, -1:most_l)
+      real(dp), intent(in) :: steps(0:m_max, rise:fall, 0:l_max), axial(lanes), square(lanes)
+      real(dp), intent(out) :: p(lanes, -1:most_l, 0:most_m)
       real(dp) :: diagonal
-      integer :: l, m
+      integer :: l, m, i
 
-      diagonal = steps(0, rise, 0)
-      p(:m_max, -1:0) = 0
-      p(0, 0) = diagonal
+      diagonal = 1
+      do m = 0, m_max
+         diagonal = diagonal*steps(m, rise, m)
+         p(:, m - 1, m) = 0
+         p(:, m, m) = diagonal
+      end do
       do l = 1, l_max
-         do m = 0, m_max, 2  ! m_max is odd
-            p(m:m + 1, l) = steps(m:m + 1, rise, l)*axial*p(m:m + 1, l - 1) &
-                            - steps(m:m + 1, fall, l)*square*p(m:m + 1, l - 2)
+         do m = 0, min(l - 1, m_max)
+            !$omp simd
+            do i = 1, lanes
+               p(i, l, m) = steps(m, rise, l)*axial(i)*p(i, l - 1, m) - steps(m, fall, l)*square(i)*p(i, l - 2, m)
+            end do
          end do
-         if (l <= m_max) then
-            diagonal = diagonal*steps(l, rise, l)
-            p(l, l) = diagonal
-         end if
       end do
    end subroutine polar_part
 
    pure function chebyshev(x) result(t)
-      real(dp), intent(in) :: x
-      real(dp) :: t(n_radial)
+      real(dp), intent(in) :: x(lanes)
+      real(dp) :: t(lanes, n_radial)
       integer :: n
 
-      t(1) = 1
-      t(2) = x
+      t(:, 1) = 1
+      t(:, 2) = x
       do n = 3, n_radial
-         t(n) = 2*x*t(n - 1) - t(n - 2)
+         t(:, n) = 2*x*t(:, n - 1) - t(:, n - 2)
       end do
    end function chebyshev
 
    !> The tabulated fields, from one interval of a table.
    pure recursive subroutine add_fields(basis, table, y, radial, fields)
       type(harmonics_layout), intent(in) :: basis
-      real(dp), intent(in) :: table(n_radial, basis%row), y(most_modes, 0:3), radial(n_radial)
-      real(dp), intent(inout) :: fields(n_tabulated)
-      integer :: field, first, parity
+      real(dp), intent(in) :: table(n_radial, basis%row), radial(lanes, n_radial)
+      type(harmonic_values), intent(in) :: y
+      real(dp), intent(inout) :: fields(lanes, n_tabulated)
+      real(dp) :: series(lanes, n_radial)
+      integer :: field, first, parity, n
 
       first = 1
       do field = 1, n_tabulated
          parity = iand(tabulated_parity(field), basis%mirrors)
-         fields(field) = fields(field) + sum(radial*radial_series(basis%modes(parity), table(:, first:), y(:, parity)))
+         call radial_series(basis, parity, table(:, first:), y, series)
+         do n = 1, n_radial
+            fields(:, field) = fields(:, field) + radial(:, n)*series(:, n)
+         end do
          first = first + basis%modes(parity)
       end do
    end subroutine add_fields
 
-   !> sum_n table(:, n) y(n), a field's series along one ray. Most of the time of an evaluation goes here.
-   pure recursive function radial_series(n, table, y) result(sums)
-      integer, intent(in) :: n
-      real(dp), intent(in) :: table(n_radial, n), y(n)
-      real(dp) :: sums(n_radial)
-      integer :: i, j
+   !> A field's Chebyshev series along each point's ray. Most of the time of an evaluation goes here.
+   pure recursive subroutine radial_series(basis, parity, table, y, series)
+      type(harmonics_layout), intent(in) :: basis
+      integer, intent(in) :: parity
+      real(dp), intent(in) :: table(together, n_radial/together, basis%modes(parity))
+      type(harmonic_values), intent(in) :: y
+      real(dp), intent(out) :: series(lanes, together, n_radial/together)
+      real(dp) :: sums(lanes, together), harmonic(lanes)
+      integer :: part, mode, m, l, n, i
+
+      do part = 1, n_radial/together
+         sums = 0
+         mode = 0
+         do m = -basis%m_max, basis%m_max
+            if (basis%parity(m) /= parity) cycle
+            do l = abs(m), basis%l_max
+               mode = mode + 1
+               harmonic = y%wave(:, m)*y%polar(:, l, abs(m))
+               !GCC$ unroll 12
+               do n = 1, together
+                  !$omp simd
+                  do i = 1, lanes
+                     sums(i, n) = sums(i, n) + table(n, part, mode)*harmonic(i)
+                  end do
+               end do
+            end do
+         end do
+         series(:, :, part) = sums
+      end do
+   end subroutine radial_series
+
+   !> Several sums of the modes of one parity, each with one coefficient a mode, from these places among the reals.
+   pure recursive subroutine angular_sums(basis, parity, reals, places, y, totals)
+      type(harmonics_layout), intent(in) :: basis
+      integer, intent(in) :: parity, places(n_sums)
+      real(dp), contiguous, intent(in) :: reals(:)
+      type(harmonic_values), intent(in) :: y
+      real(dp), intent(out) :: totals(lanes, n_sums)
+      real(dp) :: sums(lanes, n_sums), harmonic(lanes)
+      integer :: mode, m, l, n, i
 
       sums = 0
-      if (mod(n, 2) == 1) sums = table(:, n)*y(n)
-      do i = 1, n - 1, 2
-         !$omp simd
-         do j = 1, n_radial
-            sums(j) = sums(j) + (table(j, i)*y(i) + table(j, i + 1)*y(i + 1))
+      mode = 0
+      do m = -basis%m_max, basis%m_max
+         if (basis%parity(m) /= parity) cycle
+         do l = abs(m), basis%l_max
+            harmonic = y%wave(:, m)*y%polar(:, l, abs(m))
+            !GCC$ unroll 6
+            do n = 1, n_sums
+               !$omp simd
+               do i = 1, lanes
+                  sums(i, n) = sums(i, n) + reals(places(n) + mode)*harmonic(i)
+               end do
+            end do
+            mode = mode + 1
          end do
       end do
-   end function radial_series
-
-   pure recursive real(dp) function dot(n, a, b) result(total)
-      integer, intent(in) :: n
-      real(dp), intent(in) :: a(n), b(n)
-      real(dp) :: sums(4)  ! one AVX2 vector of partial sums
-      integer :: i
-
-      sums = 0
-      do i = 1, n - 3, 4
-         sums = sums + a(i:i + 3)*b(i:i + 3)
-      end do
-      total = sum(sums) + sum(a(i:)*b(i:))
-   end function dot
+      totals = sums
+   end subroutine angular_sums
 end module cocalf_point_modes

@@ -40,6 +40,7 @@ from cocalf._solver.strategy import converge
 from cocalf._spectral.angles import FIELDS, SOURCES
 from cocalf._spectral.gravity import exterior_series
 from cocalf._spectral.grid import RESOLUTIONS, Resolution
+from cocalf._spectral.patch import Patch
 
 STAR = cocalf.Star(rest_mass=0.1709)
 BINARY = cocalf.Binary(cocalf.load_eos("polytrope:2"), STAR, STAR, separation=2.8)
@@ -82,7 +83,8 @@ def _best_rate(work: Callable[[], object], operations: float) -> float:
 def _rates() -> dict[str, float]:
     """In Gflop/s, on one thread. Only the products that are needed count: l >= |m|, and half the polar nodes."""
     problem = Problem(BINARY, RESOLUTIONS["medium"], iteration_of(cocalf.Settings()), Layout())
-    angles, patch = problem.gravity.angles, problem.gravity.patches[0]
+    angles = problem.gravity.angles
+    patch = Patch(problem.gravity.patches[0].edges, angles)  # with every harmonic on every interval
 
     def terms(parities: tuple[int, ...]) -> float:
         return float(np.sum(angles.l_max + 1 - abs(angles.basis(parities).orders)))

@@ -30,7 +30,8 @@ def test_swapping_the_matters_mirrors_the_binary():
 def test_a_neutron_star_and_a_white_dwarf_are_bound_as_newton_says():
     solution = solved("--eos1 sly --eos2 polytrope:1.6667,2550 --mass2 0.6 --separation 1.5e5")
     assert solution.binding_energy == approx(-1.35 * 0.6 / 3e5, rel=2e-2)
-    assert solution.omega == approx((1.95 / 1.5e5**3) ** 0.5, rel=1e-4)
+    first_order = (3 - 1.35 * 0.6 / 1.95**2) / 2 * 1.95 / 1.5e5
+    assert solution.omega == approx((1.95 / 1.5e5**3) ** 0.5 * (1 - first_order), rel=3e-6)
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -124,7 +124,9 @@ def poisson_errors(resolution, mirrors, blobs):
     metric = gravity.solve(sources)
     series = [gravity.series_of_companion(index, sources) for index in (0, 1)]
     fields = [
-        patch.field_source(potentials, companion, np.zeros(patch.shape), (len(patch.radii), len(FIELDS)))
+        Patch(patch.edges, patch.angles).field_source(  # with every harmonic on every interval
+            potentials, companion, np.zeros(patch.shape), (len(patch.radii), len(FIELDS))
+        )
         for (patch, *_), potentials, companion in zip(
             frames, [*metric.bodies, metric.far], [*series, None], strict=True
         )

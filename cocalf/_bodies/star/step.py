@@ -150,5 +150,7 @@ class StarStep:
             spin_rate=self.spin_rate,
             spin_exponent=self.fluid.spin_exponent,
             potential=self.matter.potential,
-            bound=self.angles.padded(surface.bound(self.fluid.interior, self.matter, self.ends.toward)[..., None])[..., 0],
+            bound=self.angles.padded(surface.bound(self.fluid.interior, self.matter, self.ends.toward)[..., None])[
+                ..., 0
+            ],
         )

@@ -3,6 +3,7 @@ tables of docs/performance.md.
 
 \b
   python3 runs/env.py python runs/benchmark.py                                 # about 10 minutes
+  python3 runs/env.py python runs/benchmark.py --against e974259               # and the gain over that commit
   python3 runs/env.py python runs/benchmark.py --lorene --picture speed.png    # a quarter of an hour more
 
 LORENE needs g++ and Debian's packages lorene-codes-src and liblorene-dev.
@@ -11,14 +12,15 @@ LORENE needs g++ and Debian's packages lorene-codes-src and liblorene-dev.
 import os
 import shlex
 import statistics
-import subprocess
 import tempfile
 from pathlib import Path
 
 import click
+from speed import earlier
 from speed.errors import Point, draw
 from speed.files import show_samples, show_tables
-from speed.processes import RUNS, Runner, Timing, install, table
+from speed.processes import INSIDE, RUNS, Runner, Timing, install, table
+from speed.reading import show_reader
 from speed.sweeps import show_sweeps
 
 STARS = "--eos polytrope:2 --rest-mass 0.1709"
@@ -64,7 +66,8 @@ READ = (
 )
 HEADLINE = "sequence --eos apr1 --spin 0.01"
 LORENE = ("9x7x4", "13x9x8", "17x13x12")
-INSIDE = RUNS / "speed" / "inside.py"
+KINDS = "Gamma = 2", "SLy, 1.5 + 1.3, aligned spins", "SLy, 1.5 + 1.3, two tilted spins"
+PYTHON = "Python and numpy"
 
 
 def show_solves(timings: dict[str, Timing], unit: float) -> None:
@@ -100,27 +103,6 @@ def time_commands(runner: Runner) -> None:
     table(("Command", "Process (s)"), *((f"`cocalf {line}`", f"{value:.2f}") for line, value in seconds.items()))
 
 
-def time_reader(runner: Runner) -> None:
-    flags = shlex.split(runner.cocalf("reader --cflags --libs").output)
-    subprocess.run(["cc", "-O2", RUNS / "speed" / "reader.c", *flags, "-o", "reader"], check=True)
-    rows = []
-    for name in READ:
-        solve = runner.cocalf(f"{SOLVES[name]} -o a.h5 --overwrite --json --quiet").results
-        refining = runner.run(INSIDE, "refine", "a.h5").results["seconds"]
-        first, second = solve["stars"]
-        reach = 1.3 * max(first["radius_away"], second["radius_away"])
-        box = list(map(str, (first["centre"][0] - reach, second["centre"][0] + reach, reach)))
-        (opening, rate), (_, plain_rate) = (
-            map(float, subprocess.check_output(["./reader", file, *box]).split()) for file in ("refined", "plain")
-        )
-        cost, share = f"{refining / solve['seconds']:.2f}", f"{rate / plain_rate:.2f}"
-        rows.append((name, cost, f"{opening:.3f}", f"{round(rate, -4):,.0f}", share))
-    table(
-        ("Binary", "Refining over solving", "Open (s)", "Points a second, one core", "Over the rate without shells"),
-        *rows,
-    )
-
-
 def show_scaling(runner: Runner) -> None:
     rounds = [[runner.run(INSIDE, "grid", name).results for name in ("medium", "tenfold")] for _ in range(3)]
     keys = ("points", "operations", "seconds", "megabytes")
@@ -129,12 +111,17 @@ def show_scaling(runner: Runner) -> None:
 
 
 def show_profile(runner: Runner) -> None:
-    profile = runner.run(INSIDE, "profile").results
-    named = {f"`{name}`": share for name, share in profile["shares"].items() if share > 0.02}
-    kernels = sum(profile["shares"].values())
-    rest = {"Other kernels": kernels - sum(named.values()), "Python and numpy": 1 - kernels}
-    table(("Kernel", "Share"), *((name, f"{share:.0%}") for name, share in (named | rest).items()))
-    table(("Work", "Gflop/s"), *((name, f"{rate:.0f}") for name, rate in profile["rates"].items()))
+    """Medians of the shares, on two threads. Python and numpy run on one."""
+    columns = []
+    for name in KINDS:
+        rounds = [runner.run(INSIDE, "profile", *shlex.split(SOLVES[name])).results for _ in range(runner.repeats)]
+        columns.append({kernel: statistics.median(one[kernel] for one in rounds) for kernel in rounds[0]})
+        columns[-1][PYTHON] = statistics.median(1 - sum(one.values()) for one in rounds)
+    large = [part for part in columns[-1] if any(column.get(part, 0) > 0.04 for column in columns)]
+    rows = [(part, *(f"{column.get(part, 0):.0%}" for column in columns)) for part in large]
+    table(("Share of a solve", *KINDS), *rows)
+    rates = runner.run(INSIDE, "rates").results
+    table(("Work", "Gflop/s"), *((name, f"{rate:.0f}") for name, rate in rates.items()))
 
 
 def compare(runner: Runner, ours: dict[str, Timing], paper: dict[str, Timing], lorene: bool) -> list[Point]:
@@ -159,11 +146,14 @@ def compare(runner: Runner, ours: dict[str, Timing], paper: dict[str, Timing], l
 
 @click.command(help=__doc__)
 @click.option("--lorene", is_flag=True, help="Also run Debian's LORENE on the same binary.")
+@click.option("--against", metavar="COMMIT", help="Also install this commit, and give the gain over it.")
 @click.option("--picture", type=click.Path(path_type=Path, resolve_path=True), help="Draw error against time here.")
 @click.option("--repeats", default=9, show_default=True, help="Processes for each median.")
 @click.option("--solves-only", is_flag=True, help="Stop after the tables of the default scheme.")
 @click.option("--python", type=Path, help="An interpreter that has cocalf.  [default: install the checkout afresh]")
-def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, python: Path | None) -> None:
+def main(
+    lorene: bool, against: str | None, picture: Path | None, repeats: int, solves_only: bool, python: Path | None
+) -> None:
     with tempfile.TemporaryDirectory() as folder:
         runner = Runner(python.absolute() if python else install(Path(folder) / "venv"), repeats)
         os.chdir(folder)
@@ -173,12 +163,17 @@ def main(lorene: bool, picture: Path | None, repeats: int, solves_only: bool, py
         for spins, lines in WITH_HOLES.items():
             timings = runner.solves({f"{name}, {spins}": line for name, line in lines.items()})
             show_solves(timings, next(iter(timings.values())).solve)
+        if against:
+            before = Runner(install(Path(folder) / "earlier", against), repeats)
+            earlier.show_solves(runner, before, {name: SOLVES[name] for name in KINDS})
+            earlier.show_reader(runner, before, SOLVES[KINDS[-1]])
         if solves_only:
             return
         paper = runner.solves({name: f"{BINARY} --scheme paper {more}" for name, more in PAPER.items()}, repeats=1)
         show_solves(paper, paper["half of Hs2d"].solve)
-        for part in (show_threads, time_commands, time_reader, show_scaling, show_profile, show_tables, show_samples):
+        for part in (show_threads, time_commands, show_scaling, show_profile, show_tables, show_samples):
             part(runner)
+        show_reader(runner, {name: SOLVES[name] for name in READ})
         show_sweeps(runner.python)
         points = compare(runner, ours, paper, lorene)
     if picture:

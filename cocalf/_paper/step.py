@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -110,7 +111,10 @@ class PaperStep:
     def refresh(self) -> None:
         """Nothing is kept from one iteration to the next."""
 
-    def opening(self, found: BinarySample) -> Opening:
+    def opening(self, found: BinarySample) -> Callable[[], Opening]:
+        return partial(self._opening, found)
+
+    def _opening(self, found: BinarySample) -> Opening:
         """The three points pin the surface, so a star beyond its cusp shows as one that ends before r_s."""
         star = star_in(found)
         pinned = abs(separation_ratio([star.ends]) / self.fluid.held.ratio - 1) < 1e-2

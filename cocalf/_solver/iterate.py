@@ -61,8 +61,8 @@ class Stepper(Protocol[S, D]):
     def refresh(self) -> None:
         """Forget what was kept of earlier iterations."""
 
-    def opening(self, found: D) -> Opening:
-        """How the surfaces fail to close, if they do."""
+    def opening(self, found: D) -> Callable[[], Opening]:
+        """A way to learn how the surfaces fail to close, which keeps no more of `found` in memory than that takes."""
 
 
 class HistoryRow(NamedTuple):
@@ -94,7 +94,7 @@ class _Run(Generic[S, D]):
         self.mixer = memory.next_mixer(round(DEPTH * slowness)) if iteration.mixing == "anderson" else None
         self.damped_start, self.caution = damped_start, _DAMPED_STEP if damped_start else 1.0
         self.unshaped, self.slowness = True, slowness
-        self.last: Outcome[S, D] | None = None
+        self.opening: Callable[[], Opening] = Opening  # of the last step
 
     @property
     def _patience(self) -> float:
@@ -105,17 +105,17 @@ class _Run(Generic[S, D]):
 
     def until_converged(self, state: S) -> tuple[S, D]:
         best, best_state, restarts = math.inf, state, 0
-        halved, halved_at, open_steps = math.inf, 0, 0
+        halved, halved_at, open_steps, was_held = math.inf, 0, 0, False
         for count in range(self.iteration.max_iterations):
             outcome, residual = self._try_step(state)
-            if outcome and self.last and self.last.held and not outcome.held:  # the residual has gained entries
+            if outcome and was_held and not outcome.held:  # the residual has gained entries
                 best = halved = math.inf
             if outcome is None or residual > max(_DIVERGED * best, _WILD):
                 if (restarts := restarts + 1) > _MOST_RESTARTS:
                     raise self._failure(final=False)
                 state = self._restart(best_state)
                 continue
-            self.last = outcome
+            self.opening, was_held = self.stepper.opening(outcome.found), bool(outcome.held)
             open_steps = 0 if outcome.closed else open_steps + 1
             if outcome.change < self.iteration.tolerance and outcome.miss < TARGETS:
                 if (failure := self._failure(final=True)).open_star is not None:
@@ -130,8 +130,8 @@ class _Run(Generic[S, D]):
             if count > halved_at + self._patience * (1 if best < _SETTLED else 0.6):
                 raise self._failure(final=best < _ROUND_OFF)
             state = self._mix(state, outcome, residual)
-        self.last = None
-        raise self._failure(final=True)
+            del outcome  # its metric is twice the size of a state, and the next step can use that memory
+        raise Failure(self.history, final=True)
 
     def _try_step(self, state: S) -> tuple[Outcome[S, D] | None, float]:
         """A step, noted in the history, and the norm of its residual; None if the state is too wild to give one."""
@@ -165,7 +165,7 @@ class _Run(Generic[S, D]):
         return state
 
     def _failure(self, *, final: bool) -> Failure:
-        return Failure(self.history, self.stepper.opening(self.last.found) if self.last else Opening(), final=final)
+        return Failure(self.history, self.opening(), final=final)
 
 
 def iterate(

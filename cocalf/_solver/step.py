@@ -127,8 +127,11 @@ class SpectralStep:
         for body in self.problem.bodies:
             body.refresh()
 
-    def opening(self, found: StepFields) -> Opening:
-        open_ones = {index: step.outline for index, step in enumerate(found.bodies) if step.outline.is_open}
+    def opening(self, found: StepFields) -> Callable[[], Opening]:
+        return partial(self._opening, found.bodies)
+
+    def _opening(self, steps: list[BodyStep]) -> Opening:
+        open_ones = {index: step.outline for index, step in enumerate(steps) if step.outline.is_open}
         if not open_ones:
             return Opening()
         star = max(open_ones, key=lambda index: open_ones[index].leak)

@@ -1,7 +1,8 @@
 """Measurements that need the solver's insides, each in a process of its own. It prints one JSON object.
 
 inside.py grid NAME    the benchmark's binary on one of the grids below
-inside.py profile      the time in each kernel, and their rates against a matrix product
+inside.py profile ...  the time in each kernel of the solve that the further arguments ask of the command line
+inside.py rates        the kernels' rates, and that of a matrix product
 inside.py cores        how much faster two threads multiply matrices than one
 inside.py refine FILE  the seconds to refine a solution's fields; writes the reader files `refined` and `plain`
 inside.py table FILE   write APR1 as a table
@@ -13,16 +14,16 @@ import resource
 import sys
 import time
 import timeit
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 if sys.argv[1:] != ["cores"]:
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"  # as the command line has it
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")  # as the command does
 
 import numpy as np
+from click.testing import CliRunner
 from threadpoolctl import threadpool_limits
 
 import cocalf
@@ -30,6 +31,7 @@ from cocalf._base.kernels import kernels
 from cocalf._base.signatures import Routines
 from cocalf._base.threads import keep_memory, kernel_threads
 from cocalf._bodies.protocol import Layout
+from cocalf._cli.main import cocalf as command
 from cocalf._formats.reader_file import reader_bytes
 from cocalf._request.settings import iteration_of
 from cocalf._solution.solution import spacetime_of
@@ -54,7 +56,7 @@ GRIDS = {
 
 
 def _megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def on_grid(name: str) -> dict[str, float]:
@@ -80,11 +82,12 @@ def _best_rate(work: Callable[[], object], operations: float) -> float:
     return operations / min(times) / 1e9
 
 
-def _rates() -> dict[str, float]:
+@kernel_threads(1)
+def rates() -> dict[str, float]:
     """In Gflop/s, on one thread. Only the products that are needed count: l >= |m|, and half the polar nodes."""
     problem = Problem(BINARY, RESOLUTIONS["medium"], iteration_of(cocalf.Settings()), Layout())
     angles = problem.gravity.angles
-    patch = Patch(problem.gravity.patches[0].edges, angles)  # with every harmonic on every interval
+    patch = Patch(problem.grid.bodies[0].edges, angles)  # with every harmonic on every interval
 
     def terms(parities: tuple[int, ...]) -> float:
         return float(np.sum(angles.l_max + 1 - abs(angles.basis(parities).orders)))
@@ -124,7 +127,8 @@ def write_table(name: str) -> None:
     np.savetxt(name, np.c_[densities, eos.pressure(densities), eos.energy_density(densities)])
 
 
-def profile() -> dict[str, Any]:
+def profile(*arguments: str) -> dict[str, float]:
+    """Shares of the solve."""
     spent: dict[str, float] = {}
 
     def timed(name: str, kernel: Callable[..., Any]) -> Callable[..., Any]:
@@ -139,10 +143,8 @@ def profile() -> dict[str, Any]:
     for name in dir(Routines):
         if not name.startswith("_"):
             setattr(kernels, name, timed(name, getattr(kernels, name)))
-    total = cocalf.solve(BINARY, cocalf.Settings(threads=1)).seconds
-    shares = dict(Counter({name: seconds / total for name, seconds in spent.items()}).most_common())
-    with kernel_threads(1):
-        return {"shares": shares, "rates": _rates()}
+    total = json.loads(CliRunner().invoke(command, [*arguments, "--json", "--quiet"]).stdout)["seconds"]
+    return {name: seconds / total for name, seconds in spent.items()}
 
 
 def refine(file: str) -> dict[str, float]:
@@ -160,6 +162,7 @@ def refine(file: str) -> dict[str, float]:
 if __name__ == "__main__":
     tasks: dict[str, Callable[..., Any]] = {
         "profile": profile,
+        "rates": rates,
         "grid": on_grid,
         "refine": refine,
         "table": write_table,

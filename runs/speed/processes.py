@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import shlex
 import statistics
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 RUNS = Path(__file__).resolve().parent.parent
+INSIDE = RUNS / "speed" / "inside.py"
 
 
 class Run(NamedTuple):
@@ -32,11 +34,20 @@ class Timing(NamedTuple):
     megabytes: float
 
 
-def install(folder: Path) -> Path:
-    """An interpreter with the checkout as users install it. An editable install checks its build at each start."""
+def megabytes(usage: resource.struct_rusage) -> float:
+    """The largest resident size, which macOS counts in bytes and Linux in kilobytes."""
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def install(folder: Path, commit: str | None = None) -> Path:
+    """An interpreter with the checkout, or one of its commits, as users install it.
+
+    An editable install would check its build at each start.
+    """
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
     python = folder / "bin" / "python"
-    command = [python, "-m", "pip", "install", "--quiet", "-c", RUNS / "constraints.txt", f"{RUNS.parent}[dask]"]
+    source = f"git+{RUNS.parent.as_uri()}@{commit}" if commit else f"{RUNS.parent}[dask]"
+    command = [python, "-m", "pip", "install", "--quiet", "-c", RUNS / "constraints.txt", source]
     subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr)
     return python
 
@@ -52,7 +63,7 @@ class Runner:
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"This failed: {shlex.join(map(str, arguments))}")
-        return Run(output, time.perf_counter() - begun, usage.ru_maxrss / 1024)
+        return Run(output, time.perf_counter() - begun, megabytes(usage))
 
     def cocalf(self, line: str) -> Run:
         return self.run("-m", "cocalf", *shlex.split(line))

@@ -65,7 +65,7 @@ def test_the_examples_of_the_manual(workspace):
 
     axes = cocalf.load("survey").plot(x="input_separation", y="Omega").axes[0]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("separation (km)", r"omega ($M_\odot^{-1}$)")
-    (points,) = (dots.get_offsets() for dots in axes.collections if dots.get_label() == "input_mass_ratio = 0.85")
+    (points,) = (dots.get_offsets() for dots in axes.collections if dots.get_label() == "mass ratio = 0.85")
     np.testing.assert_array_equal(
         points, [(km, float(row["omega"])) for km, row in zip((45, 52.5, 60), rows[3:6], strict=True)]
     )

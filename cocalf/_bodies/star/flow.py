@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.kernels import kernels
+from ..._spectral.angles import Angles
 from ..._spectral.polynomials import flow_terms, term_degrees, term_gradients
 from .interior import Interior
 
@@ -28,6 +29,12 @@ def _harmonic_span(degree: int, m_max: int, mirrors: int, l_max: int) -> Array:
     return np.array(rows)
 
 
+@lru_cache(maxsize=2)
+def _gradients_on_rays(degree: int, angles: Angles) -> Array:
+    """Two stars often share them."""
+    return term_gradients(flow_terms(degree, angles.m_max, angles.mirrors), angles.direction)
+
+
 class Flow:
     """The polynomials of Phi on a star's nodes, with angular degrees up to l_max."""
 
@@ -37,7 +44,7 @@ class Flow:
         self.terms, self._span = flow_terms(*ranges), _harmonic_span(*ranges, l_max)
         scaled_radii = interior.radii / interior.grid.radius
         self.degrees = term_degrees(self.terms)
-        self._tables = scaled_radii, self.degrees, term_gradients(self.terms, interior.angles.direction)
+        self._tables = scaled_radii, self.degrees, _gradients_on_rays(interior.grid.degree, interior.angles)
         # Powers are far from orthogonal. On a model star, the coefficients times norm are orthonormal.
         model = interior.volume.reshape(interior.shape) * np.maximum(1 - scaled_radii**2, 0)[:, None]
         overlaps = kernels.gradient_overlaps(*self._tables, model / model.sum())
@@ -65,14 +72,20 @@ class Flow:
         span = self.norm @ self._span.T
         return self._span.T @ np.linalg.lstsq(span, self.norm @ coefficients)[0]
 
+    def _measure(self, weight: Array) -> Array:
+        return (weight * self.interior.volume).reshape(self.interior.shape)
+
+    def _normal_matrix(self, weight: Array) -> Array:
+        return self._span @ kernels.gradient_overlaps(*self._tables, self._measure(weight)) @ self._span.T
+
     def steering(self, weight: Array) -> Array:
         """The inverse of the least-squares matrix. It only steers a step, so it may be that of an earlier iteration."""
-        measure = (weight * self.interior.volume).reshape(self.interior.shape)
-        overlaps = self._span @ kernels.gradient_overlaps(*self._tables, measure) @ self._span.T
-        return self._span.T @ np.linalg.solve(overlaps, self._span)
+        return np.asarray(np.linalg.inv(self._normal_matrix(weight)), float)
 
     def fit(self, weight: Array, vector: Array, steering: Array | None = None) -> Array:
         """The coefficients that minimise int weight |vector - grad Phi|^2 dV."""
-        measure = (weight * self.interior.volume).reshape(self.interior.shape)
-        inverse = self.steering(weight) if steering is None else steering
-        return inverse @ kernels.project_on_gradients(*self._tables, measure, vector.reshape(3, *measure.shape))
+        shaped = vector.reshape(3, *self.interior.shape)
+        projection = self._span @ kernels.project_on_gradients(*self._tables, self._measure(weight), shaped)
+        if steering is None:
+            return np.linalg.solve(self._normal_matrix(weight), projection) @ self._span
+        return (steering @ projection) @ self._span

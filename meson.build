@@ -1,14 +1,25 @@
-project('cocalf', 'c', 'fortran', version: '0.1.0', meson_version: '>=1.3', default_options: ['buildtype=release'])
+project(
+  'cocalf', 'c', 'fortran',
+  version: '0.1.0', meson_version: '>=1.3', default_options: ['buildtype=release', 'warning_level=0'],
+)
 
+fs = import('fs')
 py = import('python').find_installation(pure: false)
-openmp = dependency('openmp', language: 'fortran')
+fortran = meson.get_compiler('fortran')
+is_gfortran = fortran.get_id() == 'gcc'
+is_flang = fortran.get_id() == 'llvm-flang'
+if is_flang  # it refuses a flag of Meson's own probe
+  openmp = declare_dependency(compile_args: '-fopenmp', link_args: '-fopenmp')
+else
+  openmp = dependency('openmp', language: 'fortran')
+endif
 
 # Given as flags, since meson refuses absolute include directories inside the source tree, where .venv lives.
 headers = run_command(
   py, '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())', check: true,
 ).stdout().strip().split('\n')
 numpy = declare_dependency(compile_args: ['-I' + headers[0], '-I' + headers[1]])
-fortran_object = import('fs').copyfile(headers[1] / 'fortranobject.c')
+fortran_object = fs.copyfile(headers[1] / 'fortranobject.c')
 
 # The evaluation of a solved binary, which Python and the reader library share. cocalf/_formats/reader_library.py lists it too.
 evaluation = files(
@@ -57,16 +68,25 @@ bindings = files(
   'fortran/bindings/paper.f90',
 )
 
-# The kernels are built once for each instruction set, and cocalf/_base/kernels.py picks one at run time.
-variants = {'_core': []}
-if get_option('avx2') and host_machine.cpu_family() == 'x86_64'
-  variants += {'_core_avx2': ['-mavx2', '-mfma']}
-  variants += {'_core_avx512': ['-mavx512f', '-mavx512vl', '-mavx512dq', '-mfma', '-mprefer-vector-width=512']}
+# The kernels are built once for each instruction set, and cocalf/_base/kernels.py picks one at run time. No set may
+# have more than that file checks for, as -march=x86-64-v3 would.
+instruction_sets = {'avx2': ['avx2', 'fma'], 'avx512': ['avx512f', 'avx512vl', 'avx512dq', 'fma']}
+faster = {}
+if get_option('avx2') and host_machine.cpu_family() == 'x86_64' and (is_gfortran or is_flang)
+  foreach name, features : instruction_sets
+    flags = name == 'avx512' and is_gfortran ? ['-mprefer-vector-width=512'] : []
+    foreach feature : features
+      flags += is_gfortran ? ['-m' + feature] : ['-Xflang', '-target-feature', '-Xflang', '+' + feature]
+    endforeach
+    faster += {name: flags}
+  endforeach
 endif
-foreach name, instructions : variants
-  library = static_library(
-    name, kernels, fortran_args: ['-std=f2018', '-Wall', '-Wno-do-subscript', '-fstack-arrays'] + instructions, dependencies: openmp, pic: true,
-  )
+
+strict = is_gfortran ? ['-std=f2018', '-Wall', '-Wno-do-subscript'] : []
+on_the_stack = is_gfortran or is_flang ? ['-fstack-arrays'] : []
+foreach instructions, flags : {'': []} + faster
+  name = instructions == '' ? '_core' : '_core_' + instructions
+  library = static_library(name, kernels, fortran_args: strict + on_the_stack + flags, dependencies: openmp, pic: true)
   glue = custom_target(
     input: bindings,
     depend_files: 'fortran/f2cmap',
@@ -76,39 +96,15 @@ foreach name, instructions : variants
       '--lower', '--quiet', '--build-dir', '@OUTDIR@',
     ],
   )
+  # Apart from the C sources, since Apple's clang refuses OpenMP's flag.
+  calls = static_library(name + '_calls', bindings, glue[1], link_with: library, dependencies: openmp, pic: true)
   py.extension_module(
-    name, bindings, glue, fortran_object,
-    link_with: library, dependencies: [numpy, openmp], link_language: 'fortran', subdir: 'cocalf', install: true,
+    name, glue[0], fortran_object,
+    link_with: calls, dependencies: [numpy, openmp.partial_dependency(link_args: true)], link_language: 'fortran',
+    subdir: 'cocalf', install: true,
   )
 endforeach
 
-# The reader library. It is static and has no OpenMP, so a C program links it with nothing but libm.
-reader_home = py.get_install_dir() / 'cocalf' / 'reader'
-reader_module = files('fortran/reader/cocalf_reader_module.f90')
-reader = evaluation + reader_module + files('fortran/reader/cocalf_reader.c')
-reader_args = ['-std=f2018', '-Wall', '-fopenmp-simd']
-faster = []
-foreach name, instructions : variants
-  if name == '_core'
-    continue
-  endif
-  # The same kernel again, under other names, for cocalf_reader.c to choose at run time.
-  prefix = name.replace('_core', 'cocalf')
-  rename = f'import fileinput; print("".join(fileinput.input()).replace("cocalf_", "@prefix@_"))'
-  renamed = custom_target(input: evaluation, output: prefix + '.f90', command: [py, '-c', rename, '@INPUT@'], capture: true)
-  faster += static_library(prefix, renamed, fortran_args: reader_args + instructions, pic: true)
-endforeach
-static_library(
-  'cocalf_reader', reader, link_whole: faster,
-  fortran_args: reader_args, c_args: ['-std=c99', '-Wall', '-Wextra', '-DCOCALF_WITH_AVX2=@0@'.format(faster.length())],
-  pic: true, install: true, install_dir: reader_home,
-)
-custom_target(
-  input: reader_module,
-  output: 'cocalf_reader.mod',
-  command: [meson.get_compiler('fortran').cmd_array(), '-fsyntax-only', '-J', '@OUTDIR@', '@INPUT@'],
-  install: true, install_dir: reader_home,
-)
-install_data(reader, 'fortran/reader/cocalf_reader.h', install_dir: reader_home)
+subdir('fortran/reader')
 
 install_subdir('cocalf', install_dir: py.get_install_dir(), exclude_directories: '__pycache__')

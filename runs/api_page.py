@@ -24,7 +24,7 @@ WIDTH = 120
 HEAD = """# Python reference
 
 These are the public names of `cocalf`. They stay from one release to the next, and all else is private. Numbers are in
-G = c = Msun = 1. The [guide](guide.md#from-python) has an example, and [conventions.md](conventions.md) defines each
+G = c = Msun = 1. The [guide](guide.md#from-python) has an example, and [Conventions](conventions.md) defines each
 result. A heading without `cocalf.` is a type that you get from a function, and do not import.
 
 `runs/api_page.py` makes this page from the docstrings."""

@@ -4,7 +4,7 @@
     python3 runs/env.py pytest
 
 The environment is .venv in the checkout. Set-up uses the standard library alone and reports on stderr, so that stdout
-belongs to the command.
+belongs to the command. This file keeps to the syntax of Python 3.6, which must get as far as being told that it is old.
 """
 
 import contextlib
@@ -18,6 +18,13 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+OLDEST_PYTHON = (3, 11)
+if sys.version_info[:2] < OLDEST_PYTHON:
+    sys.exit(
+        f"cocalf needs Python {'.'.join(map(str, OLDEST_PYTHON))} or newer, and {sys.executable} is "
+        f"{sys.version.split()[0]}. Run this with a newer one. Without root, `module load` or conda can give one."
+    )
+
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 STAMP = VENV / "cocalf-stamp"
@@ -25,30 +32,50 @@ TOOLCHAIN = VENV / "toolchain"
 CONSTRAINTS = ROOT / "runs" / "constraints.txt"
 
 
-def run(*command: str | Path) -> bool:
-    """Run one step of the set-up, and say whether it worked."""
-    print("+", *command, file=sys.stderr, flush=True)
-    return subprocess.run(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr, check=False).returncode == 0
+def run(step: str, *command: str | Path) -> bool:
+    """Run one step, and say whether it worked. What it prints is shown only if it fails."""
+    print(f"{step} ...", file=sys.stderr, flush=True)
+    result = subprocess.run(
+        command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False
+    )
+    if result.returncode:
+        print("+", *command, file=sys.stderr)
+        print(result.stdout.decode(errors="replace"), file=sys.stderr, flush=True)
+    return result.returncode == 0
 
 
-def require(*command: str | Path) -> None:
-    if not run(*command):
-        sys.exit("The set-up failed in the step above. Mend its cause and run this command again.")
+def require(step: str, *command: str | Path) -> None:
+    if not run(step, *command):
+        sys.exit("The step above failed. Mend its cause and run this command again.")
 
 
 def find_compiler() -> str | None:
-    if chosen := os.environ.get("FC"):
+    chosen = os.environ.get("FC")
+    if chosen:
         return shutil.which(chosen) or sys.exit(f"FC names {chosen}, which is not a program. Correct it or unset it.")
     return shutil.which("gfortran") or shutil.which(TOOLCHAIN / "bin" / "gfortran")
 
 
+def find_conda() -> str | None:
+    return next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)
+
+
+def from_conda_forge(conda: str, prefix: Path, *packages: str) -> list[str | Path]:
+    """The command that installs them into a new folder."""
+    return [conda, "create", "-y", "-p", prefix, "--override-channels", "-c", "conda-forge", *packages]
+
+
 def install_compiler() -> str:
-    """Get gfortran from apt as root, or else from conda-forge."""
+    """Get gfortran from apt as root, from Homebrew on a Mac, or else from conda-forge."""
     if os.geteuid() == 0 and shutil.which("apt-get"):
-        run("apt-get", "update")  # one broken source fails this step and need not fail the next
-        run("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "gfortran")
-    if not find_compiler() and (conda := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)):
-        run(conda, "create", "-y", "-p", TOOLCHAIN, "--override-channels", "-c", "conda-forge", "gfortran")
+        run("Updating apt's lists", "apt-get", "update")  # one broken source fails this and need not fail the next
+        apt = "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y"
+        run("Installing gfortran with apt", *apt, "gfortran")
+    elif sys.platform == "darwin" and shutil.which("brew"):
+        run("Installing gfortran with Homebrew", "brew", "install", "gcc")
+    conda = find_conda()
+    if conda and not find_compiler():
+        run(f"Installing gfortran with {conda}", *from_conda_forge(conda, TOOLCHAIN, "gfortran"))
     return find_compiler() or sys.exit(
         "cocalf needs a Fortran compiler: install gfortran with your package manager, or name one in FC."
     )
@@ -93,7 +120,7 @@ def require_locks(has_locks: bool) -> None:
 def prepare(has_locks: bool) -> None:
     if not STAMP.exists() or not STAMP.read_text().startswith(f"{ROOT}\n"):  # a moved environment has stale paths
         require_locks(has_locks)
-        require(sys.executable, "-m", "venv", "--clear", VENV)
+        require("Making the environment .venv", sys.executable, "-m", "venv", "--clear", VENV)
         STAMP.write_text(f"{ROOT}\n")
     os.environ["FC"] = compiler = os.path.abspath(find_compiler() or install_compiler())  # noqa: PTH100 (keeps links)
     os.environ["VIRTUAL_ENV"] = str(VENV)
@@ -103,8 +130,9 @@ def prepare(has_locks: bool) -> None:
         require_locks(has_locks)
         shutil.rmtree(VENV / "build", ignore_errors=True)
         pip = (VENV / "bin" / "python", "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS)
-        require(*pip, "ninja", "meson-python", "numpy")
-        require(*pip, "--no-build-isolation", f"--config-settings=build-dir={VENV / 'build'}", "-e", ".[test]")
+        require("Installing the build tools", *pip, "ninja", "meson-python", "numpy")
+        in_place = "--no-build-isolation", f"--config-settings=build-dir={VENV / 'build'}"
+        require("Building cocalf, which takes a minute or two", *pip, *in_place, "-e", ".[test]")
         STAMP.write_text(stamp)
 
 

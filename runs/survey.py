@@ -134,6 +134,8 @@ def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
     row = dict[str, Any](violation(solution))
     row |= {"iterations": solution.iterations, "shedding": least_shedding(solution)}
     row["momentum"] = math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
+    if drift := abs(solution.linear_momentum[2]) / solution.adm_mass:
+        row["drift"] = drift
     if any_hole(binary):
         row["miss"] = miss_of_holes(solution)
     row["status"] = "solved" if passes(row) and 0 < row["shedding"] <= 1 else "wrong"
@@ -151,8 +153,21 @@ def report(rows: list[dict[str, Any]]) -> bool:
     """Print the outcome, and say whether nothing was silently wrong."""
     counts = Counter(row["status"] for row in rows)
     print(", ".join(f"{count} {status}" for status, count in counts.most_common()))
-    names = {"momentum": "|P|/M in the plane", "change": "change at high resolution over the estimate"}
-    for key in ("iterations", "hamiltonian_rms", "momentum_rms", "expansion_max", "miss", "momentum", "change"):
+    names = {
+        "momentum": "|P|/M in the plane",
+        "drift": "|P_z|/M",
+        "change": "change at high resolution over the estimate",
+    }
+    for key in (
+        "iterations",
+        "hamiltonian_rms",
+        "momentum_rms",
+        "expansion_max",
+        "miss",
+        "momentum",
+        "drift",
+        "change",
+    ):
         if values := [row[key] for row in rows if key in row]:
             print(f"{names.get(key, key)}: median {np.median(values):.2g}, largest {max(values):.2g}, of {len(values)}")
     for row in rows:

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shlex
+import sys
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -26,6 +27,8 @@ from cocalf._spectral.grid import RESOLUTIONS
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+# Apple's clang has no OpenMP, so there the callers run on one thread.
+OPENMP = "-Wno-unknown-pragmas" if sys.platform == "darwin" else "-fopenmp"
 G2 = "--eos polytrope:2 --rest-mass 0.1709 --separation 2.8"
 UNEQUAL = "--eos sly --mass1 1.2 --mass2 1.7 --spin1 0.1 --spin2 -0.05 --spin-exponent1 -6 --separation 30"
 TWO_HOLES = "--black-hole --mass1 0.7 --mass2 0.3 --chi1 0.3 --separation 10"

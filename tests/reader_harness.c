@@ -125,7 +125,9 @@ static void try_file(const char *path) {
 }
 
 int main(int argc, char **argv) {
+#ifdef __GLIBC__ /* other C libraries have no such call */
     feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+#endif
     if (strcmp(argv[1], "open") == 0) {
         for (int i = 2; i < argc; i++) try_file(argv[i]);
         return 0;

@@ -2,12 +2,11 @@
 
 import math
 import resource
-from collections.abc import Iterator
 from pathlib import Path
 
+from . import system
 from .errors import InputError
 
-_PROC, _CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 # The files of a control group's limit and of its use, in versions 2 and 1
 _CGROUP_FILES = (("memory.max", "memory.current"), ("memory.limit_in_bytes", "memory.usage_in_bytes"))
 
@@ -16,17 +15,9 @@ class TooLarge(InputError):
     """The request is sound, and a machine with more memory would meet it."""
 
 
-def _text(path: Path) -> str:
-    """Empty where the system does not tell."""
-    try:
-        return path.read_text(errors="replace")
-    except OSError:
-        return ""
-
-
 def _sizes(path: Path) -> dict[str, int]:
     """In bytes, from lines such as `VmSize: 1024 kB` and `active_file 4096`."""
-    rows = (line.split() for line in _text(path).splitlines())
+    rows = (line.split() for line in system.told(path).splitlines())
     return {
         row[0].rstrip(":"): int(row[1]) * (1024 if row[2:] == ["kB"] else 1)
         for row in rows
@@ -34,18 +25,9 @@ def _sizes(path: Path) -> dict[str, int]:
     }
 
 
-def _own_groups() -> Iterator[Path]:
-    """The control groups of this process and all above them, since a batch system limits the job, not its step."""
-    for line in _text(_PROC / "self/cgroup").splitlines():
-        controllers, _, name = line.partition(":")[2].partition(":")
-        if not controllers or "memory" in controllers.split(","):
-            group = Path(name.lstrip("/"))
-            yield from (_CGROUPS / ("memory" if controllers else "") / part for part in (group, *group.parents))
-
-
 def _left_in(group: Path) -> float:
     for names in _CGROUP_FILES:
-        limit, used = (_text(group / name).strip() for name in names)
+        limit, used = (system.told(group / name).strip() for name in names)
         if limit.isdecimal() and used.isdecimal():
             sizes = _sizes(group / "memory.stat")
             cached = sum(sizes.get(f"total_{kind}", sizes.get(kind, 0)) for kind in ("active_file", "inactive_file"))
@@ -55,13 +37,15 @@ def _left_in(group: Path) -> float:
 
 def shared_room() -> float:
     """Bytes, for this process and all that it starts together."""
-    sizes = _sizes(_PROC / "meminfo")
-    return min([sizes.get("MemAvailable", math.inf) + sizes.get("SwapFree", 0), *map(_left_in, _own_groups())])
+    sizes = _sizes(system.PROC / "meminfo")
+    return min(
+        [sizes.get("MemAvailable", math.inf) + sizes.get("SwapFree", 0), *map(_left_in, system.own_groups("memory"))]
+    )
 
 
 def _own_room() -> float:
     """Bytes, under ulimit -v and ulimit -d."""
-    used = _sizes(_PROC / "self/status")
+    used = _sizes(system.PROC / "self/status")
     limits = {
         "VmSize": resource.getrlimit(resource.RLIMIT_AS)[0],
         "VmData": resource.getrlimit(resource.RLIMIT_DATA)[0],

@@ -12,6 +12,7 @@ import numpy as np
 
 from .environment import SERIAL_BLAS
 from .kernels import kernels
+from .system import cpu_quota
 
 MOST_THREADS = 8  # by default; a patch has too few intervals to keep more busy
 _LOAD = Path("/proc/loadavg")
@@ -51,8 +52,16 @@ def _idle_cores() -> int:
     return max((os.cpu_count() or 1) - running + 1, 1)
 
 
+@cache
+def _most_threads() -> int:
+    """Threads beyond a control group's quota would use it up early, and then all of them would be stopped."""
+    return max(int(min(cpu_quota(), MOST_THREADS)), 1)
+
+
 def _default_threads() -> int:
-    return kernels.thread_count() if "OMP_NUM_THREADS" in os.environ else min(kernels.thread_count(), MOST_THREADS)
+    if "OMP_NUM_THREADS" in os.environ:
+        return kernels.thread_count()
+    return min(kernels.thread_count(), _most_threads())
 
 
 def spare_threads() -> int:

@@ -63,20 +63,26 @@ def check(file: str, steps: int, pointwise: bool, threads: int | None, as_json: 
 @click.command()
 @click.option("--cflags", is_flag=True, help="Print the flags to compile C, C++ or gfortran code against the reader.")
 @click.option("--libs", is_flag=True, help="Print the flags to link it; they go after your own files.")
+@click.option("--folder", is_flag=True, help="Print its folder, for PKG_CONFIG_PATH or CMAKE_PREFIX_PATH.")
 @click.option("--sources", metavar="FOLDER", help="Write its four source files here, to build with your own compilers.")
 @shared.together(shared.overwrite_option, shared.quiet_option)
-def reader(cflags: bool, libs: bool, sources: str | None, overwrite: bool, quiet: bool) -> None:
+def reader(cflags: bool, libs: bool, folder: bool, sources: str | None, overwrite: bool, quiet: bool) -> None:
     """Find the C and Fortran library that reads exported data.
 
     \b
-    Example:
+    Examples:
       cc importer.c $(cocalf reader --cflags --libs) -o importer
+      flang $(cocalf reader --folder)/cocalf_reader_module.f90 importer.f90 $(cocalf reader --libs)
     """
-    from .._formats.reader_library import compiler_flags, linker_flags, write_sources
+    from .._formats.reader_library import compiler_flags, library_folder, linker_flags, write_sources
 
-    if not (cflags or libs or sources is not None):
-        raise InputError("Say what you need of the reader: --cflags, --libs or --sources FOLDER.")
+    if not (cflags or libs or folder or sources is not None):
+        raise InputError("Say what you need of the reader: --cflags, --libs, --folder or --sources FOLDER.")
+    if folder and (cflags or libs):
+        raise InputError("--folder prints a path, and --cflags and --libs print flags. Ask for them one at a time.")
     if sources is not None:
         note_written(quiet, *write_sources(sources, overwrite))
+    if folder:
+        click.echo(library_folder())
     if cflags or libs:
         click.echo(shlex.join(compiler_flags() * cflags + linker_flags() * libs))

@@ -92,7 +92,7 @@ class _Commands(click.Group):
 )
 @click.version_option(RELEASE, prog_name="cocalf")
 def cocalf() -> None:
-    """Initial data for binary neutron stars in general relativity.
+    """Initial data for binaries of neutron stars and black holes in general relativity.
 
     \b
     Example:

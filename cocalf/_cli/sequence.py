@@ -7,6 +7,7 @@ import click
 from .._base.naming import known_as
 from .._request.options import DEFAULT_POINTS, FEWEST_POINTS, KINDS, MOST_POINTS, NUMERIC, OF_BINARY, Options
 from . import options as shared
+from .grouped_help import GroupedHelp
 from .output import show
 
 
@@ -23,7 +24,7 @@ def _folder_words(vary: str, given: Options) -> list[str]:
     ]
 
 
-@click.command(short_help="Solve a sequence of binaries.", epilog=shared.PER_STAR_NOTE)
+@click.command(cls=GroupedHelp, short_help="Solve a sequence of binaries.", epilog=shared.PER_STAR_NOTE)
 @shared.together(shared.binary_matter_options, shared.binary_options)
 @click.option("--vary", default="separation", show_default=True, metavar="OPTION", help="The numeric option to vary.")
 @click.option(

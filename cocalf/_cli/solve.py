@@ -11,6 +11,7 @@ from .._base.files.inputs import release
 from .._base.files.writing import as_path, check_writable
 from .._request.options import FLOWS, OF_BINARY, SETTINGS, Options
 from . import options as shared
+from .grouped_help import GroupedHelp
 from .output import note_written, show
 
 if TYPE_CHECKING:
@@ -47,13 +48,14 @@ def _from_cocal(folder: str, options: Options, quiet: bool) -> Solver:
 
 
 @_allowing_cocal
-@click.command(epilog=shared.PER_STAR_NOTE)
+@click.command(cls=GroupedHelp, epilog=shared.PER_STAR_NOTE)
 @shared.together(shared.binary_matter_options, shared.binary_options)
 @click.option(
     "--cocal",
     metavar="DIR",
     help="Take the binary from COCAL's parameter files; with the paper scheme, its grid and iteration too. --flow "
-    "overrides theirs, and `spinning` means their SP. --spin-exponent, --balance and the options below may be added.",
+    "overrides theirs, and `spinning` means their SP. --spin-exponent, --balance and the numerical settings may "
+    "be added.",
 )
 @shared.settings_options
 @click.option(
@@ -73,7 +75,7 @@ def solve(
 
     \b
     Examples:
-      cocalf solve --eos sly --mass1 1.5 --mass2 1.3 --separation 45km -o binary.h5
+      cocalf solve --eos sly --mass1 1.5 --mass2 1.3 --chi1 0.1 --separation 45km -o binary.h5
       cocalf solve --black-hole1 --mass1 5 --chi1 0.5 --eos sly --separation 90km
       cocalf solve --black-hole --mass 0.5 --separation 12
       cocalf solve --cocal parameters/ -o binary.h5

@@ -24,13 +24,20 @@ def _source(name: str) -> bytes:
     return path.read_bytes()
 
 
+def library_folder() -> Path:
+    """It has the header, the Fortran module and its source, and the files for pkg-config and CMake too."""
+    return _installed("libcocalf_reader.a").parent
+
+
 def compiler_flags() -> list[str]:
-    folders = dict.fromkeys(_installed(name).parent for name in ("cocalf_reader.h", "cocalf_reader.mod"))
-    return [f"-I{folder}" for folder in folders]
+    return [f"-I{library_folder()}"]
 
 
 def linker_flags() -> list[str]:
-    return [f"-L{_installed('libcocalf_reader.a').parent}", "-lcocalf_reader", "-lm"]
+    """Those that the build wrote for pkg-config, since only it knows what its compiler needs."""
+    lines = _installed("cocalf-reader.pc").read_text().splitlines()
+    _, *flags = next(line for line in lines if line.startswith("Libs:")).split()
+    return [flag.replace("${prefix}", str(library_folder())) for flag in flags]
 
 
 def c_sources() -> dict[str, bytes]:

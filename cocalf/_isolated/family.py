@@ -94,7 +94,7 @@ class Family:
     def find(self, quantity: str, value: float) -> Sphere:
         """The star with this central density, or the stable one with this mass, rest mass or compactness.
 
-        Of twins that is the thinner, and it is a dwarf only if no compact star is so light.
+        Of twins that is the less dense, and it is a dwarf only if no compact star is so light.
         """
         if quantity == "central_density":
             enthalpy_excess = self.eos.enthalpy_excess(value)
@@ -148,7 +148,7 @@ class Family:
             return None
         density = float(self.eos.state(math.exp(twins[1]))[0]) * self.eos.density_ratio
         return (
-            f"{self.eos} has twin stars with a {self._describe(quantity, value)}, and this is the thinner. "
+            f"{self.eos} has twin stars with a {self._describe(quantity, value)}, and this is the less dense one. "
             f"For the other, give a central density of {in_cgs(density)}."
         )
 

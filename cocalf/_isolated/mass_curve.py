@@ -15,9 +15,9 @@ import numpy as np
 from .._base.roots import NoRoot, find_maximum, find_root
 from .tov import QUANTITIES, Tov
 
-Row = dict[str, float]  # `log_heat`, and the logarithms of the `QUANTITIES`
+Row = dict[str, float]  # `log_excess`, and the logarithms of the `QUANTITIES`
 _ROW_ERROR = 1e-4  # more than that of any logarithm in a row
-_NUDGE = 1e-4  # in `log_heat`, to tell whether the mass rises
+_NUDGE = 1e-4  # in `log_excess`, to tell whether the mass rises
 _ROUGH, _NEAR = 1e-7, 1e-5  # the tolerance of a rough star, and by how much it may misplace a root
 
 

@@ -19,7 +19,7 @@ _ENTHALPY_EXCESS, _RADIUS, _LOG_PSI = 0, 1, 5
 
 
 class Tov:
-    """A star is named by `log_heat`, which is ln(h - 1) at its centre."""
+    """A star is named by `log_excess`, which is ln(h - 1) at its centre."""
 
     def __init__(self, eos: Barotrope) -> None:
         self.eos = eos

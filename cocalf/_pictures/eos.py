@@ -8,15 +8,27 @@ from .._base.arrays import Array
 from .._base.kernels import kernels
 from .._base.units import DYN_PER_CM2, G_PER_CM3, KM
 from .._eos.barotrope import Barotrope
+from .._eos.tables.table import Table
 from .._isolated.family import family
 from .._isolated.mass_radius import mass_radius_curve
 from .figure import new_figure
 
 
+def _of_table(table: Table) -> tuple[Array, Array, Array]:
+    """Midway between the nodes, with c_s^2 = d ln h/d ln rho; and at both ends of a jump in rho, where that is 0."""
+    rises = np.flatnonzero((np.diff(table.density) > 0) & (table.density[:-1] > 0))
+    square = np.diff(np.log1p(table.enthalpy_excess))[rises] / np.log(table.density[rises + 1] / table.density[rises])
+    places = rises[:, None] + np.where(square[:, None] == 0, [0.0, 1.0], 0.5)
+    density, pressure = (
+        np.interp(places.ravel(), np.arange(len(column)), column) for column in (table.density, table.pressure)
+    )
+    return density * table.density_ratio, pressure, np.sqrt(square).repeat(2)
+
+
 def _matter(eos: Barotrope) -> tuple[Array, Array, Array]:
-    """rho, p and the speed of sound: at the nodes of a table, or to well past the centre of the heaviest star."""
-    if table := eos.table:
-        return table.density * table.density_ratio, table.pressure, np.sqrt(np.r_[table.sound, table.sound[-1]])
+    """rho, p and the speed of sound: over all of a table, or to well past the centre of the heaviest star."""
+    if eos.table:
+        return _of_table(eos.table)
     enthalpy_excess = (
         family(eos).maximum.enthalpy_excess[0] * np.r_[np.geomspace(1e-4, 0.02, 200), np.linspace(0.02, 2, 2000)]
     )
@@ -47,7 +59,7 @@ def draw_eos(eos: Barotrope) -> Figure:
     of_pressure.set(ylabel="pressure" + " (dyn/cm$^2$)" * eos.has_units, xlim=max(1e-8 * centre, density[1]) / unit)
     of_pressure.set_ylim(bottom=np.interp(max(1e-8 * centre, density[1]), density, pressure) / pressure_unit)
     near = density < 1.6 * centre
-    of_sound.plot(density[near] / unit, sound[near], drawstyle="steps-post")
+    of_sound.plot(density[near] / unit, sound[near])
     of_sound.axhline(1, color="0.4", linewidth=1)
     of_sound.set(ylabel="speed of sound (c)", xlim=0, ylim=0)
     for axes in (of_pressure, of_sound):

@@ -59,7 +59,9 @@ MATTER = {
         "particle mass",
         "In MeV, to turn a table's n into rho.  [default: CompOSE's neutron mass; else 931.19, or 1.66e-24 g]",
     ),
-    "temperature": Option("temperature", "That at which a table is cut, such as 0.1MeV.  [default: its lowest]"),
+    "temperature": Option(
+        "temperature", "The temperature at which a hot table is sliced, such as 0.1MeV.  [default: its lowest]"
+    ),
 }
 VECTOR, NUMBER_OR_PN = "Z|X,Y,Z", "X|pn"
 STAR_SIZES = {
@@ -72,7 +74,9 @@ STAR_SIZES = {
     "central_density": Option("density", "Rest-mass density at the centre, such as 1e15g/cm3."),
 }
 STAR_SPINS = {
-    "spin": Option("number", "The paper's S0, which is not chi: the spin rate is w = 2.5 S0/separation, along z."),
+    "spin": Option(
+        "number", "The COCAL paper's S0, which is not chi: the spin rate is w = 2.5 S0/separation, along z."
+    ),
     "chi": Option("number", "The dimensionless spin S/mass^2: Z along the orbit's axis, or X,Y,Z.", form=VECTOR),
     "spin_period": Option(
         "time", "The period of the star's rotation about z, such as 3ms; negative against the orbit."
@@ -95,14 +99,16 @@ ORBIT = {
     "separation": Option(
         "length", "Distance of the centres, such as 45km, 30.5 or, in total masses, 12M.  [default: 45km]"
     ),
-    "separation_ratio": Option("number", "The paper's d_s/r_s, instead of a separation."),
-    "omega": Option("rate", "Orbital angular velocity, plain or in rad/s, instead of a separation."),
-    "m_omega": Option("number", "(mass1 + mass2) Omega, instead of a separation."),
-    "gw_frequency": Option("frequency", "Omega/pi, such as 600Hz, instead of a separation."),
-    "orbits": Option("number", "The number of orbits to merger, instead of a separation."),
-    "time_to_merger": Option("time", "Such as 30ms, instead of a separation."),
-    "shedding": Option("number", "That of the star nearer to it, from 1 (a sphere) to 0, instead of a separation."),
-    "eccentricity": Option("number", "0 is the roundest inspiral that can be guessed. Above, apoapsis; 1 is head-on."),
+    "separation_ratio": Option("number", "The COCAL paper's d_s/r_s: the separation over a star's radius along x."),
+    "omega": Option("rate", "Orbital angular velocity, plain or in rad/s."),
+    "m_omega": Option("number", "(mass1 + mass2) Omega."),
+    "gw_frequency": Option("frequency", "Omega/pi, such as 600Hz."),
+    "orbits": Option("number", "The number of orbits to merger."),
+    "time_to_merger": Option("time", "The time to merger, such as 30ms."),
+    "shedding": Option("number", "The mass-shedding measure of the more deformed star: 1 for a sphere, 0 at a cusp."),
+    "eccentricity": Option(
+        "number", "0 gives the best guess of a circular inspiral; more starts at apoapsis; 1 is head-on."
+    ),
     "radial_velocity": Option(
         "speed", "d(separation)/dt over c, negative inward; pn is post-Newtonian.  [default: 0]", form=NUMBER_OR_PN
     ),

@@ -82,7 +82,7 @@ def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_conven
     stars.warn_if_acausal(excess)
     if size[0] == "central_density" and not stars.is_stable(excess):
         warnings.warn(
-            "This star is unstable: it would collapse, or swell to a thinner one.", CocalfWarning, stacklevel=2
+            "This star is unstable: it would collapse, or expand to a less dense one.", CocalfWarning, stacklevel=2
         )
     return found
 

@@ -26,7 +26,7 @@ from cocalf._base import memory as _memory
 from cocalf._cli.main import main
 
 def status(key):
-    return _memory._sizes(_memory._PROC / "self/status")[key]
+    return _memory._sizes(_memory.system.PROC / "self/status")[key]
 
 def watched(work, needed, advice, require=_memory.require_memory):
     report.update(stated=needed, before=status("VmRSS"))
@@ -120,19 +120,6 @@ def test_a_track_that_would_not_fit_is_refused(solution):
     result, _ = capped("eccentricity b.h5 track", 4e8)
     assert result.returncode == 2
     assert "Reading track needs about" in result.stderr
-
-
-@pytest.fixture
-def system(workspace, monkeypatch):
-    """Gives a function that writes what Linux would tell."""
-    monkeypatch.setattr(_memory, "_PROC", workspace / "proc")
-    monkeypatch.setattr(_memory, "_CGROUPS", workspace / "groups")
-
-    def tell(name, text):
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(text)
-
-    return tell
 
 
 def test_the_least_limit_counts(system):

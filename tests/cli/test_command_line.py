@@ -1,10 +1,13 @@
 """The interface: what is printed, and the help."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 from helpers import G2, run, run_json
+
+from cocalf._cli.main import cocalf as command
 
 
 def test_json_has_the_promised_keys_and_no_file_is_written(workspace):
@@ -55,3 +58,13 @@ def test_every_help_has_an_example_and_no_summary_is_cut():
     assert len(names) == 12
     for name in names:
         assert f"cocalf {name} " in run(f"{name} --help").stdout.partition("Example")[2]
+
+
+@pytest.mark.parametrize("name", ["solve", "sequence"])
+def test_long_helps_are_grouped_and_show_each_option_once(name):
+    text = run(name, "--help").stdout
+    flags = [option.opts[-1] for option in command.commands[name].params if not option.hidden]
+    assert sorted(re.findall(r"^  (?:-\w, )?(--[\w-]+)", text.partition("Options:")[2], re.M)) == sorted(
+        [*flags, "--help"]
+    )
+    assert "--chi" in text.partition("Spins:\n")[2].splitlines()[0]

@@ -1,20 +1,17 @@
 """The problem generator, in a stand-in for AthenaK, with the parameters that the export writes."""
 
-import os
-import re
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from formats.athenak_files import cold_matter, read_input, table_binary
+from formats.athenak_files import read_input, table_binary
+from formats.athenak_host import build, start_exported
 from helpers import MIXED, TWO_HOLES, run, solved
 
 from cocalf._tasks.eccentricity.separation import read_separation
 
 pytestmark = pytest.mark.slow
 
-HOST = Path(__file__).parent / "hosts" / "athenak"
 CELLS, GHOSTS = (26, 24, 22), 2  # of the stand-in's blocks
 BINARIES = {
     "polytrope": lambda: solved("--eos polytrope:2,123.6 --mass 1.35 --separation 45km", resolution="low"),
@@ -25,29 +22,14 @@ BINARIES = {
 
 @pytest.fixture(scope="module")
 def program(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("athenak")
-    assert run("importer athenak -o", folder / "ours").exit_code == 0
-    sources = "".join(path.read_text() for path in (folder / "ours").glob("*.?pp"))
-    for header in set(re.findall(r'#include "((?!cocalf_).*)"', sources)):
-        (folder / header).parent.mkdir(exist_ok=True)
-        (folder / header).write_text('#include "host.hpp"\n')
-    strict = ["-std=c++17", "-O1", "-fopenmp", "-Wall", "-Wextra", "-Werror", "-I.", f"-I{HOST}"]
-    for command in (
-        [os.environ.get("FC", "gfortran"), "-O1", "-c", "ours/cocalf_kernel.f90", "ours/cocalf_reader.c"],
-        ["c++", *strict, "ours/cocalf.cpp", HOST / "main.cpp", "cocalf_kernel.o", "cocalf_reader.o", "-o", "athena"],
-    ):
-        subprocess.run(command, cwd=folder, check=True)
-    return folder / "athena"
+    generator = tmp_path_factory.mktemp("athenak") / "ours"
+    assert run("importer athenak -o", generator).exit_code == 0
+    return build(generator)
 
 
 def start(program, solution, changes=(), stiffer=1.0):
     solution.export("run", format="athenak")
-    if solution.eos:
-        density, pressure, energy = cold_matter("run")
-        np.savetxt("run/matter", np.c_[density, stiffer * pressure, energy])
-    arguments = [f"{name}={value}" for name, value in (read_input("run") | dict(changes)).items()]
-    threads = os.environ | {"OMP_NUM_THREADS": "3"}
-    return subprocess.run([program, *arguments], cwd="run", capture_output=True, text=True, env=threads, check=False)
+    return start_exported(program, bool(solution.eos), changes, stiffer)
 
 
 def cell_centres():

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from eos_files import quietly
-from helpers import DATA, G2, MIXED, TWO_HOLES, run, solved
+from helpers import DATA, G2, MIXED, OPENMP, TWO_HOLES, run, solved
 from hot_tables import pycompose, table
 
 import cocalf
@@ -70,7 +70,7 @@ def cactus(tmp_path_factory):
     assert run("importer", "einstein-toolkit", "-o", folder / "CocalfID").exit_code == 0
     listed = (folder / "CocalfID/src/make.code.defn").read_text().partition("=")[2].split()
     sources = [folder / "CocalfID/src" / name for name in listed]
-    fortran, strict = os.environ.get("FC", "gfortran"), ["-std=gnu99", "-Wall", "-Werror", "-fopenmp", f"-I{HOST}"]
+    fortran, strict = os.environ.get("FC", "gfortran"), ["-std=gnu99", "-Wall", "-Werror", OPENMP, f"-I{HOST}"]
     for command in (
         ["cc", "-O1", "-c", *strict, HOST / "host.c", *(path for path in sources if path.suffix == ".c")],
         [fortran, "-O1", "-c", *(path for path in sources if path.suffix == ".f90")],

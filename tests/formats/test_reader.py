@@ -4,6 +4,7 @@ import os
 import shlex
 import struct
 import subprocess
+import sys
 import zlib
 
 import numpy as np
@@ -12,6 +13,7 @@ from helpers import DATA, ROOT, awkward_points, code_blocks, run, solved
 
 import cocalf
 from cocalf._formats.reader_file import VERSION, scalars
+from cocalf._formats.reader_library import library_folder
 from cocalf._solution.solution import spacetime_of
 
 FC = os.environ.get("FC", "gfortran")
@@ -22,7 +24,7 @@ builds = pytest.mark.parametrize("build", ["installed", pytest.param("sanitized"
 
 
 def execute(*command, cwd=None):
-    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=1"}
+    environment = os.environ | {"ASAN_OPTIONS": f"detect_leaks={int(sys.platform == 'linux')}"}
     result = subprocess.run(
         list(map(str, command)), capture_output=True, text=True, cwd=cwd, env=environment, check=False
     )
@@ -150,27 +152,29 @@ def test_fortran_gets_them_too_from_a_file_without_an_electron_fraction(workspac
 
 
 def test_the_library_needs_no_other_runtime(installed):
-    libraries = execute("ldd", installed)
-    assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran"))
+    libraries = execute(*(["otool", "-L"] if sys.platform == "darwin" else ["ldd"]), installed)
+    assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran", "mvec"))
 
 
 @pytest.mark.slow
 def test_the_examples_of_the_manual(workspace):
-    for block in code_blocks("docs/evolving.md", "sh"):
+    for block in code_blocks("docs/evolving.md", "sh") + code_blocks("docs/reader.md", "sh"):
         for line in block.splitlines():
             assert run(line.removeprefix("cocalf "), *["--steps=6"] * ("check" in line)).exit_code == 0, line
     solution = cocalf.load("binary.h5")
     at = solution.evaluate(solution.summary()["stars"][0]["centre"])
     assert run("reader --sources library").exit_code == 0
     execute("cc", "-c", "-std=c99", "-pedantic", "-Wall", "-Wextra", "library/cocalf_reader.c")
+    folder = library_folder()
     own = ["library/cocalf_kernel.f90", "library/cocalf_reader_module.f90", "cocalf_reader.o"]
     for language, source, before, after in (
         ("c", "example.c", ["cc"], flags()),
         ("c", "example.cpp", ["c++"], flags()),
         ("fortran", "example.f90", [FC], flags()),
         ("fortran", "example.f90", [FC, *own], []),
+        ("fortran", "example.f90", [FC, folder / "cocalf_reader_module.f90"], shlex.split(run("reader --libs").stdout)),
     ):
-        (workspace / source).write_text(*code_blocks("docs/evolving.md", language))
+        (workspace / source).write_text(*code_blocks("docs/reader.md", language))
         execute(*before, source, *after, "-o", "example")
         assert list(map(float, execute("./example").split())) == pytest.approx(
             [float(at.lapse), float(at.density)], rel=1e-13

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import MIXED, TWO_HOLES, awkward_points, run, solved
+from helpers import MIXED, OPENMP, TWO_HOLES, awkward_points, run, solved
 
 CALLERS = Path(__file__).parent / "callers"
 TILTED = "--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1"
@@ -24,7 +24,7 @@ def built(code, library, compiler, caller, folder):
     paths = [f"-I{folder / code / 'include'}", f"-L{folder / code / 'lib'}"]
     for command in (
         ["make", "-C", folder / code, *flags],
-        [compiler, "-fopenmp", CALLERS / caller, *paths, f"-l{library}", "-lm", "-o", folder / "caller"],
+        [compiler, OPENMP, CALLERS / caller, *paths, f"-l{library}", "-lm", "-o", folder / "caller"],
     ):
         result = execute(*command)
         assert result.returncode == 0, result.stderr

@@ -31,10 +31,19 @@ def test_python_examples(workspace, capsys, page):
     assert re.search(r"\d\.\d", capsys.readouterr().out)
 
 
-def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page, target)
+@pytest.mark.slow
+def test_the_commands_of_the_readme(workspace):
+    _, lines = code_blocks("README.md", "sh")
+    for line in lines.splitlines():
+        assert run(line.removeprefix("cocalf ")).exit_code == 0, line
+    assert (workspace / "run/binary.par").exists()
+
+
+def test_the_readme_links_every_page_and_nothing_that_is_missing():
+    """The site's build checks the links between the pages."""
+    targets = {ROOT / target for target in re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text())}
+    assert [target for target in targets if not target.exists()] == []
+    assert set(ROOT.glob("docs/*.md")) - targets == {ROOT / "docs/index.md"}
 
 
 def test_the_map_of_the_code_names_what_exists():
@@ -44,12 +53,12 @@ def test_the_map_of_the_code_names_what_exists():
         assert any((ROOT / home / name).exists() for home in ("", "cocalf", "fortran")), name
 
 
-def test_the_map_of_the_code_shows_the_floors_that_are_enforced():
+def test_the_map_of_the_code_shows_the_layers_that_are_enforced():
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
     (layers,) = (contract["layers"] for contract in contracts if contract["type"] == "layers")
-    section = (ROOT / "docs/code.md").read_text().split("## The floors")[1].split("\n## ")[0]
-    floors = [re.findall(r"`(\w+)/`", cell) for cell in re.findall(r"^\| (`.*?) \|", section, re.M)]
-    assert floors == [layer.split(" | ") for layer in layers]
+    section = (ROOT / "docs/code.md").read_text().split("## The layers")[1].split("\n## ")[0]
+    shown = [re.findall(r"`(\w+)/`", cell) for cell in re.findall(r"^\| (`.*?) \|", section, re.M)]
+    assert shown == [layer.split(" | ") for layer in layers]
 
 
 def test_the_python_reference_is_current():

@@ -11,7 +11,7 @@ from helpers import G2, ROOT, UNEQUAL, assert_same, numbers, request, solved
 
 import cocalf
 from cocalf._base.kernels import VARIANT
-from cocalf._base.threads import kernel_threads, spare_threads
+from cocalf._base.threads import _most_threads, kernel_threads, spare_threads
 
 
 @pytest.mark.slow
@@ -55,6 +55,28 @@ def test_by_default_only_idle_cores_are_used(tmp_path, monkeypatch, load, expect
     (tmp_path / "load").write_text(load)
     monkeypatch.setattr("cocalf._base.threads._LOAD", tmp_path / "load")
     monkeypatch.setattr("os.cpu_count", lambda: 16)
+    monkeypatch.setattr("cocalf._base.threads._most_threads", lambda: 8)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     with kernel_threads(4):
+        assert spare_threads() == expected
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "expected"),
+    [
+        ("0::/job/step", {"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}, 2),
+        ("0::/", {"cpu.max": "50000 100000"}, 1),
+        ("0::/job", {"job/cpu.max": "max 100000"}, 6),
+        ("4:cpu,cpuacct:/job", {"cpu/job/cpu.cfs_quota_us": "300000", "cpu/job/cpu.cfs_period_us": "100000"}, 3),
+        ("4:cpu,cpuacct:/job", {"cpu/job/cpu.cfs_quota_us": "-1", "cpu/job/cpu.cfs_period_us": "100000"}, 6),
+    ],
+)
+def test_by_default_a_control_groups_quota_is_kept(system, monkeypatch, membership, files, expected):
+    system("proc/self/cgroup", membership + "\n")
+    for name, text in files.items():
+        system(f"groups/{name}", text + "\n")
+    monkeypatch.setattr("cocalf._base.threads._most_threads", _most_threads.__wrapped__)
+    monkeypatch.setattr("cocalf._base.threads._idle_cores", lambda: 16)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    with kernel_threads(6):
         assert spare_threads() == expected

@@ -154,8 +154,10 @@ def spinning_star(
         _add_matter(state.parts["source"], fluid, _settled(fluid, _of_sphere(start, fluid), unit, rate * unit))
     for _ in range(_MOST_ITERATIONS):
         try:
-            with np.errstate(all="raise", under="ignore"):
+            with np.errstate(all="ignore"):  # a diverging iteration overflows, and its residual says so
                 new, residual, star = _step(state, fluid, target)
+                if not np.isfinite(residual).all():
+                    break
                 if np.linalg.norm(residual) < _TOLERANCE:
                     return star if star.shedding > 0 else None
                 state = new.with_vector(mixer(new, residual))

@@ -15,10 +15,10 @@ def _about_branch(model: StarModel, number: int, mass: float | None, enthalpy_ex
     """The mass is that of its counterpart at rest, and h - 1 that at its centre in the binary."""
     stars, alone = family(model.eos), model.central_enthalpy_excess
     if not stars.is_stable(alone):
-        yield f"Star {number} is unstable: when evolved it will collapse, or swell to a thinner star."
+        yield f"Star {number} is unstable: when evolved it will collapse, or expand to a less dense star."
     elif enthalpy_excess < alone and not stars.on_one_branch(enthalpy_excess, alone):
         yield (
-            f"Spin and tide take star {number} off its branch, to a thinner one that "
+            f"Spin and tide take star {number} off its branch, to a less dense one that "
             f"{'is stable' if stars.is_stable(enthalpy_excess) else 'may be unstable'}. Its mass and its tidal "
             "deformability are those of the denser star that it would become alone and at rest."
         )

@@ -21,7 +21,8 @@ def _roughest(enthalpy_excess: Array, density: Array, scale: Array, low: float, 
     inside = slice(np.searchsorted(enthalpy_excess, low, "right"), np.searchsorted(enthalpy_excess, high, "left"))
     if not len(enthalpy_excess[inside]):
         return 0.0, low
-    fit = _FIT @ np.interp(low + (high - low) * (_POINTS + 1) / 2, enthalpy_excess, density)
+    samples = np.interp(low + (high - low) * (_POINTS + 1) / 2, enthalpy_excess, density)
+    fit = np.sum(_FIT * samples, axis=1)  # on Apple's processors `@` raises false flags, which would refuse the table
     x = 2 * (enthalpy_excess[inside] - low) / (high - low) - 1
     miss = abs(np.polynomial.chebyshev.chebval(x, fit) - density[inside]) / scale[inside]
     depth = np.maximum(enthalpy_excess[inside], min(_LIGHT_STAR, enthalpy_excess[-1] / 3))

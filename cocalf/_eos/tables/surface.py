@@ -87,7 +87,7 @@ def from_zero_pressure(rows: Rows, reading: Reading) -> Rows:
     if count := int(np.sum(pressure[:below] > 0)):
         reading.warnings.append(
             f"The pressure dips to zero or below, up to {rows.place(below)}. Stars end where it rises again, as "
-            f"self-bound matter with no crust; thinner rows of positive pressure were left out: {count}."
+            f"self-bound matter with no crust; rows of lower density and positive pressure were left out: {count}."
         )
     share = _share_at_zero(energy[below : below + 3], pressure[below : below + 3])
     rows = _from_between(rows, below, share, logarithmic=False)

@@ -27,7 +27,6 @@ contains
       helical(1, :) = shift + reals(at_omega)*[-arm(2), arm(1), 0.0_dp] + reals(at_expansion)*arm
       if (plan%corotating) then
          call corotating_enthalpy(constant, psi, lapse, helical, enthalpy_excess, slope)
-         if (patch%shells%intervals > 0) constant = (1 + on_shells)/slope(1)  ! h = C u^t
          current = psi(1)**4*constant*slope(1)**2*helical
       else
          w = reals(patch%star + at_spin:patch%star + at_spin + 2)
@@ -40,7 +39,11 @@ contains
       end if
       enthalpy_excess = enthalpy_excess &
                         - sum(reals(patch%star + at_residual_force:patch%star + at_residual_force + 2)*x)
-      if (patch%shells%intervals > 0) enthalpy_excess = on_shells
+      if (patch%shells%intervals > 0) then
+         ! Corotation fixes u_i, so h u_i follows the shells' h, as it does in their source.
+         if (plan%corotating) current = current*(1 + on_shells)/(1 + enthalpy_excess(1))
+         enthalpy_excess = on_shells
+      end if
       if (.not. enthalpy_excess(1) > 0) return
       call look_up(patch%matter%n_pieces, reals(patch%matter%pieces:), enthalpy_excess, &
                    matter(value_density:value_density), matter(value_pressure:value_pressure))

@@ -20,6 +20,10 @@ slow = pytest.mark.slow
 POLYTROPE = "--eos polytrope:2,123.6"
 BAG = f"--eos {shlex.quote(str(DATA / 'bag_negative_p.txt'))} --eos-columns e:MeV/fm3,p:MeV/fm3"
 TILTED = "--eos sly --chi1 0.3,0.3,0.26 --chi2 0,-0.5,0"
+TILTED_AT_THE_CUSP = (
+    "--eos h4 --central-density1 0.0007318 --mass2 1.1355 --chi1 0.0645,0.2903,-0.2164 --chi2 -0.0224,-0.1819,-0.1475 "
+    "--omega 0.010561"
+)
 
 
 @cache
@@ -76,6 +80,7 @@ def rms(values):
         pytest.param(f"{POLYTROPE} --mass1 1.3 --mass2 1.5", 1e-5, marks=slow),
         pytest.param("--eos apr4 --mass1 1.2 --mass2 1.9", 1e-5, marks=slow),
         pytest.param("--eos sly --crust sly --flow corotating", 1e-5, marks=slow),
+        pytest.param("--eos sly --flow corotating --separation 28km --impose-omega 0.006", 1e-5, marks=slow),
         pytest.param("--eos sly --mass 2.03", 1e-5, marks=slow),
         pytest.param("--eos sly --impose-omega 0", 1e-5, marks=slow),
         pytest.param("table", 1e-5, marks=slow),
@@ -83,6 +88,7 @@ def rms(values):
         pytest.param(TILTED, 1e-4, marks=slow),
         pytest.param("--eos sly --separation 28km", 1e-4, marks=slow),
         pytest.param("--eos apr4 --separation 24.3km", 1e-4, marks=slow),
+        pytest.param(TILTED_AT_THE_CUSP, 1e-4, marks=slow),
     ],
 )
 def test_the_field_equations_hold_in_every_zone_and_at_the_centre(name, limit):

@@ -14,6 +14,7 @@ from ..._spectral.angles import Angles, angles
 _TOLERANCE, _AT_L_MAX = 1e-6, 21  # that of medium resolution, and its degree; it goes as the inverse fourth power
 _MOST_L, _MOST_M = 37, 31  # of the map and of the fields: fortran/reader/layout.f90 allows l = 63 and m = 31
 _DOUBLE_AT = 55  # the fields have l (1 + l/55) degrees for a map of l: near a cusp its products fall slowly
+_NEAR_CUSP = 31  # a map of more degrees has products that fall slowly in m too
 _SLOWEST_FALL = 0.5  # from one group of modes to the next. A spectrum that is flatter has reached its noise
 
 
@@ -46,5 +47,9 @@ def resolution_of(own: Angles, surface: Array) -> Resolution:
     # An order that is left out costs the source about m^2/10 of its size.
     m_max = 2 * _needed(by_order * np.maximum(2 * np.arange(len(by_order)), 1) ** 2 / 10, 3 * tolerance) - 1
     m_max = max(m_max, map_m_max, own.m_max)
-    l_max = max(math.ceil(map_l_max * (1 + map_l_max / _DOUBLE_AT)), own.l_max, m_max + 4)
+    for_products = 1 + map_l_max / _DOUBLE_AT
+    if map_l_max > _NEAR_CUSP:
+        odd = 2 * int(map_m_max * for_products / 2) + 1
+        m_max = max(m_max, min(odd, _MOST_M))
+    l_max = max(math.ceil(map_l_max * for_products), own.l_max, m_max + 4)
     return Resolution(angles(l_max, m_max, own.mirrors), map_l_max, map_m_max, tolerance)

@@ -56,7 +56,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._request.binary import Binary, BlackHole, Star
+    from ._request.binary import Binary
+    from ._request.bodies import BlackHole, Star
     from ._request.equation_of_state import EquationOfState, load_eos
     from ._request.isolated_star import IsolatedStar
     from ._solution.solution import Solution
@@ -70,7 +71,8 @@ if TYPE_CHECKING:
 else:
     # These need numpy and the kernels. They are imported on first use, so that `cocalf --help` need not wait.
     _HOMES = {
-        "_request.binary": ("Binary", "BlackHole", "Star"),
+        "_request.binary": ("Binary",),
+        "_request.bodies": ("BlackHole", "Star"),
         "_request.equation_of_state": ("EquationOfState", "load_eos"),
         "_request.isolated_star": ("IsolatedStar",),
         "_tasks.lone_star": ("isolated_star", "maximum_mass_star"),

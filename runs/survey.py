@@ -31,7 +31,8 @@ import cocalf
 from cocalf._base.errors import AtTheCusp
 from cocalf._base.threads import kernel_threads
 from cocalf._bodies.protocol import Layout
-from cocalf._request.binary import any_hole, bodies_of, christodoulou_mass
+from cocalf._request.binary import any_hole, bodies_of
+from cocalf._request.bodies import christodoulou_mass
 from cocalf._request.settings import iteration_of
 from cocalf._request.variation import as_arguments
 from cocalf._solution.solution import solution_of, spacetime_of

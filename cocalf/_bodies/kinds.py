@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from .._request.binary import Binary, BlackHole, bodies_of
+from .._request.binary import Binary, bodies_of
+from .._request.bodies import BlackHole
 from .._request.equation_of_state import barotrope_of
 from .hole.kind import LoneHole
 from .protocol import LoneBody

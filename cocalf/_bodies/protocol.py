@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 
 from .._base.arrays import Array
 from .._base.parts import Shapes
-from .._request.binary import BlackHole, Star
+from .._request.bodies import BlackHole, Star
 from .._request.settings import Iteration
 from .._spacetime.parts import BodyRecord
 from .._spacetime.results import BodyResults

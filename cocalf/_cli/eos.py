@@ -32,7 +32,7 @@ def star(maximum: bool, as_json: bool, **options: Any) -> None:
       cocalf star --eos sly --mass 2.1 --chi 0.5 --mass-convention spinning
     """
     from .._request.arguments import star_arguments
-    from .._request.binary import Star
+    from .._request.bodies import Star
     from .._request.equation_of_state import eos_from
     from .._solution.report import star_report
     from .._tasks.lone_star import isolated_star, maximum_mass_star

@@ -10,7 +10,8 @@ from .._base.files.tree import Tree
 from .._base.units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .._base.version import RELEASE
 from .._eos.codec import decode_barotrope, encode_barotrope
-from .._request.binary import DEFAULT_BALANCE, Binary, BlackHole, Body, Star, any_hole, bodies_of, stars_of
+from .._request.binary import DEFAULT_BALANCE, Binary, any_hole, bodies_of, stars_of
+from .._request.bodies import BlackHole, Body, Star
 from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
 from .._request.settings import Settings, iteration_of
 from .._spacetime.parts import BodyRecord, HoleRecord, Orbit, StarRecord

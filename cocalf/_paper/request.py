@@ -7,17 +7,8 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.memory import require_memory
 from .._base.naming import option
-from .._request.binary import (
-    Binary,
-    any_hole,
-    any_spin,
-    chose_mean_balance,
-    has_spin,
-    is_in_force_balance,
-    matters_of,
-    size_of,
-    stars_of,
-)
+from .._request.binary import Binary, any_hole, any_spin, chose_mean_balance, is_in_force_balance, matters_of, stars_of
+from .._request.bodies import has_spin, size_of
 from .._request.options import SPINS
 from .._request.settings import Settings, iteration_of, paper_grid_of
 

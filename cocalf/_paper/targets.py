@@ -8,7 +8,8 @@ from .._base.arrays import Array
 from .._bodies.star.model import StarModel
 from .._bodies.star.spin import PAPER_SEPARATION
 from .._isolated.family import family
-from .._request.binary import Binary, distance_of, has_spin
+from .._request.binary import Binary, distance_of
+from .._request.bodies import has_spin
 from .._solver.first_guess import target_omega
 from .._spacetime.results import Measurements, only_stars
 from .state import Held

@@ -12,7 +12,8 @@ from .._base import naming
 from .._base.arrays import Array
 from .._base.errors import CocalfError, CocalfWarning, InputError
 from .._base.units import G_PER_CM3, HZ
-from .._request.binary import Star, any_spin, bodies_of, matter_name
+from .._request.binary import any_spin, bodies_of, matter_name
+from .._request.bodies import Star
 from .._request.isolated_star import sphere_of
 from .._request.options import DISTANCES
 from .._request.variation import requested, varied_option

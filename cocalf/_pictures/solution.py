@@ -8,7 +8,8 @@ from matplotlib.patches import Circle
 
 from .._base.arrays import Array
 from .._base.units import G_PER_CM3, KM
-from .._request.binary import bodies_of, has_spin, matter_name
+from .._request.binary import bodies_of, matter_name
+from .._request.bodies import has_spin
 from .._spacetime.fields import Fields
 from .._spacetime.provenance import History
 from .._spacetime.results import BodyResults, StarResults, ends_of, only_holes

@@ -19,7 +19,7 @@ from .._base.units import KM
 from .._eos.barotrope import Barotrope
 from .._isolated.family import baryon_ratio, find_sphere
 from .._isolated.sphere import Sphere
-from .binary import Star, size_of
+from .bodies import Star, size_of
 from .equation_of_state import EquationOfState, barotrope_of
 
 

@@ -9,16 +9,14 @@ from .._base.naming import flag, option
 from .arguments import pair_masses
 from .binary import (
     Binary,
-    BlackHole,
-    Body,
     bodies_of,
     matters_of,
     separation_in_masses,
-    size_of,
     was_given_by_total_mass,
     with_separation_in_masses,
     with_stars,
 )
+from .bodies import BlackHole, Body, size_of
 from .equation_of_state import options_of_eos
 from .options import DISTANCES, ORBIT, PAIR, PER_BODY, SIZES, SPINS
 from .settings import Settings

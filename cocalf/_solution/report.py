@@ -5,7 +5,8 @@ from dataclasses import replace
 from .._base.naming import option
 from .._base.quantities import OFF_BALANCE, WITH_SPIN, as_json, printed_rows
 from .._base.text_tables import Report
-from .._request.binary import Binary, any_hole, any_spin, bodies_of, has_spin, is_in_force_balance, matters_of, stars_of
+from .._request.binary import Binary, any_hole, any_spin, bodies_of, is_in_force_balance, matters_of, stars_of
+from .._request.bodies import has_spin
 from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
 from .._request.isolated_star import IsolatedStar
 from .._spacetime.results import BodyResults, Results, StarResults

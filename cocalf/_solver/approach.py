@@ -14,7 +14,8 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._bodies.protocol import Layout
-from .._request.binary import Binary, bodies_of, distance_of, with_scaled_spin, with_stars
+from .._request.binary import Binary, bodies_of, distance_of, with_stars
+from .._request.bodies import with_scaled_spin
 from .._request.settings import Settings, iteration_of
 from .._spectral.grid import RESOLUTIONS
 from .first_guess import FirstGuess

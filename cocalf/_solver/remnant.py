@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._base.errors import beyond_ranges
-from .._request.binary import Binary, Star
+from .._request.binary import Binary
+from .._request.bodies import Star
 from .._request.equation_of_state import barotrope_of
 from .._request.isolated_star import sphere_of
 from .._spacetime.results import BodyResults, only_holes, only_stars

@@ -3,7 +3,8 @@
 import math
 
 from .._base.errors import AtTheCusp, MassShedding, NotConverged
-from .._request.binary import any_spin, bodies_of, distance_of, fastest_hole, has_spin
+from .._request.binary import any_spin, bodies_of, distance_of, fastest_hole
+from .._request.bodies import has_spin
 from .._request.settings import Iteration
 from .first_guess import describe_length
 from .iterate import Failure

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError, positive
-from .._request.binary import Star, bodies_of, with_stars
+from .._request.binary import bodies_of, with_stars
+from .._request.bodies import Star
 from .._request.equation_of_state import barotrope_of, load_eos
 from .._request.options import LENGTH_POWERS, ORBIT, PER_BODY, Option
 from .parts import StarRecord

@@ -15,7 +15,8 @@ from .._base.naming import option
 from .._bodies.star.spin import PAPER_SEPARATION
 from .._formats.cocal.parameters import Parameters, read_parameters, warn
 from .._request.arguments import star_arguments
-from .._request.binary import DEFAULT_BALANCE, Binary, Star, stars_of, with_scaled_spin, with_stars
+from .._request.binary import DEFAULT_BALANCE, Binary, stars_of, with_stars
+from .._request.bodies import Star, with_scaled_spin
 from .._request.equation_of_state import EquationOfState
 from .._request.options import SETTINGS, Options
 from .._request.settings import Settings, iteration_of

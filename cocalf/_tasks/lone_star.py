@@ -12,7 +12,7 @@ from .._base.units import MS
 from .._bodies.star.alone import SpinningStar
 from .._bodies.star.spinning_family import SpinningFamily, lone_spinning, pointing_to_spinning_mass, turns
 from .._isolated.family import family, find_sphere
-from .._request.binary import Star
+from .._request.bodies import Star
 from .._request.equation_of_state import EquationOfState, barotrope_of
 from .._request.isolated_star import IsolatedStar, reported, solver_size
 from .._request.options import MASS_CONVENTIONS

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._request.binary import BlackHole
+from ..._request.bodies import BlackHole
 from ..._request.settings import Iteration
 from ..._spacetime.results import BodyResults
 from ..._spectral.angles import HALF_TURN, MIRROR_Z

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._request.binary import BlackHole, christodoulou_mass
+from ..._request.bodies import BlackHole, christodoulou_mass
 from ..place import Place
 from .alone import LoneSolution, lone_solution
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..._base.arrays import Array
 from ..._base.errors import MassShedding
 from ..._isolated.family import family
-from ..._request.binary import Star, has_spin, with_scaled_spin
+from ..._request.bodies import Star, has_spin, with_scaled_spin
 from ..._request.isolated_star import sphere_of
 from ..._request.settings import Iteration
 from ..._spacetime.results import BodyResults, StarResults

@@ -11,7 +11,7 @@ from ..._eos.barotrope import Barotrope
 from ..._isolated.family import family, find_sphere
 from ..._isolated.slow_motion import Rotation, SlowMotion
 from ..._isolated.sphere import Sphere
-from ..._request.binary import Star
+from ..._request.bodies import Star
 from ..._request.isolated_star import solver_size
 from .alone import SpinningStar
 from .spinning_family import lone_spinning, pointing_to_spinning_mass, turns

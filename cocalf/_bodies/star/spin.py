@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._request.binary import Star
+from ..._request.bodies import Star
 from ..._spectral.angles import HALF_TURN
 from ..place import Place, Z
 from .model import StarModel

@@ -12,7 +12,7 @@ from ..._eos.barotrope import Barotrope
 from ..._isolated.family import baryon_ratio, family, find_sphere
 from ..._isolated.slow_motion import SlowMotion
 from ..._isolated.sphere import Sphere
-from ..._request.binary import Star
+from ..._request.bodies import Star
 from ..._request.isolated_star import solver_size
 from .alone import SpinningStar, spinning_star
 

@@ -77,7 +77,8 @@ def test_monstrous_values_in_a_plan(workspace, entry):
     Path("plan.toml").write_text(f'[fixed]\neos = "sly"\n{entry}\n')
     result = run("sweep plan.toml -o out")
     assert result.exit_code == 2
-    assert "100 digits" in result.stderr or "too deeply" in result.stderr
+    causes = "100 digits", "too deeply", "1000 parts"  # the last is from a recent tomllib, which has a limit of its own
+    assert any(cause in result.stderr for cause in causes)
 
 
 def test_monstrous_values_from_python():

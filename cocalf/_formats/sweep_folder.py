@@ -22,7 +22,7 @@ from .._base.files.claims import claimed, has_locks, in_use, refuse_claimed
 from .._base.files.csv_table import csv_line
 from .._base.files.inputs import refuse_input
 from .._base.files.text import read_text
-from .._base.files.writing import PathName, as_path, real, whole_file, writing_to
+from .._base.files.writing import PathName, as_path, is_there, real, whole_file, writing_to
 from .._base.version import RELEASE
 from .._spacetime.results import flatten
 
@@ -124,7 +124,7 @@ def _about_plan(
 
 def _refuse_foreign(folder: Path) -> None:
     target = real(folder)
-    if target.exists() and not target.is_dir():
+    if is_there(target) and not target.is_dir():
         raise InputError(f"{folder} exists and is not a folder. Choose another name.")
     kept = (f"{SOLUTIONS}/{file.name}" for file in (target / SOLUTIONS).glob("binary-*.h5"))
     for name in (TABLE, JOURNAL, _DRAFT, *kept):

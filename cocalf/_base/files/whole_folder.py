@@ -9,12 +9,12 @@ from pathlib import Path
 from ..errors import InputError
 from .drafts import clear_left_drafts, draft_in, inherit_access, status_of
 from .inputs import refuse_input
-from .writing import already_exists, real, writing_to
+from .writing import already_exists, is_there, real, writing_to
 
 
 def _refuse_used(path: Path, overwrite: bool, draft: Path | None = None) -> None:
     target = real(path)
-    if target.exists() and not target.is_dir():
+    if is_there(target) and not target.is_dir():
         raise InputError(f"{path} exists and is not a folder. Choose another name.")
     if target.exists() and not overwrite and any(entry != draft for entry in target.iterdir()):
         raise already_exists(path, "its export")

@@ -1,6 +1,7 @@
 """Files that are written whole or not at all, and never over an input or over each other."""
 
 import contextlib
+import errno
 import itertools
 import os
 from collections.abc import Iterable, Iterator
@@ -36,6 +37,17 @@ def real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
+def is_there(path: Path) -> bool:
+    """From Python 3.14 on, Path.exists also denies a name that is too long, or lies in a forbidden folder."""
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ELOOP):
+            return False
+        raise
+    return True
+
+
 def unused_name(stem: str, ending: str = "") -> str:
     """The name, with a number added if something in the working directory has it already."""
     numbered = (f"{stem}-{number}{ending}" for number in itertools.count(2))
@@ -58,7 +70,7 @@ def already_exists(path: Path, what: str) -> InputError:
 
 
 def _refuse_existing(path: Path, overwrite: bool) -> None:
-    if not (found := next((one for one in (path, real(path)) if one.exists()), None)):
+    if not (found := next((one for one in (path, real(path)) if is_there(one)), None)):
         return
     if not found.is_file():
         raise InputError(f"{path} exists and is not a plain file. Choose another name.")

@@ -13,6 +13,7 @@ from ..._base.files.writing import (
     already_exists,
     as_path,
     check_writable,
+    is_there,
     real,
     unused_name,
     write_bytes,
@@ -47,7 +48,7 @@ class SequenceFolder:
         self._replaced: dict[str, os.stat_result | None] = {}
         with writing_to(self.path):
             self._refuse_used()
-            nearest = next(folder for folder in (self.path, *self.path.absolute().parents) if folder.exists())
+            nearest = next(folder for folder in (self.path, *self.path.absolute().parents) if is_there(folder))
             if not nearest.is_dir():
                 raise InputError(f"Cannot write {self.path}: {nearest} is not a folder. Choose another name.")
         check_writable(nearest / TABLE, overwrite=True)

@@ -19,7 +19,7 @@ import click
 from speed import earlier
 from speed.errors import Point, draw
 from speed.files import show_samples, show_tables
-from speed.processes import INSIDE, RUNS, Runner, Timing, install, table
+from speed.processes import INSIDE, RUNS, Runner, Timing, install, source_of, table
 from speed.reading import show_reader
 from speed.sweeps import show_sweeps
 
@@ -146,7 +146,7 @@ def compare(runner: Runner, ours: dict[str, Timing], paper: dict[str, Timing], l
 
 @click.command(help=__doc__)
 @click.option("--lorene", is_flag=True, help="Also run Debian's LORENE on the same binary.")
-@click.option("--against", metavar="COMMIT", help="Also install this commit, and give the gain over it.")
+@click.option("--against", metavar="COMMIT|WHEEL", help="Also install this, and give the gain over it.")
 @click.option("--picture", type=click.Path(path_type=Path, resolve_path=True), help="Draw error against time here.")
 @click.option("--repeats", default=9, show_default=True, help="Processes for each median.")
 @click.option("--solves-only", is_flag=True, help="Stop after the tables of the default scheme.")
@@ -156,6 +156,7 @@ def main(
 ) -> None:
     with tempfile.TemporaryDirectory() as folder:
         runner = Runner(python.absolute() if python else install(Path(folder) / "venv"), repeats)
+        before = Runner(install(Path(folder) / "earlier", source_of(against)), repeats) if against else None
         os.chdir(folder)
         runner.run(INSIDE, "table", "apr1.txt")
         ours = runner.solves(SOLVES)
@@ -163,8 +164,7 @@ def main(
         for spins, lines in WITH_HOLES.items():
             timings = runner.solves({f"{name}, {spins}": line for name, line in lines.items()})
             show_solves(timings, next(iter(timings.values())).solve)
-        if against:
-            before = Runner(install(Path(folder) / "earlier", against), repeats)
+        if before:
             earlier.show_solves(runner, before, {name: SOLVES[name] for name in KINDS})
             earlier.show_reader(runner, before, SOLVES[KINDS[-1]])
         if solves_only:

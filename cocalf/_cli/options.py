@@ -83,7 +83,7 @@ overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the o
 
 PER_STAR_NOTE = (
     "Numbers are in G = c = Msun = 1 unless they have a suffix. Each option of a body sets both, and has forms "
-    "for one: --mass1, --chi2, --eos2, --black-hole1. Body 1 is at x < 0, and the orbit turns about +z."
+    "for one: --black-hole1, --mass1, --chi2, --eos2. Body 1 is at x < 0, and the orbit turns about +z."
 )
 
 

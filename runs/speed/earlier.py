@@ -1,4 +1,4 @@
-"""The checkout against an earlier commit, in pairs of processes that follow each other at once."""
+"""The checkout against an earlier commit or a wheel, in pairs of processes that follow each other at once."""
 
 import statistics
 from collections.abc import Sequence

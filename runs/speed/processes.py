@@ -39,14 +39,18 @@ def megabytes(usage: resource.struct_rusage) -> float:
     return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def install(folder: Path, commit: str | None = None) -> Path:
-    """An interpreter with the checkout, or one of its commits, as users install it.
+def source_of(other: str) -> str:
+    """What pip takes for a wheel, or for a commit of the checkout."""
+    return str(Path(other).absolute()) if other.endswith(".whl") else f"git+{RUNS.parent.as_uri()}@{other}"
+
+
+def install(folder: Path, source: str = f"{RUNS.parent}[dask]") -> Path:
+    """An interpreter with the checkout, or another source, as users install it.
 
     An editable install would check its build at each start.
     """
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
     python = folder / "bin" / "python"
-    source = f"git+{RUNS.parent.as_uri()}@{commit}" if commit else f"{RUNS.parent}[dask]"
     command = [python, "-m", "pip", "install", "--quiet", "-c", RUNS / "constraints.txt", source]
     subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr)
     return python

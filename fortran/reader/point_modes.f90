@@ -8,9 +8,9 @@ module cocalf_point_modes
    private
    public :: harmonic_values, harmonics, chebyshev, add_fields, radial_series, angular_sums, next_batch
 
+   !> The lanes that are summed at once: one vector, since the compiler keeps wider sums in memory.
+   integer, parameter :: width = merge(lanes, lanes/2, index(compiler_options(), "avx512") > 0)
    integer, parameter, public :: n_sums = 6  !! of `angular_sums`, which is enough to keep the adders busy
-   !> Chebyshev coefficients that are summed at once: as many as the vector registers hold.
-   integer, parameter :: together = merge(n_radial, n_radial/2, index(compiler_options(), "avx512") > 0)
 
    !> factor |x|^l Y_lm = wave(m) polar(l, |m|)
    type :: harmonic_values
@@ -119,30 +119,30 @@ contains
    pure recursive subroutine radial_series(basis, parity, table, y, series)
       type(harmonics_layout), intent(in) :: basis
       integer, intent(in) :: parity
-      real(dp), intent(in) :: table(together, n_radial/together, basis%modes(parity))
+      real(dp), intent(in) :: table(n_radial, basis%modes(parity))
       type(harmonic_values), intent(in) :: y
-      real(dp), intent(out) :: series(lanes, together, n_radial/together)
-      real(dp) :: sums(lanes, together), harmonic(lanes)
-      integer :: part, mode, m, l, n, i
+      real(dp), intent(out) :: series(lanes, n_radial)
+      real(dp) :: sums(width, n_radial), harmonic(width)
+      integer :: before, mode, m, l, n, i
 
-      do part = 1, n_radial/together
+      do before = 0, lanes - 1, width
          sums = 0
          mode = 0
          do m = -basis%m_max, basis%m_max
             if (basis%parity(m) /= parity) cycle
             do l = abs(m), basis%l_max
                mode = mode + 1
-               harmonic = y%wave(:, m)*y%polar(:, l, abs(m))
+               harmonic = y%wave(before + 1:before + width, m)*y%polar(before + 1:before + width, l, abs(m))
                !GCC$ unroll 12
-               do n = 1, together
+               do n = 1, n_radial
                   !$omp simd
-                  do i = 1, lanes
-                     sums(i, n) = sums(i, n) + table(n, part, mode)*harmonic(i)
+                  do i = 1, width
+                     sums(i, n) = sums(i, n) + table(n, mode)*harmonic(i)
                   end do
                end do
             end do
          end do
-         series(:, :, part) = sums
+         series(before + 1:before + width, :) = sums
       end do
    end subroutine radial_series
 
@@ -153,25 +153,27 @@ contains
       real(dp), contiguous, intent(in) :: reals(:)
       type(harmonic_values), intent(in) :: y
       real(dp), intent(out) :: totals(lanes, n_sums)
-      real(dp) :: sums(lanes, n_sums), harmonic(lanes)
-      integer :: mode, m, l, n, i
+      real(dp) :: sums(width, n_sums), harmonic(width)
+      integer :: before, mode, m, l, n, i
 
-      sums = 0
-      mode = 0
-      do m = -basis%m_max, basis%m_max
-         if (basis%parity(m) /= parity) cycle
-         do l = abs(m), basis%l_max
-            harmonic = y%wave(:, m)*y%polar(:, l, abs(m))
-            !GCC$ unroll 6
-            do n = 1, n_sums
-               !$omp simd
-               do i = 1, lanes
-                  sums(i, n) = sums(i, n) + reals(places(n) + mode)*harmonic(i)
+      do before = 0, lanes - 1, width
+         sums = 0
+         mode = 0
+         do m = -basis%m_max, basis%m_max
+            if (basis%parity(m) /= parity) cycle
+            do l = abs(m), basis%l_max
+               harmonic = y%wave(before + 1:before + width, m)*y%polar(before + 1:before + width, l, abs(m))
+               !GCC$ unroll 6
+               do n = 1, n_sums
+                  !$omp simd
+                  do i = 1, width
+                     sums(i, n) = sums(i, n) + reals(places(n) + mode)*harmonic(i)
+                  end do
                end do
+               mode = mode + 1
             end do
-            mode = mode + 1
          end do
+         totals(before + 1:before + width, :) = sums
       end do
-      totals = sums
    end subroutine angular_sums
 end module cocalf_point_modes

@@ -2,7 +2,7 @@
 tables of docs/performance.md.
 
 \b
-  python3 runs/env.py python runs/benchmark.py                                 # about 10 minutes
+  python3 runs/env.py python runs/benchmark.py                                 # a quarter of an hour
   python3 runs/env.py python runs/benchmark.py --against e974259               # and the gain over that commit
   python3 runs/env.py python runs/benchmark.py --lorene --picture speed.png    # a quarter of an hour more
 

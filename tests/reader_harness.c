@@ -64,7 +64,9 @@ static void compare_threads(const char *path) {
     size_t size = COCALF_N_FIELDS * n;
     double *out = malloc((THREADS + 1) * size * sizeof(double)), *serial = out + THREADS * size;
     pthread_t threads[THREADS];
-    for (int t = 0; t < THREADS; t++) REQUIRE(pthread_create(threads + t, NULL, worker, out + t * size) == 0);
+    pthread_attr_t small_stack; /* what the header asks for, in whole pages of any size */
+    REQUIRE(pthread_attr_init(&small_stack) == 0 && pthread_attr_setstacksize(&small_stack, 192 * 1024) == 0);
+    for (int t = 0; t < THREADS; t++) REQUIRE(pthread_create(threads + t, &small_stack, worker, out + t * size) == 0);
     for (int t = 0; t < THREADS; t++) pthread_join(threads[t], NULL);
     REQUIRE(evaluate(serial, n) == COCALF_OK);
     for (int t = 0; t < THREADS; t++) REQUIRE(memcmp(out + t * size, serial, size * sizeof(double)) == 0);

@@ -8,6 +8,7 @@ contains
    subroutine evaluate(integers, reals, points, values, sound, ni, nr, n)
       use cocalf_layout, only: layout, read_layout, most_points
       use cocalf_evaluation, only: evaluate_points
+      use cocalf_point_modes, only: harmonic_values
       !f2py threadsafe
       !f2py intent(cache) :: values
       !f2py intent(hide) :: ni, nr, n
@@ -17,14 +18,15 @@ contains
       real(dp), intent(out) :: values(23, n)
       logical, intent(out) :: sound
       type(layout) :: plan
+      type(harmonic_values) :: scratch
       integer :: i
       plan = read_layout(ni, integers, nr)
       sound = plan%sound
       if (.not. sound) return
       ! A point's cost depends on its patches and its matter, so threads take short runs of points as they come free.
-      !$omp parallel do schedule(dynamic) if(n > most_points)
+      !$omp parallel do schedule(dynamic) private(scratch) if(n > most_points)
       do i = 1, n, most_points
-         call evaluate_points(plan, integers, reals, min(most_points, n - i + 1), points(:, i:), values(:, i:))
+         call evaluate_points(plan, integers, reals, min(most_points, n - i + 1), points(:, i:), values(:, i:), scratch)
       end do
    end subroutine evaluate
 
@@ -32,6 +34,7 @@ contains
    subroutine gauge_rates(integers, reals, points, rates, ni, nr, n)
       use cocalf_layout, only: layout, read_layout, most_points
       use cocalf_gauge_rates, only: kernel => gauge_rates
+      use cocalf_point_modes, only: harmonic_values
       !f2py threadsafe
       !f2py intent(hide) :: ni, nr, n
       integer, intent(in) :: ni, nr, n
@@ -39,12 +42,13 @@ contains
       real(dp), intent(in) :: reals(nr), points(3, n)
       real(dp), intent(out) :: rates(4, n)
       type(layout) :: plan
+      type(harmonic_values) :: scratch
       integer :: i
       plan = read_layout(ni, integers, nr)
       if (.not. plan%sound) return
-      !$omp parallel do schedule(dynamic) if(n > most_points)
+      !$omp parallel do schedule(dynamic) private(scratch) if(n > most_points)
       do i = 1, n, most_points
-         call kernel(plan, integers, reals, min(most_points, n - i + 1), points(:, i:), rates(:, i:))
+         call kernel(plan, integers, reals, min(most_points, n - i + 1), points(:, i:), rates(:, i:), scratch)
       end do
    end subroutine gauge_rates
 

@@ -22,7 +22,7 @@ enum {
     KERNEL_VALUES = COCALF_N_FIELDS + 1, /* n_values of layout.f90: the fields, and then psi */
     ALL_FIELDS = COCALF_DT_SHIFT_Z + 1,
     RATES = ALL_FIELDS - COCALF_DT_LAPSE,
-    BATCH = 512,                         /* most_points of layout.f90; their values lie on the stack */
+    BATCH = 512,                         /* most_points of layout.f90 */
     FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW
 };
 #define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
@@ -39,8 +39,9 @@ typedef struct {
 } section;
 
 int cocalf_kernel_accepts(int n_integers, const int *integers, int n_reals);
+size_t cocalf_kernel_scratch_size(void);
 typedef void evaluation(int n_integers, const int *integers, int n_reals, const double *reals, int n, const double *x,
-                        const double *y, const double *z, double *values);
+                        const double *y, const double *z, double *values, double *scratch);
 evaluation cocalf_kernel_evaluate, cocalf_avx2_kernel_evaluate, cocalf_avx512_kernel_evaluate;
 evaluation cocalf_kernel_rates, cocalf_avx2_kernel_rates, cocalf_avx512_kernel_rates;
 int cocalf_kernel_fractions(int n_integers, const int *integers, int n_reals, const double *reals, int n,
@@ -236,12 +237,17 @@ static double lorentz_factor(const double *values) {
     return 1 / sqrt(1 - values[COCALF_METRIC_XX] * (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]));
 }
 
+/* What one call works in. It lies on the heap, since a caller's threads may have small stacks. */
+typedef struct {
+    double values[BATCH][KERNEL_VALUES], rates[BATCH][RATES], scratch[];
+} workspace;
+
 /* Each of these two fills at most a batch of points, from number `first` on. */
 static void fill_values(const cocalf_data *data, size_t first, size_t count, const double *x, const double *y,
-                        const double *z, double *const fields[ALL_FIELDS]) {
-    double values[BATCH][KERNEL_VALUES], density[BATCH];
+                        const double *z, double *const fields[ALL_FIELDS], workspace *work) {
+    double (*values)[KERNEL_VALUES] = work->values, density[BATCH];
     fastest_kernel().values((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
-                            x + first, y + first, z + first, &values[0][0]);
+                            x + first, y + first, z + first, &values[0][0], work->scratch);
     for (size_t k = 0; k < COCALF_N_FIELDS; k++)
         for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = values[i][k];
     for (size_t i = 0; fields[COCALF_LORENTZ_FACTOR] && i < count; i++)
@@ -252,13 +258,12 @@ static void fill_values(const cocalf_data *data, size_t first, size_t count, con
 }
 
 static void fill_rates(const cocalf_data *data, size_t first, size_t count, const double *x, const double *y,
-                       const double *z, double *const fields[RATES]) {
-    double rates[BATCH][RATES];
+                       const double *z, double *const fields[RATES], workspace *work) {
     if (!(fields[0] || fields[1] || fields[2] || fields[3])) return;
     fastest_kernel().rates((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
-                           x + first, y + first, z + first, &rates[0][0]);
+                           x + first, y + first, z + first, &work->rates[0][0], work->scratch);
     for (size_t k = 0; k < RATES; k++)
-        for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = rates[i][k];
+        for (size_t i = 0; fields[k] && i < count; i++) fields[k][first + i] = work->rates[i][k];
 }
 
 int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const double *y, const double *z,
@@ -267,13 +272,16 @@ int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const do
     if (!data || (n && !(x && y && z)) || (n_fields && !fields)) return COCALF_BAD_ARGUMENT;
     if (!all_finite(n, x) || !all_finite(n, y) || !all_finite(n, z)) return COCALF_BAD_ARGUMENT;
     if (!choose_fields(data, n_fields, fields, wanted)) return COCALF_BAD_ARGUMENT;
+    workspace *work = malloc(sizeof *work + cocalf_kernel_scratch_size());
+    if (!work) return COCALF_NO_MEMORY;
     fenv_t callers;
     feholdexcept(&callers);
     for (size_t first = 0; first < n; first += BATCH) {
         size_t count = n - first < BATCH ? n - first : BATCH;
-        fill_values(data, first, count, x, y, z, wanted);
-        fill_rates(data, first, count, x, y, z, wanted + COCALF_DT_LAPSE);
+        fill_values(data, first, count, x, y, z, wanted, work);
+        fill_rates(data, first, count, x, y, z, wanted + COCALF_DT_LAPSE, work);
     }
+    free(work);
     return release_traps(&callers, COCALF_OK);
 }
 

@@ -47,7 +47,8 @@ enum cocalf_status {
     COCALF_BAD_ARGUMENT, /* a null pointer, a number that is not finite, a negative density, a field that is not there */
     COCALF_UNKNOWN_NAME,
     COCALF_BAD_DATA,     /* the file's numbers led to one that is not finite */
-    COCALF_OTHER_EOS
+    COCALF_OTHER_EOS,
+    COCALF_NO_MEMORY     /* an evaluation borrows a quarter of a megabyte */
 };
 
 /* Returns NULL on failure, and puts the cause into error, unless that is NULL. */

@@ -3,18 +3,19 @@
 !> Each star's patch serves the half space on its side, and the two are blended across the slab between the excised
 !> spheres. The asymptotic patch takes over in a shell outside S_a. Both blends have two continuous derivatives.
 module cocalf_evaluation
-   use, intrinsic :: iso_c_binding, only: c_int, c_double
+   use, intrinsic :: iso_c_binding, only: c_int, c_double, c_size_t
    use cocalf_kinds, only: dp, at_psi, at_lapse_psi, at_shift, plus_xx, plus_yy, plus_yz, plus_zz
    use cocalf_eos, only: piece_size, at_density, internal_energy
    use cocalf_layout, only: layout, matter_layout, read_layout, most_points, n_tabulated, &
                             at_tabulated_shear, at_scale, at_axis, at_pieces, at_excision_radius, &
                             n_values, value_lapse, value_shift, value_metric, value_curvature, value_density, &
                             value_velocity, value_psi
+   use cocalf_point_modes, only: harmonic_values
    use cocalf_point_metric, only: star_metric, far_metric
    use cocalf_point_matter, only: point_matter, to_own_baryon_mass, electron_fraction
    implicit none(type, external)
    private
-   public :: evaluate_points, kernel_accepts, kernel_evaluate, kernel_fractions, kernel_eos
+   public :: evaluate_points, kernel_accepts, kernel_scratch_size, kernel_evaluate, kernel_fractions, kernel_eos
 
    real(dp), parameter :: blend_start = 2, blend_end = 3  !! of the asymptotic patch, in separations from the midpoint
    real(dp), parameter, public :: flat = 1e40_dp          !! beyond this nothing differs from flat space but underflows
@@ -25,13 +26,14 @@ module cocalf_evaluation
    real(dp), parameter :: turned_fields(n_tabulated) = [1, 1, -1, -1, 1, 1, 1, -1, 1, -1]
 contains
    !> At up to most_points points.
-   pure recursive subroutine evaluate_points(plan, integers, reals, n, points, values)
+   pure recursive subroutine evaluate_points(plan, integers, reals, n, points, values, scratch)
       type(layout), intent(in) :: plan
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
       integer, intent(in) :: n
       real(dp), intent(in) :: points(3, n)
       real(dp), intent(out) :: values(n_values, n)
+      type(harmonic_values), intent(out) :: scratch
       real(dp) :: shares(3, most_points)  ! of each star's patch, and of the asymptotic one
       integer :: i, star
 
@@ -40,9 +42,9 @@ contains
          shares(:, i) = shares_at(plan, reals, points(:, i))
       end do
       do star = 1, 2
-         call add_star(plan, star, integers, reals, n, points, shares, values)
+         call add_star(plan, star, integers, reals, n, points, shares, values, scratch)
       end do
-      call add_far(plan, reals, n, points, shares, values)
+      call add_far(plan, reals, n, points, shares, values, scratch)
       do i = 1, n
          call to_metric(reals(at_scale), values(:, i))
       end do
@@ -72,13 +74,14 @@ contains
    end function shares_at
 
    !> Its share of the tabulated fields, which wait in the first places of the values, and its matter.
-   pure recursive subroutine add_star(plan, star, integers, reals, n, points, shares, values)
+   pure recursive subroutine add_star(plan, star, integers, reals, n, points, shares, values, scratch)
       type(layout), intent(in) :: plan
       integer, intent(in) :: star, n
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
       real(dp), intent(in) :: points(3, n), shares(3, n)
       real(dp), intent(inout) :: values(n_values, n)
+      type(harmonic_values), intent(out) :: scratch
       real(dp) :: own(3, most_points), part(n_tabulated, most_points), enthalpy_excess(most_points), turn(3), psi(1)
       logical :: in_star(most_points)
       integer :: chosen(most_points), count, i, j
@@ -92,7 +95,7 @@ contains
          own(:, count) = (from_first_star(reals, points(:, i)) - [star - 1, 0, 0])*turn
       end do
       call star_metric(plan%stars(star), reals, count, own, reals(plan%stars(3 - star)%star + at_excision_radius), &
-                       part, in_star, enthalpy_excess)
+                       part, in_star, enthalpy_excess, scratch)
       do j = 1, count
          i = chosen(j)
          values(:n_tabulated, i) = values(:n_tabulated, i) &
@@ -106,12 +109,13 @@ contains
       end do
    end subroutine add_star
 
-   pure recursive subroutine add_far(plan, reals, n, points, shares, values)
+   pure recursive subroutine add_far(plan, reals, n, points, shares, values, scratch)
       type(layout), intent(in) :: plan
       real(dp), contiguous, intent(in) :: reals(:)
       integer, intent(in) :: n
       real(dp), intent(in) :: points(3, n), shares(3, n)
       real(dp), intent(inout) :: values(n_values, n)
+      type(harmonic_values), intent(out) :: scratch
       real(dp) :: own(3, most_points), part(n_tabulated, most_points)
       integer :: chosen(most_points), count, i, j
 
@@ -122,7 +126,7 @@ contains
          chosen(count) = i
          own(:, count) = from_first_star(reals, points(:, i)) - midpoint
       end do
-      call far_metric(plan%far, reals, count, own, part)
+      call far_metric(plan%far, reals, count, own, part, scratch)
       do j = 1, count
          values(:n_tabulated, chosen(j)) = values(:n_tabulated, chosen(j)) + shares(far, chosen(j))*part(:, j)
       end do
@@ -166,13 +170,20 @@ contains
       kernel_accepts = merge(1, 0, plan%sound)
    end function kernel_accepts
 
+   !> For C: the bytes that an evaluation borrows.
+   recursive integer(c_size_t) function kernel_scratch_size() bind(c, name="cocalf_kernel_scratch_size")
+      type(harmonic_values), pointer :: mold
+      kernel_scratch_size = storage_size(mold, c_size_t)/8
+   end function kernel_scratch_size
+
    !> For C, on arrays that were accepted, and at up to most_points points.
-   recursive subroutine kernel_evaluate(n_integers, integers, n_reals, reals, n, x, y, z, values) &
+   recursive subroutine kernel_evaluate(n_integers, integers, n_reals, reals, n, x, y, z, values, scratch) &
       bind(c, name="cocalf_kernel_evaluate")
       integer(c_int), value :: n_integers, n_reals, n
       integer(c_int), intent(in) :: integers(n_integers)
       real(c_double), intent(in) :: reals(n_reals), x(n), y(n), z(n)
       real(c_double), intent(out) :: values(n_values, n)
+      type(harmonic_values), intent(out) :: scratch
       type(layout) :: plan
       real(dp) :: points(3, most_points)
 
@@ -180,7 +191,7 @@ contains
       points(1, :n) = x
       points(2, :n) = y
       points(3, :n) = z
-      call evaluate_points(plan, integers, reals, n, points, values)
+      call evaluate_points(plan, integers, reals, n, points, values, scratch)
    end subroutine kernel_evaluate
 
    !> For C: Y_e at n densities. The result is 0 if there is none.

@@ -9,6 +9,7 @@ module cocalf_gauge_rates
    use cocalf_kinds, only: dp
    use cocalf_layout, only: layout, read_layout, at_scale, at_omega, at_radius, n_values, value_lapse, value_shift, &
                             most_points, n_rates, rate_lapse, rate_shift
+   use cocalf_point_modes, only: harmonic_values
    use cocalf_evaluation, only: evaluate_points, flat
    implicit none(type, external)
    private
@@ -23,14 +24,15 @@ contains
       turned = [cos(angle)*vector(1) - sin(angle)*vector(2), sin(angle)*vector(1) + cos(angle)*vector(2), vector(3)]
    end function turned
 
-   pure recursive subroutine gauge_rates(plan, integers, reals, n, points, rates)
+   pure recursive subroutine gauge_rates(plan, integers, reals, n, points, rates, scratch)
       type(layout), intent(in) :: plan
       integer, contiguous, intent(in) :: integers(:)
       real(dp), contiguous, intent(in) :: reals(:)
       integer, intent(in) :: n
       real(dp), intent(in) :: points(3, n)
       real(dp), intent(out) :: rates(n_rates, n)
-      integer, parameter :: ahead = 1, behind = 2, at_once = most_points/4  ! which keeps the stack small
+      type(harmonic_values), intent(out) :: scratch
+      integer, parameter :: ahead = 1, behind = 2, at_once = most_points/8  ! which keeps the stack small
       real(dp) :: moved(3, ahead:behind, at_once), values(n_values, ahead:behind, at_once), point(3), angle, factor
       integer :: first, count, i
 
@@ -43,7 +45,7 @@ contains
             moved(:, ahead, i) = turned(point, angle)
             moved(:, behind, i) = turned(point, -angle)
          end do
-         call evaluate_points(plan, integers, reals, 2*count, moved, values)
+         call evaluate_points(plan, integers, reals, 2*count, moved, values, scratch)
          do i = 1, count
             rates(rate_lapse, first + i) = factor*(values(value_lapse, ahead, i) - values(value_lapse, behind, i))
             rates(rate_shift:, first + i) = factor*(turned(values(value_shift:value_shift + 2, ahead, i), -angle) &
@@ -53,12 +55,13 @@ contains
    end subroutine gauge_rates
 
    !> For C, on arrays that were accepted, and at up to most_points points.
-   recursive subroutine kernel_rates(n_integers, integers, n_reals, reals, n, x, y, z, rates) &
+   recursive subroutine kernel_rates(n_integers, integers, n_reals, reals, n, x, y, z, rates, scratch) &
       bind(c, name="cocalf_kernel_rates")
       integer(c_int), value :: n_integers, n_reals, n
       integer(c_int), intent(in) :: integers(n_integers)
       real(c_double), intent(in) :: reals(n_reals), x(n), y(n), z(n)
       real(c_double), intent(out) :: rates(n_rates, n)
+      type(harmonic_values), intent(out) :: scratch
       type(layout) :: plan
       real(dp) :: points(3, most_points)
 
@@ -66,6 +69,6 @@ contains
       points(1, :n) = x
       points(2, :n) = y
       points(3, :n) = z
-      call gauge_rates(plan, integers, reals, n, points, rates)
+      call gauge_rates(plan, integers, reals, n, points, rates, scratch)
    end subroutine kernel_rates
 end module cocalf_gauge_rates

@@ -19,14 +19,14 @@ module cocalf_point_metric
    real(dp), parameter :: ones(lanes) = 1
 contains
    !> Also whether each point may hold matter, and its h - 1 if the star has shells.
-   pure recursive subroutine star_metric(patch, reals, n, x, companion_radius, fields, in_star, enthalpy_excess)
+   pure recursive subroutine star_metric(patch, reals, n, x, companion_radius, fields, in_star, enthalpy_excess, y)
       type(patch_layout), intent(in) :: patch
       real(dp), contiguous, intent(in) :: reals(:)
       integer, intent(in) :: n
       real(dp), intent(in) :: x(3, n), companion_radius  !! that of its excised sphere
       real(dp), intent(out) :: fields(n_tabulated, n), enthalpy_excess(n)
       logical, intent(out) :: in_star(n)
-      type(harmonic_values) :: y
+      type(harmonic_values), intent(out) :: y
       real(dp) :: points(lanes, 3), direction(lanes, 3), r(lanes), found(lanes, n_tabulated)
       real(dp) :: excess(lanes), bound(lanes)
       integer :: keys(most_points), batch(lanes), first, count, key, i
@@ -59,13 +59,13 @@ contains
       end do
    end subroutine star_metric
 
-   pure recursive subroutine far_metric(patch, reals, n, x, fields)
+   pure recursive subroutine far_metric(patch, reals, n, x, fields, y)
       type(patch_layout), intent(in) :: patch
       real(dp), contiguous, intent(in) :: reals(:)
       integer, intent(in) :: n
       real(dp), intent(in) :: x(3, n)
       real(dp), intent(out) :: fields(n_tabulated, n)
-      type(harmonic_values) :: y
+      type(harmonic_values), intent(out) :: y
       real(dp) :: points(lanes, 3), direction(lanes, 3), r(lanes), found(lanes, n_tabulated), last
       integer :: keys(most_points), batch(lanes), first, count, key, i
 

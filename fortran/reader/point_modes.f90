@@ -1,6 +1,7 @@
 !> Sums of modes at a few points at once: one point in each lane of a vector, so that a coefficient is read once for
 !> all of them. No lane sees another, so the value at a point does not depend on its company.
 module cocalf_point_modes
+   use, intrinsic :: iso_c_binding, only: c_double
    use, intrinsic :: iso_fortran_env, only: compiler_options
    use cocalf_kinds, only: dp, pi, lanes
    use cocalf_layout, only: harmonics_layout, most_l, most_m, n_radial, n_tabulated, tabulated_parity
@@ -12,9 +13,9 @@ module cocalf_point_modes
    integer, parameter :: width = merge(lanes, lanes/2, index(compiler_options(), "avx512") > 0)
    integer, parameter, public :: n_sums = 6  !! of `angular_sums`, which is enough to keep the adders busy
 
-   !> factor |x|^l Y_lm = wave(m) polar(l, |m|)
-   type :: harmonic_values
-      real(dp) :: polar(lanes, -1:most_l, 0:most_m), wave(lanes, -most_m:most_m)
+   !> factor |x|^l Y_lm = wave(m) polar(l, |m|). Too large for a small stack, so the caller lends one as scratch.
+   type, bind(c) :: harmonic_values
+      real(c_double) :: polar(lanes, -1:most_l, 0:most_m), wave(lanes, -most_m:most_m)
    end type harmonic_values
 contains
    !> The next points that share a key, which is then struck out. The last one fills the lanes that are left.

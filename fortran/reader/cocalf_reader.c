@@ -22,8 +22,7 @@ enum {
     KERNEL_VALUES = COCALF_N_FIELDS + 1, /* n_values of layout.f90: the fields, and then psi */
     ALL_FIELDS = COCALF_DT_SHIFT_Z + 1,
     RATES = ALL_FIELDS - COCALF_DT_LAPSE,
-    BATCH = 512,                         /* most_points of layout.f90 */
-    FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW
+    BATCH = 512                          /* most_points of layout.f90 */
 };
 #define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
 
@@ -209,9 +208,9 @@ cocalf_data *cocalf_open(const char *path, char *error, size_t error_size) {
     return NULL;
 }
 
-/* A sound file raises no floating-point exception. A forged one might, and must not spring the caller's traps. */
+/* The kernel must not spring the caller's traps. Its flags say nothing of the file, since flang may divide ahead of the
+ * test that guards the division. So a forged file is known by its results. */
 static int release_traps(const fenv_t *callers, int status) {
-    if (fetestexcept(FAULTS)) status = COCALF_BAD_DATA;
     fesetenv(callers);
     return status;
 }
@@ -282,6 +281,8 @@ int cocalf_evaluate(const cocalf_data *data, size_t n, const double *x, const do
         fill_rates(data, first, count, x, y, z, wanted + COCALF_DT_LAPSE, work);
     }
     free(work);
+    for (size_t k = 0; k < ALL_FIELDS; k++)
+        if (wanted[k] && !all_finite(n, wanted[k])) return release_traps(&callers, COCALF_BAD_DATA);
     return release_traps(&callers, COCALF_OK);
 }
 
@@ -298,6 +299,7 @@ int cocalf_add_atmosphere(const cocalf_data *data, double density, size_t n, siz
     fenv_t callers;
     feholdexcept(&callers);
     if (wanted[COCALF_ELECTRON_FRACTION]) electron_fractions(data, 1, &density, gas + COCALF_ELECTRON_FRACTION);
+    if (!all_finite(ALL_FIELDS, gas)) return release_traps(&callers, COCALF_BAD_DATA);
     for (size_t i = 0; i < n; i++) {
         if (wanted[COCALF_DENSITY][i] >= density) continue;
         for (size_t k = 0; k < sizeof of_matter / sizeof *of_matter; k++)
@@ -343,6 +345,7 @@ int cocalf_eos(const cocalf_data *data, size_t n, const double *density, double 
         if (!cocalf_kernel_eos((int)data->n_integers, data->integers, (int)data->n_reals, data->reals, (int)count,
                                density + first, p, energy))
             return release_traps(&callers, COCALF_BAD_ARGUMENT);
+        if (!all_finite(count, p) || !all_finite(count, energy)) return release_traps(&callers, COCALF_BAD_DATA);
         if (pressure) memcpy(pressure + first, p, count * sizeof(double));
         if (specific_internal_energy) memcpy(specific_internal_energy + first, energy, count * sizeof(double));
     }
@@ -367,7 +370,7 @@ int cocalf_eos_probes(const cocalf_data *data, double density[COCALF_N_PROBES],
     }
     if (!all_finite(COCALF_N_PROBES, density)) return release_traps(&callers, COCALF_BAD_DATA);
     electron_fractions(data, COCALF_N_PROBES, density, electron_fraction);
-    return release_traps(&callers, COCALF_OK);
+    return release_traps(&callers, all_finite(COCALF_N_PROBES, electron_fraction) ? COCALF_OK : COCALF_BAD_DATA);
 }
 
 int cocalf_compare_eos(const cocalf_data *data, const double pressure[COCALF_N_PROBES],

@@ -107,11 +107,13 @@ class SpectralStep:
 
     def _slow_parts(self, state: State) -> dict[str, Array]:
         """As views."""
-        parts = state.parts | {"far_source": state.sources.far[:, :, :, :_SLOW_OUTSIDE]}
+        # With fewer degrees, the first steps can excite a lasting mode of the highest order m on a horizon.
+        outside = _SLOW_DEGREES if any_hole(self.problem.binary) else _SLOW_OUTSIDE
+        parts = state.parts | {"far_source": state.sources.far[:, :, :, :outside]}
         for index, (source, grid) in enumerate(zip(state.sources.bodies, self.problem.grid.bodies, strict=True)):
             parts[f"horizon{index}"] = source[: grid.is_hollow]
             parts[f"source{index}"] = source[grid.is_hollow : grid.inner_intervals, :, :, :_SLOW_DEGREES]
-            parts[f"outside{index}"] = source[grid.inner_intervals :, :, :, :_SLOW_OUTSIDE]
+            parts[f"outside{index}"] = source[grid.inner_intervals :, :, :, :outside]
         return parts
 
     def mixed(self, state: State, mixer: Callable[[Parts], Array]) -> State:

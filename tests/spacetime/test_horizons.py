@@ -34,6 +34,13 @@ def test_the_horizon_is_one_and_the_constraints_hold_round_it(line):
     assert 8 < found["regions"]["horizon"]["hamiltonian_rms"] / finer < 24  # the box's own fourth-order error
 
 
+@pytest.mark.slow
+def test_the_first_steps_leave_no_mode_on_a_horizon():
+    spins = "--chi1 0.0992,-0.0803,0.0964 --chi2 0.3487,-0.0817,-0.427"
+    solution = solved(f"--black-hole --mass1 1 --mass2 1.0745 {spins} --separation 35.987")
+    assert solution.check(steps=8, pointwise=True)["pointwise"]["horizon"]["expansion_max"] < 2e-4
+
+
 @pytest.mark.parametrize("line", [MIXED, TILTED])
 def test_the_fields_on_a_horizon_give_its_mass_and_spin(line):
     hole = (solution := solved(line)).stars[0]

@@ -25,9 +25,10 @@ def write_track(solution, eccentricity):
     path = Path("run/binary.centroids.txt")
     header = path.read_text().splitlines()[0]
     time = np.linspace(0, 3 * solution.orbital_period, 600)
-    wobble = eccentricity * (np.cos(0.8 * solution.omega * time) - 1)
-    distance = solution.separation * (1 + wobble) + solution.radial_velocity * time
-    direction = np.array([np.cos(solution.omega * time), np.sin(solution.omega * time), 0 * time])
+    shrinking = solution.radial_velocity / solution.separation
+    phase = 2 * solution.omega / shrinking * (1 - (1 + shrinking * time) ** -0.5)  # by Kepler's third law
+    distance = solution.separation * (1 + shrinking * time + eccentricity * (np.cos(0.8 * phase) - 1))
+    direction = np.array([np.cos(phase), np.sin(phase), 0 * time])
     positions = [star.centre[0] / solution.separation * distance * direction for star in solution.stars]
     rest = np.ones((len(header.lstrip("# ").split()) - 7, len(time)))
     np.savetxt(path, np.vstack([time, *positions, rest]).T, header=header, comments="")

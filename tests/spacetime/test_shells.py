@@ -88,7 +88,6 @@ def rms(values):
         pytest.param(TILTED, 1e-4, marks=slow),
         pytest.param("--eos sly --separation 28km", 1e-4, marks=slow),
         pytest.param("--eos apr4 --separation 24.3km", 1e-4, marks=slow),
-        pytest.param(TILTED_AT_THE_CUSP, 1e-4, marks=slow),
     ],
 )
 def test_the_field_equations_hold_in_every_zone_and_at_the_centre(name, limit):
@@ -98,6 +97,12 @@ def test_the_field_equations_hold_in_every_zone_and_at_the_centre(name, limit):
         assert zones[:, :2].max() < limit
         assert centre[:2].max() < limit
         assert max(zones[:, 2].max(), centre[2, 0]) < 1e-4
+
+
+@slow
+def test_tilted_stars_next_to_a_cusp_pass_the_limit_of_the_survey():
+    zones = check_pointwise(spacetime_of(binary(TILTED_AT_THE_CUSP)), 600)
+    assert max(max(zone.values()) for zone in zones.values()) < 1e-4
 
 
 @slow

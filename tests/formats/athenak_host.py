@@ -10,6 +10,7 @@ from formats.athenak_files import cold_matter, read_input
 from helpers import OPENMP
 
 HOST = Path(__file__).parent / "hosts" / "athenak"
+NO_MEMORY = Path(__file__).parent / "no_memory.h"
 
 
 def build(generator):
@@ -22,7 +23,7 @@ def build(generator):
     objects = ["cocalf_kernel.o", "cocalf_reader.o"]
     for command in (
         [os.environ.get("FC", "gfortran"), "-O1", "-c", generator / "cocalf_kernel.f90"],
-        ["cc", "-O1", "-c", generator / "cocalf_reader.c"],
+        ["cc", "-O1", "-include", NO_MEMORY, "-c", generator / "cocalf_reader.c"],
         ["c++", *strict, generator / "cocalf.cpp", HOST / "main.cpp", *objects, "-o", "athena"],
     ):
         subprocess.run(command, cwd=folder, check=True)

@@ -127,6 +127,13 @@ def test_a_run_that_would_be_wrong_stops(program, workspace, name, changes, stif
     assert cause in result.stderr
 
 
+def test_a_want_of_memory_is_not_blamed_on_the_file(program, workspace, monkeypatch):
+    monkeypatch.setenv("NO_MEMORY", "1")
+    result = start(program, BINARIES["polytrope"]())
+    assert result.returncode == 1
+    assert "not enough memory" in result.stderr
+
+
 @pytest.mark.parametrize("line", [TWO_HOLES, MIXED])
 def test_a_hole_is_loaded_and_followed(program, workspace, line):
     result = start(program, solution := solved(line))

@@ -23,6 +23,7 @@ from cocalf._solution.solution import spacetime_of
 from cocalf._tasks.eccentricity.separation import read_separation
 
 HOST = Path(__file__).parent / "hosts" / "cactus"
+NO_MEMORY = Path(__file__).parent / "no_memory.h"
 THORN = Path(einstein_toolkit.__file__).parent / "thorn"
 TILTED = "--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1"
 HEADER, GHOSTS, PADDING = 14, 2, (1, 2, 3)  # as host.c reads a block; the padding is along z, y and x
@@ -71,8 +72,9 @@ def cactus(tmp_path_factory):
     listed = (folder / "CocalfID/src/make.code.defn").read_text().partition("=")[2].split()
     sources = [folder / "CocalfID/src" / name for name in listed]
     fortran, strict = os.environ.get("FC", "gfortran"), ["-std=gnu99", "-Wall", "-Werror", OPENMP, f"-I{HOST}"]
+    in_c = [HOST / "host.c", *(path for path in sources if path.suffix == ".c")]
     for command in (
-        ["cc", "-O1", "-c", *strict, HOST / "host.c", *(path for path in sources if path.suffix == ".c")],
+        ["cc", "-O1", "-c", *strict, "-include", NO_MEMORY, *in_c],
         [fortran, "-O1", "-c", *(path for path in sources if path.suffix == ".f90")],
         [fortran, "-fopenmp", "host.o", *(f"{path.stem}.o" for path in sources), "-o", "cactus"],
     ):
@@ -210,6 +212,7 @@ def test_a_table_gives_the_electron_fraction_and_a_temperature(cactus, workspace
         ({"eos_error": 1}, "does not cover"),
         ({"ActiveThorns": "CarpetReduce CarpetRegrid2"}, "unchecked"),
         ({"data_file": "missing"}, "Cannot open missing"),
+        ({"NO_MEMORY": 1}, "not enough memory"),
         ({"initial_hydro": "zero"}, "must both be"),
         ({"metric_type": "static conformal"}, "physical"),
         ({"initial_Y_e": "CocalfID"}, "has no Y_e"),

@@ -1,6 +1,7 @@
 """The libraries that stand in for the readers of Elliptica and FUKA, built as their users build them."""
 
 import os
+import shlex
 import subprocess
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from helpers import MIXED, OPENMP, TWO_HOLES, awkward_points, run, solved
 
 CALLERS = Path(__file__).parent / "callers"
+NO_MEMORY = Path(__file__).parent / "no_memory.h"
 TILTED = "--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1"
 STRICT = "-O1 -Wall -Wextra -pedantic -Werror -fopenmp"
 PAIRS = {"xx": (0, 0), "xy": (0, 1), "xz": (0, 2), "yy": (1, 1), "yz": (1, 2), "zz": (2, 2)}
@@ -20,7 +22,8 @@ def execute(*command):
 
 def built(code, library, compiler, caller, folder):
     assert run("importer", code, "-o", folder / code).exit_code == 0
-    flags = [f"FC={os.environ.get('FC', 'gfortran')}", f"CFLAGS={STRICT}", f"CXXFLAGS={STRICT}", "FFLAGS=-O1"]
+    in_c = f"{STRICT} -include {shlex.quote(str(NO_MEMORY))}"
+    flags = [f"FC={os.environ.get('FC', 'gfortran')}", f"CFLAGS={in_c}", f"CXXFLAGS={STRICT}", "FFLAGS=-O1"]
     paths = [f"-I{folder / code / 'include'}", f"-L{folder / code / 'lib'}"]
     for command in (
         ["make", "-C", folder / code, *flags],
@@ -115,7 +118,7 @@ def test_ellipticas_names_give_the_binarys_numbers(elliptica, expected):
     ("file", "asked", "cause"),
     [
         ("missing", ["alpha"], "Cannot open missing"),
-        ("points", ["alpha"], "points"),
+        ("points", ["alpha"], "not a cocalf reader file"),
         ("data", ["alpha,lapse"], "no field named lapse"),
         ("data", ["alpha", "BHNS_separation"], "has no value of BHNS_separation"),
         ("data", ["alpha", "NS1_colour"], "no value of NS1_colour"),
@@ -141,6 +144,14 @@ def test_a_failure_of_fukas_calls_names_its_cause(fuka, expected, system, file, 
     result = execute(fuka, system, file, "points", "out")
     assert result.returncode == 1
     assert cause in result.stderr
+
+
+@pytest.mark.slow
+def test_a_want_of_memory_is_not_blamed_on_the_file(elliptica, fuka, expected, monkeypatch):
+    monkeypatch.setenv("NO_MEMORY", "1")
+    for result in (execute(elliptica, "data", "points", "out", "alpha"), execute(fuka, "BNS", "data", "points", "out")):
+        assert result.returncode == 1
+        assert "not enough memory" in result.stderr
 
 
 @pytest.mark.parametrize("code", ["elliptica", "fuka"])

@@ -88,8 +88,9 @@ static unsigned index_of(const char *name) {
 
 static void evaluate(const reader *own, size_t n, const double *x, const double *y, const double *z,
                      double *const fields[]) {
-    if (cocalf_evaluate(own->data, n, x, y, z, COCALF_N_FIELDS, fields) != COCALF_OK)
-        fail("A point is not finite, or this file is damaged: ", own->shown.checkpoint_path);
+    const int status = cocalf_evaluate(own->data, n, x, y, z, COCALF_N_FIELDS, fields);
+    if (status == COCALF_NO_MEMORY) fail("There is not enough memory.", "");
+    if (status != COCALF_OK) fail("A point is not finite, or this file is damaged: ", own->shown.checkpoint_path);
 }
 
 static double field_at(Elliptica_ID_Reader_T *idr, const char *name, double x, double y, double z) {

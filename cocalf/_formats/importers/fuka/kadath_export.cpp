@@ -58,16 +58,19 @@ Values exported(int holes, int n, const double *x, const double *y, const double
     Values values;
     for (auto &field : values) field.resize(n);
     const int chunks = n / kChunk + (n % kChunk > 0);
-    int failed = 0;
+    int failed = 0, out_of_memory = 0;
 #ifdef _OPENMP
-#pragma omp parallel for schedule(dynamic) reduction(+ : failed)
+#pragma omp parallel for schedule(dynamic) reduction(+ : failed, out_of_memory)
 #endif
     for (int chunk = 0; chunk < chunks; chunk++) {
         const int first = chunk * kChunk, count = std::min(kChunk, n - first);
         double *fields[kFields];
         for (int k = 0; k < kFields; k++) fields[k] = values[k].data() + first;
-        failed += cocalf_evaluate(data, count, x + first, y + first, z + first, kFields, fields) != COCALF_OK;
+        const int status = cocalf_evaluate(data, count, x + first, y + first, z + first, kFields, fields);
+        failed += status != COCALF_OK;
+        out_of_memory += status == COCALF_NO_MEMORY;
     }
+    if (out_of_memory) throw failure("there is not enough memory.");
     if (failed) throw failure(std::string("a point is not finite, or ") + path + " is damaged.");
     return values;
 }

@@ -33,12 +33,14 @@ struct Plane {
     values.resize(kFields * count);
   }
 
-  bool Evaluate(const File &file, double atmosphere, bool with_fraction) {
+  // Returns a cocalf_status.
+  int Evaluate(const File &file, double atmosphere, bool with_fraction) {
     double *fields[kFields];
     for (int field = 0; field < kFields; ++field) fields[field] = values.data() + field * count;
     if (!with_fraction) fields[COCALF_ELECTRON_FRACTION] = nullptr;
-    return cocalf_evaluate(file.data, count, x.data(), y.data(), z.data(), kFields, fields) == COCALF_OK &&
-           (atmosphere == 0 || cocalf_add_atmosphere(file.data, atmosphere, count, kFields, fields) == COCALF_OK);
+    const int status = cocalf_evaluate(file.data, count, x.data(), y.data(), z.data(), kFields, fields);
+    if (status != COCALF_OK || atmosphere == 0) return status;
+    return cocalf_add_atmosphere(file.data, atmosphere, count, kFields, fields);
   }
 
   double operator()(int field, int cell) const { return values[field * count + cell]; }
@@ -54,15 +56,17 @@ inline void FillFields(const File &file, MeshBlockPack *pack, double atmosphere,
   auto fluid = mhd ? Kokkos::create_mirror_view(mhd->w0) : decltype(gauge)();
   const bool with_fraction = mhd && mhd->nscalars > 0 && file.Has("eos_electron_fraction");
   const int planes = pack->pmesh->mb_indcs.nx3 + 2 * pack->pmesh->mb_indcs.ng;
-  int failures = 0;
+  int failures = 0, out_of_memory = 0;
 
 #if OPENMP_PARALLEL_ENABLED
-#pragma omp parallel for schedule(dynamic) reduction(+ : failures)
+#pragma omp parallel for schedule(dynamic) reduction(+ : failures, out_of_memory)
 #endif
   for (int number = 0; number < pack->nmb_thispack * planes; ++number) {
     const int m = number / planes, k = number % planes;
     Plane plane(pack, m, k);
-    failures += !plane.Evaluate(file, atmosphere, with_fraction);
+    const int status = plane.Evaluate(file, atmosphere, with_fraction);
+    failures += status != COCALF_OK;
+    out_of_memory += status == COCALF_NO_MEMORY;
     for (int cell = 0; cell < plane.count; ++cell) {
       const int j = cell / plane.width, i = cell % plane.width;
       for (int pair = 0; pair < 6; ++pair) {
@@ -81,6 +85,7 @@ inline void FillFields(const File &file, MeshBlockPack *pack, double atmosphere,
       if (with_fraction) fluid(m, mhd->nmhd, k, j, i) = plane(COCALF_ELECTRON_FRACTION, cell);
     }
   }
+  if (out_of_memory) Stop("There is not enough memory to evaluate the initial data.");
   if (failures) Stop("The initial data are damaged, or <mhd> dfloor is no density of their equation of state.");
   Kokkos::deep_copy(pack->padm->u_adm, metric);
   Kokkos::deep_copy(pack->pz4c->u0, gauge);

@@ -59,16 +59,19 @@ void CocalfID_Fill(CCTK_ARGUMENTS) {
     const double atmosphere = is_vacuum ? 0 : floor_density();
     const int has_temperature = CCTK_EQUALS(initial_temperature, "CocalfID");
     const double heat = CocalfID_Temperature(data);
-    int failures = 0;
+    int failures = 0, out_of_memory = 0;
     /* Row by row, since the padding between rows has no coordinates. */
-#pragma omp parallel for collapse(2) schedule(dynamic) reduction(+ : failures)
+#pragma omp parallel for collapse(2) schedule(dynamic) reduction(+ : failures, out_of_memory)
     for (int k = 0; k < cctk_lsh[2]; k++)
         for (int j = 0; j < cctk_lsh[1]; j++) {
             const size_t start = CCTK_GFINDEX3D(cctkGH, 0, j, k);
-            failures += fill_row(data, start, cctk_lsh[0], points, fields, atmosphere) != COCALF_OK;
+            const int status = fill_row(data, start, cctk_lsh[0], points, fields, atmosphere);
+            failures += status != COCALF_OK;
+            out_of_memory += status == COCALF_NO_MEMORY;
             for (int i = 0; has_temperature && i < cctk_lsh[0]; i++) temperature[start + i] = heat;
         }
     cocalf_close(data);
+    if (out_of_memory) CCTK_VERROR("There is not enough memory to evaluate %s.", data_file);
     if (failures)
         CCTK_VERROR("%s gave no finite fields on this grid, or the atmosphere lies beyond its table.", data_file);
 }

@@ -1,6 +1,7 @@
 """Tables in density, Y_e and temperature: one matter in every format, against its closed form and a lookup."""
 
 import struct
+import warnings
 
 import h5py
 import numpy as np
@@ -95,6 +96,11 @@ def test_a_warm_slice_says_that_its_energy_is_not_the_tables(workspace):
     with pytest.warns(cocalf.CocalfWarning) as caught:
         cocalf.load_eos(pycompose(workspace, MATTER), temperature=30, surface_density=1e5 * SURFACE)
     assert any("too warm" in str(warning.message) for warning in caught)
+
+
+def test_a_warning_that_is_raised_does_not_pass_for_damage(workspace):
+    with warnings.catch_warnings(action="error"), pytest.raises(cocalf.CocalfWarning, match="too warm"):
+        cocalf.load_eos(pycompose(workspace, SMALL), temperature=30, surface_density=1e5 * SURFACE)
 
 
 def _sparse(file):

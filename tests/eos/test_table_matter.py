@@ -252,3 +252,5 @@ def test_a_stored_table_with_a_density_ratio_from_two_nodes_opens_with_a_warning
         warnings.simplefilter("always")
         assert table_of(cocalf.load("a.h5").binary.eos) == faulty
     assert "Load the table again from its own file, and solve again" in str(caught[0].message)
+    with warnings.catch_warnings(action="error"), pytest.raises(cocalf.CocalfWarning, match="Load the table again"):
+        cocalf.load("a.h5")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import h5py
 
-from ..errors import InputError
+from ..errors import CocalfWarning, InputError
 from .tree import Tree, checksum, from_hdf5, read_attribute, to_hdf5
 
 FORMAT = "cocalf solution"
@@ -49,7 +49,7 @@ def solution_tree(path: Path) -> Iterator[Tree]:
         if tree.pop("checksum") != checksum(tree):
             raise ValueError("its content does not match its checksum")
         yield tree
-    except InputError:
+    except (InputError, CocalfWarning):  # a user's filter may raise the warning
         raise
     except Exception as error:  # h5py turns the library's complaints into a dozen kinds of exception
         reason = str(error) if type(error) is ValueError else "it is cut short or garbled"

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._base.errors import InputError
+from ..._base.errors import CocalfWarning, InputError
 from ..._base.files.inputs import note_input
 from ..._base.files.text import MOST_ROWS
 
@@ -24,7 +24,7 @@ def opened(path: Path) -> Iterator[h5py.File]:
     try:
         with path.open("rb") as handle, h5py.File(handle) as file:  # a handle takes no lock
             yield file
-    except InputError:
+    except (InputError, CocalfWarning):  # a user's filter may raise the warning
         raise
     except Exception as error:  # h5py turns the library's complaints into a dozen kinds of exception
         raise InputError(f"{path} is damaged: it is cut short or garbled. Restore it.") from error

@@ -103,10 +103,10 @@ class Barotrope:
     def enthalpy_excess(self, density: float) -> float:
         if self.table:
             return float(np.interp(density, self.table.density, self.table.enthalpy_excess))
+        # COCAL's outermost piece may start above 0. Below that surface, h - 1 is negative.
+        piece = next((piece for piece in reversed(self.pieces) if piece.density <= density), self.pieces[0])
         try:
-            return next(piece for piece in reversed(self.pieces) if piece.density <= density).enthalpy_excess_at(
-                density
-            )
+            return piece.enthalpy_excess_at(density)
         except OverflowError:
             raise InputError(f"The density {density:g} is far beyond that of any star.") from None
 
@@ -142,14 +142,12 @@ class Barotrope:
     def fastest_sound(self, enthalpy_excess: float) -> float:
         """The largest speed of sound, sqrt(rho/(h d rho/dh)), up to this enthalpy; each piece has it at an end."""
         if self.table:  # rounded, since the digits of a table at the causal limit would put it over
-            return round(
-                math.sqrt(np.max(self.table.sound[self.table.enthalpy_excess[:-1] < enthalpy_excess], initial=0)), 3
-            )
-        enthalpy_excesses = np.append(
-            self.joints[(self.joints > 0) & (self.joints < enthalpy_excess)], enthalpy_excess
-        ) * (1 - 1e-12)
-        density, _, response = kernels.thermodynamics(self.kernel_pieces, enthalpy_excesses)
-        return float(np.sqrt(np.max(density / ((1 + enthalpy_excesses) * response))))
+            squares = self.table.sound[self.table.enthalpy_excess[:-1] < enthalpy_excess]
+            return round(math.sqrt(np.max(squares, initial=0)), 3)
+        passed = self.joints[(self.joints > 0) & (self.joints < enthalpy_excess)]
+        ends = np.append(passed, enthalpy_excess) * (1 - 1e-12)
+        density, _, response = kernels.thermodynamics(self.kernel_pieces, ends)
+        return float(np.sqrt(np.max(density / ((1 + ends) * response))))
 
 
 VACUUM = Barotrope("vacuum", crust=None, has_units=True, pieces=())  # that of two black holes

@@ -162,6 +162,12 @@ def test_cocals_polytrope_passes_through_its_point(workspace):
         cocalf.load_eos(write(workspace, {"a": PEOS.replace(" 2 ", " 1 ")}))
 
 
+def test_no_star_has_its_centre_below_the_surface_of_cocals_polytrope(workspace):
+    eos = cocalf.load_eos(write(workspace, {"a": PEOS.replace("1.00000e+00", "1.00000e+12")}))
+    with pytest.raises(cocalf.InputError, match="gives h - 1 = -"):
+        cocalf.isolated_star(eos, cocalf.Star(central_density=1e11 / DENSITY))
+
+
 def test_lals_names_stand_for_the_fits_unless_a_file_has_them(workspace):
     assert [cocalf.load_eos(name).name for name in ("AP3", "ap4", "SLY4")] == ["APR3", "APR4", "SLy"]
     write(workspace, {"AP4": TEXTS["csv"]})

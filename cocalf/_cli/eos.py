@@ -7,7 +7,7 @@ import click
 from .._base.errors import InputError
 from .._base.files.writing import check_writable
 from .._base.naming import flag
-from .._base.text_tables import align, as_text
+from .._base.text_tables import as_text
 from .._base.units import G_PER_CM3
 from .._request.options import MATTER, STAR_SIZES
 from . import options as shared
@@ -49,15 +49,16 @@ def star(maximum: bool, as_json: bool, **options: Any) -> None:
 def _list_names(as_json: bool) -> None:
     from .._eos.fits import FITS
     from .._eos.formats import NAMES
+    from .._eos.names import FORMS
 
-    forms, formats = ["polytrope:GAMMA[,K]", "piecewise:LOGP1,G1,G2,G3"], NAMES
+    forms = list(FORMS.values())
     parts = {
         "Fits of Read et al. (2009), in any letter case": " ".join(sorted(FITS, key=str.lower)),
         "With parameters": " ".join(forms),
-        "Files, told apart by their content": "; ".join(formats) + "; any other table with --eos-columns",
+        "Files, told apart by their content": "; ".join(NAMES) + "; any other table with --eos-columns",
     }
     text = "\n\n".join(f"{title}:\n{click.wrap_text(words, 100, '  ', '  ')}" for title, words in parts.items())
-    show({"names": list(FITS), "forms": forms, "formats": formats}, as_json, lambda: text)
+    show({"names": list(FITS), "forms": forms, "formats": NAMES}, as_json, lambda: text)
 
 
 def _description_table(found: dict[str, Any], eos: "EquationOfState") -> str:
@@ -68,8 +69,8 @@ def _description_table(found: dict[str, Any], eos: "EquationOfState") -> str:
 
     def cells(star: dict[str, Any]) -> list[str]:
         radius = f"{star['radius_km']:.6g} km" if eos.has_units else f"{star['radius']:.6g}"
-        numbers = (f"{star[key]:.6g}" for key in ("mass", "rest_mass", "tidal_deformability"))
-        return [next(numbers), radius, *numbers, density(star["central_density"]) or ""]
+        mass, rest_mass, tidal = (f"{star[key]:.6g}" for key in ("mass", "rest_mass", "tidal_deformability"))
+        return [mass, radius, rest_mass, tidal, density(star["central_density"]) or ""]
 
     facts = {
         "format": found["format"] + (f", {found['rows']} rows" if found["rows"] else ""),
@@ -81,13 +82,9 @@ def _description_table(found: dict[str, Any], eos: "EquationOfState") -> str:
     }
     stars = {"maximum mass": found["maximum_mass_star"]} | ({"1.4 Msun": found["star_14"]} if eos.has_units else {})
     rows = [[name, *(cells(star) if star else ["none"])] for name, star in stars.items()]
-    parts = [
-        matter_and_units(eos),
-        align([[name, value] for name, value in facts.items() if value]),
-        "\n".join(found["notes"] + found["warnings"]),
-        align([["", "mass", "radius (areal)", "rest mass", "tidal deformability", "central density"], *rows]),
-    ]
-    return "\n\n".join(filter(None, parts))
+    known = [[name, value] for name, value in facts.items() if value]
+    head = ["", "mass", "radius (areal)", "rest mass", "tidal deformability", "central density"]
+    return as_text([matter_and_units(eos), known, "\n".join(found["notes"] + found["warnings"]), [head, *rows]])
 
 
 @click.command(

@@ -17,7 +17,7 @@ from .formats import arrays, athtab, cocal, compose, compose_files, fuka
 from .tables.columns import parse_columns
 from .tables.cube import Cube
 from .tables.slices import sliced
-from .tables.table import Reading, Rows, numbered
+from .tables.table import Reading, Rows, is_baryon_mass, numbered
 from .tables.tabulate import tabulate
 
 _SYSTEMS = {"geometric": (1.0, 1.0), "cgs": (G_PER_CM3, DYN_PER_CM2), "nuclear": (MEV_PER_FM3, MEV_PER_FM3)}
@@ -44,7 +44,7 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
         parse_columns(options["columns"])
     if (density := options.get("surface_density", 0)) > 1e-2:
         raise InputError(f"A surface density of {density:g} is beyond any star's. In cgs, write 1e8g/cm3.")
-    if not 900 < (mass := options.get("baryon_mass", 931)) < 980:
+    if (mass := options.get("baryon_mass")) and not is_baryon_mass(mass):
         raise InputError(f"The baryon mass is in MeV, such as 931.494 or 939.565; it cannot be {mass:g}.")
     return options
 

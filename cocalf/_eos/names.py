@@ -12,6 +12,7 @@ from .._base.units import parse_quantity
 from .barotrope import Barotrope, chain
 from .fits import CRUSTS, FITS, LAL_NAMES, fit_pieces
 
+FORMS = {"polytrope": "polytrope:GAMMA[,K]", "piecewise": "piecewise:LOGP1,G1,G2,G3"}
 _STIFFEST = 20.0  # the largest Gamma
 
 
@@ -55,9 +56,9 @@ def _built_in(name: str, crust: str | None) -> Barotrope:
     if family == "polytrope":
         if crust is not None:
             raise InputError("A polytrope has no crust. Leave the crust out, or choose a fit.")
-        return _polytrope(_numbers(parameters, "polytrope:GAMMA[,K]", (1, 2)))
+        return _polytrope(_numbers(parameters, FORMS[family], (1, 2)))
     if family == "piecewise":
-        return _piecewise(_numbers(parameters, "piecewise:LOGP1,G1,G2,G3", (4,)), crust or "single")
+        return _piecewise(_numbers(parameters, FORMS[family], (4,)), crust or "single")
     fit = _fit_name(name.strip())
     crust = crust or "single"
     return Barotrope(fit, crust, True, fit_pieces(FITS[fit][0], FITS[fit][1:], CRUSTS[crust]))
@@ -102,7 +103,7 @@ def _fit_name(text: str) -> str:
         return LAL_NAMES[text.upper()]
     if text.lower() in names:
         return names[text.lower()]
-    names |= {"polytrope": "polytrope:GAMMA[,K]", "piecewise": "piecewise:LOGP1,G1,G2,G3"}
+    names |= FORMS
     nearest = difflib.get_close_matches(text.lower().partition(":")[0], names, n=3, cutoff=0.5)
     if nearest:
         advice = f"Did you mean {' or '.join(names[name] for name in nearest)}?"

@@ -6,14 +6,14 @@ from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.units import MEV_PER_FM3
 from ..tables.cube import Cube, Plane
-from ..tables.table import Reading
+from ..tables.table import Reading, is_baryon_mass
 
 Field = Callable[[str, int], Array | None]  # by its name and the place of a temperature, as [n, Yq]
 
 
 def cube_of(source: str, axes: tuple[Array, Array, Array], neutron_mass: float, field: Field, reading: Reading) -> Cube:
     """The axes are n in fm^-3, Yq, and T in MeV."""
-    if not 900 < neutron_mass < 980:
+    if not is_baryon_mass(neutron_mass):
         raise InputError(f"{source} has a neutron mass of {neutron_mass:g}, which should be in MeV. Mend it.")
     baryons, fractions, temperatures = axes
     reading.baryon_mass = reading.options.get("baryon_mass", neutron_mass)

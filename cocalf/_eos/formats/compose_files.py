@@ -9,6 +9,7 @@ import numpy as np
 from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.files.text import cells, number, numbered_lines, shown, whole
+from ..tables.table import is_baryon_mass
 
 _NAME = re.compile(
     r"(.*?)\.?(?<![a-z0-9])(thermo|nb|t|yq)(\.ns)?(?:\.txt|\.dat|\.csv)?(?:\.gz|\.bz2|\.xz)?", re.I | re.S
@@ -18,7 +19,7 @@ _NAME = re.compile(
 def masses_in(line: str) -> list[float] | None:
     """m_n, m_p and the flag for leptons, if this is the first line of eos.thermo."""
     values = [value for value in map(number, cells(line)) if value is not None]
-    return values if len(values) == 3 and all(900 < mass < 980 for mass in values[:2]) else None
+    return values if len(values) == 3 and all(map(is_baryon_mass, values[:2])) else None
 
 
 def _part(start: list[str]) -> str | None:

@@ -72,7 +72,7 @@ def read(path: Path) -> tuple[Piece, ...]:
             raise entries.fault("rho_tab", f"does not rise: {densities[index]:g} follows {densities[index - 1]:g}")
     if not are_usable(gammas):
         raise entries.fault(
-            "gamma_tab", "needs values up to 20 and other than 1, the first above 1.2, the last above 1"
+            "gamma_tab", "needs values up to 20 and other than 1, the first above 1.2, the last 1.01 or more"
         )
     density, pressure = _UNITS[units]
     try:

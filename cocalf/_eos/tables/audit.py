@@ -12,19 +12,18 @@ _NOTICED, _RUINED = 1e-3, 0.05  # relative misses in the core
 _STORED_MISS = 5e-4  # the median miss of rho in the core, above which a stored table is in doubt
 
 
-def _heat_at(table: Table, pressure: Array) -> Array:
+def _enthalpy_excess_at(table: Table, pressure: Array) -> Array:
     """From p = p_0 + rho_0 d + slope d^2/2 along a stretch."""
     pieces = table.pieces()[1:]
-    enthalpy_excess, density, start, slope = pieces[
-        np.maximum(np.searchsorted(pieces[:, 2], pressure, "right") - 1, 0)
-    ].T
+    stretch = np.maximum(np.searchsorted(pieces[:, 2], pressure, "right") - 1, 0)
+    enthalpy_excess, density, start, slope = pieces[stretch].T
     rise = pressure - start
     return enthalpy_excess + 2 * rise / np.maximum(density + np.sqrt(density**2 + 2 * slope * rise), 1e-300)
 
 
 def _misses(table: Table, energy: Array, pressure: Array, density: Array) -> dict[str, Array]:
     """Of the solver's kernel at each row. It is asked on both sides, since a row may be an end of a jump."""
-    enthalpy_excess = np.maximum(_heat_at(table, pressure) * np.array([[1 - 1e-12], [1 + 1e-12]]), 1e-300)
+    enthalpy_excess = np.maximum(_enthalpy_excess_at(table, pressure) * np.array([[1 - 1e-12], [1 + 1e-12]]), 1e-300)
     rho, p, _ = (
         part.reshape(enthalpy_excess.shape) for part in kernels.thermodynamics(table.pieces(), enthalpy_excess.ravel())
     )

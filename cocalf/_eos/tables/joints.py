@@ -27,9 +27,8 @@ def _roughest(enthalpy_excess: Array, density: Array, scale: Array, low: float, 
     miss = abs(np.polynomial.chebyshev.chebval(x, fit) - density[inside]) / scale[inside]
     depth = np.maximum(enthalpy_excess[inside], min(_LIGHT_STAR, enthalpy_excess[-1] / 3))
     # Next to an end, the miss is that of the fault there, which already has its joint.
-    return float(np.trapezoid(miss / depth, enthalpy_excess[inside])), float(
-        enthalpy_excess[inside][np.argmax(miss * np.sqrt(1 - x**2))]
-    )
+    worst = np.argmax(miss * np.sqrt(1 - x**2))
+    return float(np.trapezoid(miss / depth, enthalpy_excess[inside])), float(enthalpy_excess[inside][worst])
 
 
 def find_joints(enthalpy_excess: Array, density: Array) -> Array:
@@ -37,7 +36,7 @@ def find_joints(enthalpy_excess: Array, density: Array) -> Array:
     scale = np.maximum(density, min(NUCLEAR, density[-1] / 3))  # the crust weighs little in any star
     sizes = np.where(np.diff(enthalpy_excess) == 0, np.diff(density) / scale[1:], 0)
     largest = np.argsort(-sizes, kind="stable")[:_MOST]
-    top = min(enthalpy_excess[-1], 1.5)  # no stable star is hotter
+    top = min(enthalpy_excess[-1], 1.5)  # no stable star has more at its centre
     edges = sorted(
         {0.0, top, *(jump for jump in enthalpy_excess[largest[sizes[largest] > _JUMP]].tolist() if jump < top)}
     )

@@ -3,15 +3,13 @@
 import hashlib
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.units import G_PER_CM3
-
-if TYPE_CHECKING:
-    from ..._base.arrays import Array
 
 NUCLEAR = 2.7e14 * G_PER_CM3  # the saturation density, above which there is no crust
 HBAR_C = 197.3269804  # MeV fm
@@ -25,24 +23,29 @@ def in_cgs(density: float) -> str:
     return f"{density / G_PER_CM3:.4g} g/cm3"
 
 
-def core_probes(density: "Array") -> "Array":
+def core_probes(density: Array) -> Array:
     """Densities at which most of a star's mass lies: about the nuclear one, unless the table ends before."""
     return min(NUCLEAR, density[-1] / 3) * np.linspace(0.7, 3, 9)
 
 
-def in_core(energy: "Array") -> np.ndarray:
+def in_core(energy: Array) -> np.ndarray:
     """Which rows lie in the bulk of stable stars; in a coarse table, the two nearest at least."""
     nuclear = min(NUCLEAR, energy[-1] / 3)
     first = min(int(np.searchsorted(energy, nuclear / 2)), len(energy) - 2)
     return (energy >= energy[first]) & (energy <= max(10 * nuclear, energy[first + 1]))
 
 
-def allowed_miss(density: "Array") -> "Array":
+def allowed_miss(density: Array) -> Array:
     """The share of rho by which the polygon may miss the curve: 1e-5 in the core, and more where there is less mass."""
     return np.clip(1e-5 * (min(NUCLEAR, density[-1] / 10) / np.maximum(density, 1e-99)) ** 0.25, 1e-5, 2e-3)
 
 
-def numbered(count: int) -> "Array":
+def is_baryon_mass(mass: float) -> bool:
+    """Whether it can be one in MeV."""
+    return 900 < mass < 980
+
+
+def numbered(count: int) -> Array:
     """The places of rows that stand in no lines."""
     return np.c_[np.arange(count) + 1, np.zeros(count)]
 
@@ -68,14 +71,14 @@ class Rows(NamedTuple):
     """Columns in G = c = Msun = 1. The energy density may be missing if the rest-mass density is there."""
 
     source: str
-    places: "Array"  # [row, 2]: the number among the data rows, and the line in the file or 0
-    pressure: "Array"
-    energy: "Array | None"
-    density: "Array | None" = None
-    fraction: "Array | None" = None  # of electrons
+    places: Array  # [row, 2]: the number among the data rows, and the line in the file or 0
+    pressure: Array
+    energy: Array | None
+    density: Array | None = None
+    fraction: Array | None = None  # of electrons
 
     @property
-    def columns(self) -> dict[str, "Array"]:
+    def columns(self) -> dict[str, Array]:
         """p and the densities that the table has, by the words for them."""
         return {words: getattr(self, name) for name, words in _WORDS.items() if getattr(self, name) is not None}
 
@@ -120,12 +123,12 @@ class Table:
     `density` belongs to h = 1 at the surface. Times `density_ratio` it is in the table's own baryon mass.
     """
 
-    enthalpy_excess: "Array"
-    density: "Array"
-    pressure: "Array"
-    sound: "Array"  # dp/de of the original rows, from each node to the next
-    joints: "Array"  # enthalpies at which a quadrature should split, falling to 0
-    fractions: "Array"  # [2, any]: densities in the table's own baryon mass, and Y_e at them
+    enthalpy_excess: Array
+    density: Array
+    pressure: Array
+    sound: Array  # dp/de of the original rows, from each node to the next
+    joints: Array  # enthalpies at which a quadrature should split, falling to 0
+    fractions: Array  # [2, any]: densities in the table's own baryon mass, and Y_e at them
     density_ratio: float
 
     @cached_property
@@ -151,7 +154,7 @@ class Table:
         jumps = (np.diff(self.enthalpy_excess) == 0) & (self.density[1:] > 1.01 * self.density[:-1])
         return np.flatnonzero(jumps & (self.density[1:] > NUCLEAR / 2)).tolist()
 
-    def pieces(self) -> "Array":
+    def pieces(self) -> Array:
         """As fortran/fluid/eos.f90 reads them: vacuum, each stretch of some width, and the last node."""
         wide = np.flatnonzero(np.diff(self.enthalpy_excess) > 0)
         slopes = np.diff(self.density)[wide] / np.diff(self.enthalpy_excess)[wide]

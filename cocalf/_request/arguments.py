@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+from collections.abc import Iterable
 from typing import Any
 
 from .._base.errors import InputError, positive, shown
@@ -45,10 +46,10 @@ def is_hole(options: Options, number: str) -> bool:
     return _is_on(options, "black_hole") | _is_on(options, f"black_hole{number}")
 
 
-def _given_to_body(options: Options, number: str) -> dict[str, str]:
-    """For each argument of body "1" or "2", or of a lone one, the option that gives it."""
+def given_to_body(options: Options, names: Iterable[str], number: str) -> dict[str, str]:
+    """For each of these arguments of body "1" or "2", or of a lone one, the option that gives it."""
     keys = {}
-    for name in PER_BODY:
+    for name in names:
         given = [key for key in dict.fromkeys((name, name + number)) if options.get(key) is not None]
         if len(given) > 1:
             raise InputError(
@@ -61,7 +62,7 @@ def _given_to_body(options: Options, number: str) -> dict[str, str]:
 
 
 def star_arguments(options: Options, has_units: bool, number: str = "") -> dict[str, Any]:
-    keys = _given_to_body(options, number)
+    keys = given_to_body(options, PER_BODY, number)
     if key := keys.get("irreducible_mass"):
         raise InputError(
             f"{option(key)} is for a black hole, but body {number} is a star. "
@@ -71,9 +72,9 @@ def star_arguments(options: Options, has_units: bool, number: str = "") -> dict[
 
 
 def hole_arguments(options: Options, has_units: bool, number: str) -> dict[str, Any]:
-    keys = _given_to_body(options, number)
-    for name in (name for name in keys if name not in OF_HOLE):
-        other = "21"[int(number) - 1]
+    keys = given_to_body(options, PER_BODY, number)
+    if name := next((name for name in keys if name not in OF_HOLE), None):
+        other = "2" if number == "1" else "1"
         of_star = "" if is_hole(options, other) else f" For the star alone, give {option(name + other)}."
         raise InputError(
             f"{option(keys[name])} is for a star, but body {number} is a black hole, "

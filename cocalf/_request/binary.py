@@ -6,10 +6,10 @@ from typing import Any, Self, TypeVar
 
 from .._base.errors import InputError, finite, one_of, positive, shown
 from .._base.units import KM, multiple_of_mass
-from .._isolated.family import baryon_ratio, find_sphere
 from .arguments import hole_arguments, is_hole, orbit_arguments, pair_masses, refuse_unknown, star_arguments
 from .bodies import BlackHole, Body, Star, at_most_one, christodoulou_mass, has_spin, size_of, size_of_chi
 from .equation_of_state import NO_MATTER, EquationOfState, barotrope_of
+from .isolated_star import sphere_of
 from .matter_options import has_units, loaded_matter
 from .options import (
     BALANCES,
@@ -23,8 +23,8 @@ from .options import (
 )
 
 DEFAULT_SEPARATION = 45 * KM
-_BY_TOTAL_MASS = "_by_total_mass"  # a note on a binary, which is no part of its value
-_IN_MASSES = "_separation_in_masses"  # another
+# Notes on how a binary was given. They are no part of its value, and `replace` drops them.
+_BY_TOTAL_MASS, _IN_MASSES = "_by_total_mass", "_separation_in_masses"
 
 
 class _ByDefault(str):
@@ -201,8 +201,7 @@ def total_mass_of(binary: Binary) -> float:
         elif size != "mass":
             if size == "central_density" or (binary.mass_convention == "spinning" and has_spin(body)):
                 raise InputError("A separation in M needs the masses, which are known only later here. Give them.")
-            eos = barotrope_of(body.eos or binary.eos)
-            value = find_sphere(eos, size, value / baryon_ratio(eos, size)).mass
+            value = sphere_of(barotrope_of(body.eos or binary.eos), body).mass
         total += value
     return total
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._base.naming import known_as, option
-from .arguments import is_hole
+from .arguments import given_to_body, is_hole
 from .equation_of_state import NO_MATTER, EquationOfState, eos_from
 from .options import MATTER, OWN_MATTER, Options
 
@@ -13,15 +13,11 @@ LoadedMatter = dict[str, EquationOfState]  # as the option `eos`, or as `eos1` a
 
 
 def _of_star(options: Options, number: str) -> dict[str, Any]:
-    own = {name: options[name + number] for name in MATTER if options.get(name + number) is not None}
-    if twice := next((name for name in own if options.get(name) is not None), None):
-        raise InputError(
-            f"{option(twice)} sets both stars, so it contradicts {option(twice + number)}. "
-            f"Give {option(twice + '1')} and {option(twice + '2')}."
-        )
+    keys = given_to_body(options, MATTER, number)
+    own = [key for key in keys.values() if key in OWN_MATTER]
     if own and is_hole(options, number):
-        raise InputError(f"{option(next(iter(own)) + number)} is for a star, but body {number} is a black hole.")
-    return {name: options.get(name) for name in MATTER} | own
+        raise InputError(f"{option(own[0])} is for a star, but body {number} is a black hole.")
+    return {name: options.get(keys.get(name, name)) for name in MATTER}
 
 
 def loaded_matter(options: Options, load: Callable[[Options], EquationOfState] = eos_from) -> LoadedMatter:

@@ -120,5 +120,5 @@ def as_arguments(binary: Binary, settings: Settings) -> list[str]:
     values |= {name: value for name, value in chosen.items() if value not in defaults}
     texts = {name: ",".join(map(str, value)) if isinstance(value, tuple) else value for name, value in values.items()}
     holes = [number for number, body in zip("12", bodies_of(binary), strict=True) if isinstance(body, BlackHole)]
-    kinds = [flag("black_hole" + "".join(holes).replace("12", ""))] * bool(holes)
+    kinds = [flag("black_hole")] if len(holes) == 2 else [flag(f"black_hole{number}") for number in holes]
     return kinds + [word for name, text in texts.items() if text is not None for word in (flag(name), str(text))]

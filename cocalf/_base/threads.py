@@ -5,17 +5,16 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .environment import SERIAL_BLAS
 from .kernels import kernels
-from .system import cpu_quota
+from .system import PROC, cpu_quota, told
 
 MOST_THREADS = 8  # by default; a patch has too few intervals to keep more busy
-_LOAD = Path("/proc/loadavg")
+_LOAD = PROC / "loadavg"
 
 
 @cache
@@ -46,8 +45,8 @@ def keep_memory() -> None:
 def _idle_cores() -> int:
     """Those that no other process is running on just now, and ours; all of them where Linux does not say."""
     try:
-        running = int(_LOAD.read_text().split()[3].partition("/")[0])
-    except (OSError, ValueError, IndexError):
+        running = int(told(_LOAD).split()[3].partition("/")[0])
+    except (ValueError, IndexError):
         running = 1
     return max((os.cpu_count() or 1) - running + 1, 1)
 

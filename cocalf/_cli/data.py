@@ -22,8 +22,10 @@ def _constraint_table(result: dict[str, Any]) -> str:
     text = f"Constraint violation {scale}, at a step of {result['step']:.4g}\n\n{align([head, *rows])}"
     if "pointwise" not in result:
         return text
-    rows = [[zone, *(f"{part[key]:.2e}" for key in keys[::2])] for zone, part in result["pointwise"].items()]
-    text += f"\n\nAt random points, with a step that does not matter\n\n{align([['', *head[1:5:2]], *rows])}"
+    means = ("hamiltonian_rms", "momentum_rms")
+    rows = [[zone, *(f"{part[key]:.2e}" for key in means)] for zone, part in result["pointwise"].items()]
+    head = ["", "Hamiltonian rms", "Momentum rms"]
+    text += f"\n\nAt random points, with a step that does not matter\n\n{align([head, *rows])}"
     if horizon := result["pointwise"].get("horizon"):
         text += (
             f"\n\nThe expansion on a horizon, times its radius and psi^2, is {horizon['expansion_max']:.1e} at most."

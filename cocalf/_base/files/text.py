@@ -83,10 +83,9 @@ def read_text(path: Path, largest: int = LARGEST) -> str:
             content += block
         if max(path.stat().st_size, len(content)) > largest:
             raise too_large(path, largest)
+    encoding = _encoding(bytes(content[:400]))
     try:
-        text = content.decode(
-            encoding := _encoding(bytes(content[:400])), "strict" if encoding == "utf-8" else "replace"
-        )
+        text = content.decode(encoding, "strict" if encoding == "utf-8" else "replace")
     except UnicodeDecodeError:
         text = content.decode("cp1252", "replace")
     text = text.removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}").rstrip("\0\x1a")

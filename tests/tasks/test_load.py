@@ -76,6 +76,18 @@ def test_a_journal_of_version_1_gives_its_table_and_picture_with_the_folder_gone
         results.plot(y="omgea")
 
 
+@pytest.mark.parametrize(
+    ("separations", "label", "places"),
+    [(("14M", "12M"), "separation (M)", [14, 12]), (("14M", "45km"), "input_separation", [0, 1])],
+)
+def test_a_sweep_s_picture_takes_no_total_mass_for_a_solar_mass(workspace, separations, label, places):
+    with SweepFolder("out", "a plan", ["separation"], 2) as folder:
+        cells = ({"input_separation": text, "omega": 0.5} for text in separations)
+        folder.add([CaseRow(number, "solved", row, None) for number, row in enumerate(cells, 1)])
+    (axes,) = cocalf.load("out").plot(y="omega").axes
+    assert (axes.get_xlabel(), axes.collections[0].get_offsets()[:, 0].tolist()) == (label, places)
+
+
 def test_a_folder_of_solutions_is_a_sequence_in_what_differs(workspace):
     for number, line in enumerate(("--eos sly", "--eos sly --mass 1.3"), 1):
         solved(line, resolution="low").save(f"binary-00{number}.h5")

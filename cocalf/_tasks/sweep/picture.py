@@ -77,14 +77,14 @@ def _cells(tables: Sequence[Rows], names: set[str]) -> dict[str, list[str]]:
 
 
 def _column(name: str, cells: list[str], has_units: bool) -> _Column:
-    """Numbers stay in their unit if all have the same one."""
+    """Numbers stay in their unit if all have the same one. Total masses, as in 12M, convert to no other."""
     quantities = {cell: split_quantity(as_written(cell)) for cell in dict.fromkeys(cells) if cell}
     numbers = {cell: found for cell, found in quantities.items() if found and found[1].lower() in ("", "m", *_UNITS)}
-    if len(numbers) < len(quantities) or name == "folder":
+    units = {unit for _, unit in numbers.values()}
+    if len(numbers) < len(quantities) or name == "folder" or ("M" in units and len(units) > 1):
         values = {cell: float(index) for index, cell in enumerate(quantities)}
         label, names = literal(name), [literal(as_written(cell))[:40] for cell in quantities]
     else:
-        units = {unit for _, unit in numbers.values()}
         sizes = _UNITS if len(units) > 1 else {}
         values = {cell: number * sizes.get(unit.lower(), 1) for cell, (number, unit) in numbers.items()}
         is_given = len(units) == 1 and any(units)

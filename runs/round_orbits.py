@@ -6,13 +6,12 @@ The file is that of runs/spec.py, with a column `eccentricity`. This prints the 
 cocalf/_solver/tuned_holes.py, and the eccentricity that is left on binaries which a fit has not seen.
 """
 
-import csv
 import math
 from pathlib import Path
 
 import click
 import numpy as np
-from spec import binary_of
+from spec import binary_of, rows_in
 
 from cocalf._solver.first_guess import FirstGuess
 from cocalf._solver.tuned_holes import place_in_range, terms
@@ -31,7 +30,7 @@ def sample(row: dict[str, str]) -> tuple[list[float], list[float], dict[str, flo
 @click.command(help=__doc__)
 @click.argument("catalogue", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def main(catalogue: Path) -> None:
-    rows = csv.DictReader(catalogue.read_text().splitlines())
+    rows = rows_in(catalogue)
     samples = [sample(row) for row in rows if float(row["eccentricity"].lstrip("<") or math.inf) < TUNED]
     matrix, misses = (np.array([one[part] for one in samples]) for part in (0, 1))
     left = np.empty_like(misses)

@@ -25,6 +25,10 @@ COMPARED = ("M", "J", "centre/d")
 TOLERANCES = {"without spin": (5e-6, 1e-4, 2e-5), "with spin": (2e-4, 5e-4, 2e-4)}
 
 
+def rows_in(catalogue: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(line for line in catalogue.read_text().splitlines() if not line.startswith("#")))
+
+
 def binary_of(row: dict[str, str]) -> cocalf.Binary:
     first, second = (
         cocalf.BlackHole(mass=float(row[f"mass{number}"]), chi=[float(row[f"chi{number}_{axis}"]) for axis in "xyz"])
@@ -50,10 +54,9 @@ def misses(row: dict[str, str]) -> list[float]:
 @click.argument("catalogue", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def main(catalogue: Path) -> None:
     warnings.simplefilter("ignore", cocalf.CocalfWarning)
-    rows = list(csv.DictReader(line for line in catalogue.read_text().splitlines() if not line.startswith("#")))
     found: dict[str, list[list[float]]] = {}
     failures = 0
-    for row in tqdm(rows, disable=None):
+    for row in tqdm(rows_in(catalogue), disable=None):
         kind = "with spin" if any(float(row[key]) for key in row if key.startswith("chi")) else "without spin"
         found.setdefault(kind, []).append(missed := misses(row))
         if np.any(np.greater(missed, TOLERANCES[kind])):

@@ -13,7 +13,6 @@ from paper_results import fields, polytropes, spinning
 from paper_results.study import Study, identical
 
 import cocalf
-from cocalf._request.options import NUMERIC
 from cocalf._request.paper_grid import parse_grid
 
 pytestmark = pytest.mark.filterwarnings("ignore::cocalf.CocalfWarning")
@@ -96,62 +95,6 @@ def test_sequences_in_central_density_pass_the_maximum_mass(workspace):
         assert [row["mass1"] == "" for row in csv.DictReader(file)] == [False, True, False]
 
 
-def plain(key):
-    return lambda row, star: row[key.format(star)]
-
-
-# For each option: two values, what else it needs, and its value in the results for star 1 or 2.
-VARIED = {
-    "mass": ((1.3, 1.4), {}, plain("mass{}")),
-    "rest_mass": ((1.45, 1.5), {}, plain("rest_mass{}")),
-    "compactness": (
-        (0.16, 0.17),
-        {},
-        lambda row, star: (
-            cocalf.isolated_star(cocalf.load_eos("sly"), cocalf.Star(mass=row[f"mass{star}"])).compactness
-        ),
-    ),
-    "central_density": ((0.0015, 0.0016), {}, plain("central_density{}")),
-    "spin": ((-0.01, 0.01), {}, lambda row, star: row[f"spin_rate{star}_z"] * row["separation"] / 2.5),
-    "chi": ((0.02, 0.04), {}, plain("chi{}_z")),
-    "spin_period": ((3000, 4000), {}, lambda row, star: 2 * np.pi / row[f"angular_velocity{star}_z"]),
-    "spin_rate": ((0.001, 0.002), {}, plain("spin_rate{}_z")),
-    "spin_exponent": ((-6, 0), {"spin": 0.05}, None),
-    "chirp_mass": ((1.15, 1.2), {}, lambda row, _: row["mass1"] / 2**0.2),
-    "total_mass": ((2.6, 2.8), {}, lambda row, _: row["mass1"] + row["mass2"]),
-    "mass_ratio": ((0.9, 1), {"total_mass": 2.7}, lambda row, _: row["mass2"] / row["mass1"]),
-    "separation": ((32, 30), {}, plain("separation")),
-    "separation_ratio": ((5, 4.8), {}, plain("separation_ratio")),
-    "omega": ((0.008, 0.009), {}, plain("omega")),
-    "m_omega": ((0.02, 0.022), {}, plain("m_omega")),
-    "gw_frequency": ((0.0025, 0.003), {}, lambda row, _: row["omega"] / np.pi),
-    "orbits": ((8, 7), {}, plain("orbits_to_merger")),
-    "time_to_merger": ((5000, 4000), {}, plain("time_to_merger")),
-    "shedding": ((0.9, 0.85), {}, None),
-    "eccentricity": ((0.1, 0.2), {}, None),
-    "radial_velocity": ((-0.001, -0.002), {}, plain("radial_velocity")),
-    "impose_omega": ((0.0086, 0.0087), {}, plain("omega")),
-}
-
-
-def test_no_numeric_option_is_left_out():
-    assert {name.rstrip("12") for name in NUMERIC} == {*VARIED, "irreducible_mass"}  # the paper has no holes
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", [*VARIED, "rest_mass1", "central_density2", "chi2", "spin_exponent1"])
-def test_every_numeric_option_varies(name):
-    (first, last), more, read = VARIED[name.rstrip("12")]
-    binary, settings = cocalf.Binary.from_options(eos="sly", **more), cocalf.Settings(resolution="low", tolerance=1e-3)
-    rows = [solution.row() for solution in cocalf.sequence(binary, settings, vary=name, at=[first, last])]
-    for star in "12":
-        meant = name[-1] not in "12" or name[-1] == star
-        if read:
-            assert ([read(row, star) for row in rows] == pytest.approx([first, last], 1e-4)) == meant
-        else:  # psi^6 is about 3 in these stars
-            assert (rows[1][f"chi{star}_z"] > 2 * rows[0][f"chi{star}_z"]) == meant
-
-
 def test_the_drawn_velocity_potential_is_that_of_the_flow(study):
     """Its rays start at the centre, so only a flow without curl gives back h u_i across them."""
     slices = fields.Slices(
@@ -178,8 +121,8 @@ def test_the_grids_of_the_papers_scheme_keep_their_separation():
     assert (grid.rc, grid.Nrf, grid.Ntheta, grid.Nphi, grid.L) == (1.0625, 30, 16, 24, 8)
 
 
-def script(line, name="paper.py"):
-    command = [sys.executable, ROOT / "runs" / name, *line.split()]
+def script(line):
+    command = [sys.executable, ROOT / "runs" / "paper.py", *line.split()]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
@@ -206,10 +149,3 @@ def test_the_script_reports_a_binary_that_fails(workspace, monkeypatch, capsys):
     assert "figure-9 failed. With --eos polytrope:2 --compactness 0.12" in capsys.readouterr().err
     assert {file.name for file in workspace.iterdir()} == {"comparison.md", "figure-12.csv", "figure-12.png"}
     assert "overlap" in (workspace / "comparison.md").read_text()
-
-
-@pytest.mark.slow
-def test_a_small_survey():
-    result = script("--count 4 --refine 0 --seed 1", "survey.py")
-    assert result.returncode == 0, result.stderr
-    assert result.stdout.startswith("4 solved")

@@ -28,12 +28,8 @@ G = c = Msun = 1. The [guide](guide.md#from-python) has an example, and [Convent
 result. A heading without `cocalf.` is a type that you get from a function, and do not import.
 
 `runs/api_page.py` makes this page from the docstrings."""
-CONSTRUCTED = (
-    cocalf.Binary,
-    cocalf.Star,
-    cocalf.BlackHole,
-    cocalf.Settings,
-)  # by users, so their fields are parameters
+# Users construct these, so their fields are parameters.
+CONSTRUCTED = (cocalf.Binary, cocalf.Star, cocalf.BlackHole, cocalf.Settings)
 CHAPTERS: dict[str, tuple[Any, ...]] = {
     "The request": CONSTRUCTED,
     "One binary": (cocalf.solve, cocalf.Solution, StarResults, HoleResults, ErrorEstimate, cocalf.Fields),

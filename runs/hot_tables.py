@@ -88,9 +88,9 @@ def athtab(folder: Path, matter: Table, kind: str = "<f8") -> Path:
         "points": [f"{name}={len(arrays[name])}" for name in ("nb", "yq", "t")],
         "fields": ["Q1", "Q5", "Q7"],
     }
-    lines = (line for name, body in sections.items() for line in (f"<{name}begin>", *body, f"<{name}end>", ""))
+    lines = (line for name, body in sections.items() for line in (f"<{name}begin>", *body, f"<{name}end>"))
     with (path := folder / "matter.athtab").open("wb") as file:
-        file.write("".join(f"{line}\n" for line in lines if line).encode())
+        file.write("".join(f"{line}\n" for line in lines).encode())
         for values in arrays.values():
             file.write(values.astype(kind).tobytes())
     return path

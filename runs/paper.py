@@ -18,9 +18,10 @@ from pathlib import Path
 
 import click
 from paper_results import fields, polytropes, spinning
-from paper_results.study import RESOLUTIONS, Comparison, Item, Rows, Study
+from paper_results.study import Comparison, Item, Rows, Study
 
 import cocalf
+from cocalf._request.options import RESOLUTIONS
 
 ITEMS: dict[str, Callable[[Study], Item]] = {
     "figure-2": polytropes.corotating_sequences,

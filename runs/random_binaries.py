@@ -58,15 +58,15 @@ def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[floa
     return replace(star, chi=_spin(rng, chi))
 
 
-def _roche_separation(first: Sphere, second: Sphere) -> float:
-    """Roughly where the first of two stars without spin sheds."""
-    pairs = (first, second), (second, first)
-    return max(2.1 * own.isotropic_radius * math.cbrt(1 + other.mass / own.mass) for own, other in pairs)
+def _roche_separation(star: Sphere, ratio: float) -> float:
+    """Roughly where a star without spin sheds, beside a body of so many times its mass."""
+    return 2.1 * star.isotropic_radius * math.cbrt(1 + ratio)
 
 
 def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
     first, second = (sphere_of(barotrope_of(binary.eos), star) for star in stars_of(binary))
-    closest = _roche_separation(first, second)  # so some of these must be refused
+    # The closest lie near shedding, so some of them must be refused.
+    closest = max(_roche_separation(own, other.mass / own.mass) for own, other in ((first, second), (second, first)))
     widest = CLOSE * closest if rng.random() < 0.4 else WIDEST
     separation = closest * (widest / closest) ** rng.random()
     mass, radius = first.mass + second.mass, (first.isotropic_radius + second.isotropic_radius) / 2
@@ -107,7 +107,7 @@ def random_with_hole(seed: int, number: int, chi: tuple[float, float], ratio: fl
         matter["eos"] = eos = _matter(rng, folder / f"table-{seed}-{number}.txt")
         bodies = [star := _star(rng, eos, (0, STAR_CHI) if rng.random() < 0.6 else None)]
         alone = sphere_of(barotrope_of(eos), star)
-        mass, closest = alone.mass, 2.1 * alone.isotropic_radius * math.cbrt(1 + heavier)
+        mass, closest = alone.mass, _roche_separation(alone, heavier)
     else:
         mass = 1.0
         bodies = [cocalf.BlackHole(mass=mass, chi=_spin(rng, chi))]

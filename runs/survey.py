@@ -51,7 +51,12 @@ HAMILTONIAN, MOMENTUM = 1e-4, 1e-4  # the largest rms violations in any zone, ov
 EXPANSION, TARGETS = 2e-4, 1e-6  # on a horizon; and the misses of its mass and chi, and of P = 0 beside it
 SAMPLES = 200  # in each zone of each star
 CUSP = 0.6  # the weakest surface gravity over the strongest, below which a star is coming apart
-UNDERESTIMATE = 3
+UNDERESTIMATE = 3  # the most change at high resolution, over the error estimate
+REPORTED = {key: key for key in ("iterations", "hamiltonian_rms", "momentum_rms", "expansion_max", "miss")} | {
+    "momentum": "|P|/M in the plane",
+    "drift": "|P_z|/M",
+    "change": "change at high resolution over the estimate",
+}
 
 
 def violation(solution: cocalf.Solution) -> dict[str, float]:
@@ -61,9 +66,14 @@ def violation(solution: cocalf.Solution) -> dict[str, float]:
     return {key: max(zone.get(key, 0) for zone in zones) for key in set().union(*zones)}
 
 
+def momentum_in_plane(solution: cocalf.Solution) -> float:
+    """|P|/M"""
+    return math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
+
+
 def miss_of_holes(solution: cocalf.Solution) -> float:
     """The largest of the misses of their masses and spins, and of |P|/M in the plane."""
-    misses = [math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass]
+    misses = [momentum_in_plane(solution)]
     for asked, found in zip(bodies_of(solution.binary), solution.stars, strict=True):
         if isinstance(asked, cocalf.BlackHole) and isinstance(found, HoleResults):
             misses += [abs(found.mass / christodoulou_mass(asked) - 1), math.dist(found.chi, np.array(asked.chi))]
@@ -134,7 +144,7 @@ def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
         return {"status": "too heavy"}
     row = dict[str, Any](violation(solution))
     row |= {"iterations": solution.iterations, "shedding": least_shedding(solution)}
-    row["momentum"] = math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
+    row["momentum"] = momentum_in_plane(solution)
     if drift := abs(solution.linear_momentum[2]) / solution.adm_mass:
         row["drift"] = drift
     if any_hole(binary):
@@ -154,23 +164,9 @@ def report(rows: list[dict[str, Any]]) -> bool:
     """Print the outcome, and say whether nothing was silently wrong."""
     counts = Counter(row["status"] for row in rows)
     print(", ".join(f"{count} {status}" for status, count in counts.most_common()))
-    names = {
-        "momentum": "|P|/M in the plane",
-        "drift": "|P_z|/M",
-        "change": "change at high resolution over the estimate",
-    }
-    for key in (
-        "iterations",
-        "hamiltonian_rms",
-        "momentum_rms",
-        "expansion_max",
-        "miss",
-        "momentum",
-        "drift",
-        "change",
-    ):
+    for key, name in REPORTED.items():
         if values := [row[key] for row in rows if key in row]:
-            print(f"{names.get(key, key)}: median {np.median(values):.2g}, largest {max(values):.2g}, of {len(values)}")
+            print(f"{name}: median {np.median(values):.2g}, largest {max(values):.2g}, of {len(values)}")
     for row in rows:
         if row["status"] not in ("solved", "sheds") or row.get("change", 0) > UNDERESTIMATE or "at_high" in row:
             print(row)

@@ -6,17 +6,14 @@ from typing import Any
 import numpy as np
 
 import cocalf
+from cocalf._base.units import DYN_PER_CM2, GRAVITATIONAL_CONSTANT, SOLAR_MASS
 from cocalf._solver import post_newtonian
 
+from .polytropes import ENERGY, M_OMEGA, MOMENTUM
 from .study import Array, Comparison, Item, Sequence, Study, column, finish, identical, panels, paper_unit, rows_of
 
 EOS = cocalf.load_eos("apr1")
 GRID = "Hs2.5d"
-# cocalf's constants in cgs, from its units of length and of density
-_LIGHT, _UNIT_LENGTH = 2.99792458e10, 1e5 / cocalf.KM
-SOLAR_MASS = _UNIT_LENGTH**3 / cocalf.G_PER_CM3
-GRAVITATIONAL_CONSTANT = _UNIT_LENGTH * _LIGHT**2 / SOLAR_MASS
-DYN_PER_CM2 = cocalf.G_PER_CM3 / _LIGHT**2
 # The paper's numbers follow from G = 6.67428e-8 and Msun = 1.98892e33 in cgs. With p(rho) fixed in those units, lengths
 # go as G^(-1/2) and masses as G^(-3/2). These factors turn our numbers into its kilometres and solar masses.
 _STRETCH = math.sqrt(GRAVITATIONAL_CONSTANT / 6.67428e-8)
@@ -39,7 +36,6 @@ PRINTED_BINARIES = {  # by (S0, A)
 }
 PRINTED_CHI = {(0.05, 0): "0.027 to 0.066", (0.01, -6): "0.0017 to 0.0035"}
 COLOURS = {0.0: "tab:purple", 0.01: "tab:red", 0.05: "tab:blue"}
-M_OMEGA = r"$\Omega M_\infty$"
 
 
 def _binary(ratio: float | None, spin: float = 0.0, exponent: int = 0) -> cocalf.Binary:
@@ -136,8 +132,8 @@ def spinning_sequences(study: Study) -> Item:
     total, reach = 2 * column(plain, "mass1")[0], column(plain, "m_omega")
     x = np.linspace(reach.min(), reach.max())
     for axes, key, series, power, label in (
-        (upper[0], "binding_energy", post_newtonian.binding_energy, 1, r"$E_b/M_\infty$"),
-        (upper[1], "angular_momentum", post_newtonian.angular_momentum, 2, r"$J/M_\infty^2$"),
+        (upper[0], "binding_energy", post_newtonian.binding_energy, 1, ENERGY),
+        (upper[1], "angular_momentum", post_newtonian.angular_momentum, 2, MOMENTUM),
     ):
         for spin, sequence in ({0.0: plain} | spinning).items():
             name, values = f"$S_0$ = {spin}" if spin else "irrotational", column(sequence, key) / total**power

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import cocalf
+from cocalf._request.options import RESOLUTIONS
 from cocalf._request.paper_grid import PRESETS, PaperGrid, parse_grid
 from cocalf._request.variation import as_arguments
 from cocalf._spacetime.results import ends_of
 
-RESOLUTIONS = ("low", "medium", "high")
 Array = NDArray[np.float64]
 Sequence = list[cocalf.Solution]
 Rows = list[dict[str, Any]]

@@ -24,7 +24,13 @@ from .labels import with_unit
 from .saving import literal
 
 _LINE: dict[str, Any] = {"marker": "o", "markersize": 4, "linewidth": 1, "zorder": 3}
-_SYMBOLS = ("d", "$d_s/r_s$", "$\\Omega$", "$M\\Omega$", "$\\Omega/\\pi$", "orbits", "time to merger", "shedding")
+_SYMBOLS = {  # any other way to give the distance goes by its name
+    "separation": "d",
+    "separation_ratio": "$d_s/r_s$",
+    "omega": "$\\Omega$",
+    "m_omega": "$M\\Omega$",
+    "gw_frequency": "$\\Omega/\\pi$",
+}
 _REACH = 0.02  # in ln Omega, beyond the ends of a reference: at one separation, spin moves Omega by less
 
 
@@ -40,9 +46,9 @@ def _label(steps: list[Spacetime]) -> str:
     masses = {tuple(f"{star.mass or math.nan:.4g}" for star in one.results.stars) for one in steps}
     if len(masses) == 1 and "nan" not in (pair := masses.pop()):
         words.append("M = " + " + ".join(pair))
-    for option, symbol in zip(DISTANCES, _SYMBOLS, strict=True):
+    for option in DISTANCES:
         if len(values := {requested(one.binary, option) for one in steps}) == 1 and None not in values:
-            words.append(f"{symbol} = {values.pop():.4g}")
+            words.append(f"{_SYMBOLS.get(option, option.replace('_', ' '))} = {values.pop():.4g}")
     return ", ".join(words)
 
 
@@ -84,10 +90,8 @@ def _with_its_post_newtonian_curve(panels: Any, steps: list[Spacetime]) -> Array
     """That curve is drawn only for the same bodies on several orbits. Gives the total masses."""
     first, second = np.array([[body.mass for body in one.results.stars] for one in steps], float).T
     mass, m_omega = first + second, _column(steps, "m_omega")
-    nu, spin = (
-        first * second / mass**2,
-        [sum(body.spin_angular_momentum[2] for body in one.results.stars) for one in steps],
-    )
+    nu = first * second / mass**2
+    spin = [sum(body.spin_angular_momentum[2] for body in one.results.stars) for one in steps]
     energy, momentum = _column(steps, "binding_energy") / mass, _column(steps, "angular_momentum") / mass**2
     line = _draw_curve(panels, m_omega, Curve(energy, momentum, spin / mass**2), nu, label=_label(steps), **_LINE)
     if len({(one.binary.eos, *bodies_of(one.binary)) for one in steps}) == 1:
@@ -139,7 +143,7 @@ def _along_an_option(sequences: list[list[Spacetime]], option: str) -> Figure:
             axes.plot(across[order], _column(steps, key)[order], label=label, **_LINE)
     if option == "central_density":
         _draw_isolated_pair(panels[0], sequences)
-    if option.startswith("central_density") and all(one[0].binary.eos.has_units for one in sequences):
+    if option.startswith("central_density") and units:
         _add_scale(panels, 1e-15 / G_PER_CM3, "in $10^{15}$ g/cm$^3$")
     return _with_legend(figure, len(sequences))
 
@@ -186,13 +190,13 @@ def draw_differences(sequences: list[list[Spacetime]], reference: list[Spacetime
         "binding energy  $(E_b - E_{b,\\mathrm{ref}})/M$",
         "angular momentum  $(J - J_\\mathrm{ref})/J_\\mathrm{ref}$",
     )
+    known = _column(reference, "omega")
+    span = f"the reference's Omega, {known.min():.4g} to {known.max():.4g}"
     for steps in sequences:
         omega = _column(steps, "omega")
         omega[omega == 0] = np.nan  # head-on
         energy = _column(steps, "binding_energy") - _at_frequencies(reference, "binding_energy", 2 / 3, omega)
         ratio = _column(steps, "angular_momentum") / _at_frequencies(reference, "angular_momentum", -1 / 3, omega)
-        known = _column(reference, "omega")
-        span = f"the reference's Omega, {known.min():.4g} to {known.max():.4g}"
         if (outside := int(np.isnan(ratio).sum())) == len(omega):
             raise InputError(f"A sequence lies wholly outside {span}. Extend the reference.")
         if outside:

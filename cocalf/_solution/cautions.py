@@ -11,7 +11,7 @@ from .._solver.remnant import remnant_cautions
 from .._solver.tuned_holes import tuning_cautions
 from .._spacetime.results import Results, only_stars
 
-_POOR = 2e-4  # relative error of Omega or J
+_POOR = 2e-4  # relative error of Omega
 _ECCENTRIC = 0.05  # relative distance of Omega from that of a circular orbit
 _KOMAR_FLOOR = 1e-6  # the relative error of the Komar mass at any resolution
 VIOLATED = 30  # times the estimate of its error, by which a theorem has to fail

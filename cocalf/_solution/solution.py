@@ -1,4 +1,4 @@
-"""A solved binary as users hold it. Its methods hand its spacetime to the floors below."""
+"""A solved binary as users hold it. Its methods hand its spacetime to the layers below."""
 
 import os
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Work on one solution or many: sequences, sweeps, eccentricity, loading and plotting."""
+"""Work on one solution or many: sequences, sweeps, eccentricity, COCAL's input, lone stars, loading and plotting."""

@@ -90,11 +90,11 @@ def _faster(binary: Binary, factor: float) -> Binary:
 
 def _excess_of_spin(parameters: Parameters, solution: Solution) -> float:
     """ln(w R0/S), with 2 d R0 between the midpoints of the stars' x diameters."""
-    results, spins = solution, _spins(parameters)
+    spins = _spins(parameters)
     if not spins.any():
         return 0.0
-    stars = only_stars(results.stars)
-    distance = results.separation - sum(star.radius_toward - star.radius_away for star in stars) / 2
+    stars = only_stars(solution.stars)
+    distance = solution.separation - sum(star.radius_toward - star.radius_away for star in stars) / 2
     rates = np.array([star.spin_rate for star in stars])
     return float(np.log(abs(rates).max() * distance / (2 * parameters.d * abs(spins).max())))
 

@@ -75,7 +75,8 @@ def run_sequence(
     """Each solution goes into the folder as it comes. A failure is raised only if it leaves nothing."""
     from tqdm import tqdm
 
-    (binaries, end), solutions = span.binaries(binary, settings.threads), list[Solution]()
+    binaries, end = span.binaries(binary, settings.threads)
+    solutions: list[Solution] = []
     stop: BaseException | None = None
     try:
         with (
@@ -90,7 +91,9 @@ def run_sequence(
                 solutions.append(solution)
                 bar.update()
     except (CocalfError, KeyboardInterrupt) as error:
-        solutions, stop = folder.solutions if folder else solutions, error
+        stop = error
+        if folder:  # it may have taken one more just before the error
+            solutions = folder.solutions
         if not solutions:
             raise
     if folder:

@@ -105,6 +105,5 @@ def request_from(options: Options, matter: LoadedMatter) -> tuple[Binary, Settin
     """Options that were not given are absent. There is one thread unless they say otherwise."""
     of_binary = {name: value for name, value in options.items() if name in NUMERIC | MOTION | KINDS}
     settings = {name: _setting(name, options[name]) for name in SETTINGS if name in options}
-    return Binary.from_options(**of_binary | matter | _vectors(options, has_units(matter))), Settings(
-        **{"threads": 1, **settings}
-    )
+    binary = Binary.from_options(**of_binary | matter | _vectors(options, has_units(matter)))
+    return binary, Settings(**{"threads": 1, **settings})

@@ -1,67 +1,27 @@
-"""The thorn CocalfID in a stand-in of Cactus, and the parameter file that goes with it."""
+"""The thorn CocalfID, in a stand-in for Cactus, with the parameters that the export writes."""
 
 import dataclasses
 import os
 import re
 import subprocess
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from eos_files import quietly
-from helpers import DATA, G2, MIXED, OPENMP, TWO_HOLES, run, solved
+from formats.toolkit_files import THORN, exported, polytrope, thorn_defaults, tilted, with_fractions
+from helpers import MIXED, OPENMP, TWO_HOLES, run, solved
 from hot_tables import pycompose, table
 
 import cocalf
-from cocalf._eos.barotrope import chain
-from cocalf._formats.importers import einstein_toolkit
-from cocalf._formats.importers.einstein_toolkit.grid import boxes_of, count_points
-from cocalf._formats.importers.einstein_toolkit.parameters import setup
-from cocalf._formats.importers.evolution import evolution_of
 from cocalf._solution.solution import spacetime_of
 from cocalf._tasks.eccentricity.separation import read_separation
 
 HOST = Path(__file__).parent / "hosts" / "cactus"
 NO_MEMORY = Path(__file__).parent / "no_memory.h"
-THORN = Path(einstein_toolkit.__file__).parent / "thorn"
-TILTED = "--eos sly --crust sly --mass2 1.6 --chi1 0.1,0.1,0.1 --inspiral 1"
 HEADER, GHOSTS, PADDING = 14, 2, (1, 2, 3)  # as host.c reads a block; the padding is along z, y and x
 DENSITY, FRACTION, FIRST_RATE, TEMPERATURE, POINTS, WEIGHT = 16, 22, 24, 28, slice(29, 32), 32
 slow = pytest.mark.slow
-
-
-def tilted():
-    return solved(TILTED, resolution="low")
-
-
-def polytrope():
-    return solved(G2, resolution="low")
-
-
-def with_fractions():
-    """Its table has Y_e, and ends at a dense surface."""
-    return cocalf.load(DATA / "solution-v2.h5")
-
-
-def tabulated():
-    return solved(f"--eos {DATA / 'crust_and_gamma2.lorene'} --mass1 1.2 --mass2 1.2 --separation 40", resolution="low")
-
-
-def parsed(text):
-    """By full name, with all the active thorns in one string."""
-    pairs = [(name, value.strip('"')) for name, value in re.findall(r"(?m)^([^#\s]+) = (.*)$", text)]
-    return dict(pairs) | {"ActiveThorns": " ".join(value for name, value in pairs if name == "ActiveThorns")}
-
-
-def exported(solution, **options):
-    solution.export("run", format="einstein-toolkit", **options)
-    return parsed(Path("run/binary.par").read_text())
-
-
-def thorn_defaults():
-    found = re.findall(r"(?m)^(?:STRING|CCTK_\w+) (\w+)[^{]*\{[^}]*\} (.*)$", (THORN / "param.ccl").read_text())
-    return {name: value.strip('"') for name, value in found}
 
 
 @pytest.fixture(scope="module")
@@ -308,89 +268,6 @@ def test_the_schedule_names_the_routines_that_the_host_runs():
 
 
 @slow
-def test_the_parameter_file_sets_only_what_the_thorn_declares(workspace):
-    parameters = exported(tilted())
-    ours = {re.sub(r"CocalfID::|\[.*", "", name) for name in parameters if name.startswith("CocalfID::")}
-    assert "data_file" in ours
-    assert ours <= set(thorn_defaults())
-    assert Path("run", parameters["CocalfID::data_file"]).is_file()
-
-
-@slow
-@pytest.mark.parametrize(("solution", "options", "mirrored"), [(tilted, {}, False), (polytrope, {"kappa": 100}, True)])
-def test_the_mirror_is_used_only_where_the_spins_allow_it(workspace, solution, options, mirrored):
-    parameters = exported(solution(), **options)
-    assert ("ReflectionSymmetry" in parameters["ActiveThorns"]) == mirrored
-    assert (parameters.get("ReflectionSymmetry::reflection_z") == "yes") == mirrored
-    assert float(parameters["CoordBase::zmin"]) == (0 if mirrored else -float(parameters["CoordBase::zmax"]))
-
-
-@slow
-@pytest.mark.parametrize("extent", [None, 65, 5000])
-@pytest.mark.parametrize("across", [8, 17, 64, 1024])
-def test_the_grid_covers_the_stars_and_its_boxes_nest(workspace, across, extent):
-    parameters, stars = exported(tilted(), points_across=across, extent=extent), tilted().stars
-    levels = int(parameters["Carpet::max_refinement_levels"])
-    edge, spacings = float(parameters["CoordBase::xmax"]), float(parameters["CoordBase::dx"]) / 2 ** np.arange(levels)
-    assert edge % spacings[0] == 0
-    assert edge >= (extent or 12 * tilted().separation)
-    assert 1 <= min(star.radius_toward + star.radius_away for star in stars) / spacings[-1] / across < 1.01
-    for centre, star in enumerate(stars, 1):
-        radii = [float(parameters[f"CarpetRegrid2::radius_{centre}[{level}]"]) for level in range(1, levels)]
-        assert radii[-1] > 1.1 * max(star.radius_toward, star.radius_away, star.radius_side, star.radius_pole)
-        room = np.diff([*radii[::-1], edge - abs(star.centre[0])])[::-1]
-        assert (room >= (12 + 2 * 4) * spacings[1:]).all()  # buffers and ghosts, and four points of the level outside
-
-
-@slow
-def test_the_mirror_nearly_halves_the_points():
-    evolution = evolution_of(spacetime_of(tilted()), 64, None)
-    whole, half = (count_points(boxes_of(evolution), evolution._replace(mirrored=flag)) for flag in (False, True))
-    assert 0.5 < half / whole < 0.55
-
-
-@slow
-def test_the_cold_table_holds_the_stars_matter_in_the_columns_that_eos_omni_reads(workspace):
-    parameters = exported(tabulated())
-    assert parameters["GRHydro::GRHydro_eos_table"] == "cold_tabulated"
-    lines = Path("run", parameters["EOS_Omni::coldeos_table_name"]).read_text().splitlines()
-    lowest, highest = float(lines[2][9:16]), float(lines[2][25:32])
-    energy, gamma, sound = np.array([[line[i : i + 24] for i in (0, 24, 48)] for line in lines[7:]], float).T
-    assert len(lines[2]) == 32
-    assert int(lines[1][7:14]) == len(gamma)
-    assert lowest < float(parameters["GRHydro::rho_abs_min"])
-    assert np.diff(sound).all()
-
-    star = tabulated().stars[0]
-    fields = tabulated().evaluate(star.centre + np.outer(np.linspace(0, 0.98 * star.radius_pole), [0, 0, 1]))
-    rows, at = np.linspace(np.log(lowest), np.log(highest), len(gamma)), np.log(fields.density)
-    np.testing.assert_allclose(fields.density ** np.interp(at, rows, gamma), fields.pressure, rtol=1e-4)
-    np.testing.assert_allclose(np.interp(at, rows, energy), fields.specific_internal_energy, rtol=0, atol=1e-6)
-    slope = np.gradient(fields.pressure, fields.density * (1 + fields.specific_internal_energy))
-    np.testing.assert_allclose(np.interp(at, rows, sound)[5:25] ** 2, slope[5:25], rtol=0.05)
-
-
-@slow
-def test_more_pieces_than_eos_omni_holds_are_refused():
-    evolution = evolution_of(spacetime_of(tilted()), 16, None)
-
-    def with_pieces(count):
-        pieces = chain(np.geomspace(1e-6, 1e-3, count - 1), np.linspace(1.5, 3, count), 1.0)
-        eos = dataclasses.replace(evolution.spacetime.eos, name='mine"\nCactus::x = 1', pieces=pieces)
-        return setup(evolution._replace(spacetime=SimpleNamespace(eos=eos, results=evolution.spacetime.results)))
-
-    assert b"mine" not in with_pieces(10).files["binary.par"]
-    with pytest.raises(cocalf.InputError, match="at most 10 polytropic pieces"):
-        with_pieces(11)
-
-
-def test_a_table_with_a_dense_surface_is_refused(workspace):
-    with pytest.raises(cocalf.InputError, match=r"EOS_Omni .* cannot hold"):
-        exported(with_fractions())
-    assert not Path("run").exists()
-
-
-@slow
 @pytest.mark.parametrize("line", [TWO_HOLES, MIXED])
 def test_a_hole_is_loaded_and_its_boxes_follow_it(cactus, workspace, line):
     solution, turn = solved(line), 0.002
@@ -408,14 +285,3 @@ def test_a_hole_is_loaded_and_its_boxes_follow_it(cactus, workspace, line):
         assert abs(complex(*found[:2]) - complex(*body.centre[:2]) * np.exp(8j * turn)) < 0.05 * radius
     assert ("GRHydro" in parameters["ActiveThorns"]) == bool(solution.eos)
     assert float(parameters["AHFinderDirect::initial_guess__coord_sphere__radius[1]"]) == pytest.approx(radii[0] / 1.2)
-
-
-@slow
-@pytest.mark.parametrize("line", [TWO_HOLES, MIXED])
-def test_each_body_gets_its_own_levels(workspace, line):
-    parameters = exported(solution := solved(line), points_across=32)
-    for number, body in enumerate(solution.stars, 1):
-        finest = int(parameters[f"CarpetRegrid2::num_levels_{number}"]) - 1
-        radius = body.horizon_radius or (body.radius_toward + body.radius_away) / 2
-        assert 32 <= 2 * radius / (float(parameters["CoordBase::dx"]) / 2**finest) < 65
-        assert float(parameters[f"CarpetRegrid2::radius_{number}[{finest}]"]) > 1.1 * radius

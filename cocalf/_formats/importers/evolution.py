@@ -45,6 +45,15 @@ class Evolution(NamedTuple):
     thermal_gamma: float
     eos_tolerance: float
 
+    @property
+    def has_matter(self) -> bool:
+        return bool(self.central_densities)
+
+    @property
+    def holes(self) -> list[tuple[int, HoleResults]]:
+        """Each with the index of its body."""
+        return [(body, region.hole) for body, region in enumerate(self.regions) if region.hole]
+
 
 class Setup(NamedTuple):
     """What a code needs beside the reader file."""

@@ -65,7 +65,7 @@ def most_blocks(mesh: Mesh, regions: list[Region]) -> int:
 
 def _smallest_mesh(evolution: Evolution, block: int) -> Mesh:
     """That reaches the outer radius. AthenaK's horizon finder cannot look through a mirror."""
-    mirrored = evolution.mirrored and not any(region.hole for region in evolution.regions)
+    mirrored = evolution.mirrored and not evolution.holes
     fewest_levels = 1 + max(region.coarser for region in evolution.regions)
     choices = (
         Mesh(block, roots, levels, evolution.spacing, mirrored)

@@ -102,7 +102,7 @@ def _spacetime(evolution: Evolution, mesh: Mesh) -> dict[str, object]:
 
 def _horizon_finder(evolution: Evolution) -> Blocks:
     """Each horizon follows its body's tracker."""
-    holes = [(tracker, region.hole) for tracker, region in enumerate(evolution.regions) if region.hole]
+    holes = evolution.holes
     finder: dict[str, object] = {"num_horizons": len(holes), "npunct": 2, "lmax": 6, "ntheta": 12}
     for number, (tracker, hole) in enumerate(holes):
         own = {"use_puncture": tracker, "mass_tol": 1e-6 * hole.mass, "start_time": 0.0, "stop_time": _FOR_EVER}
@@ -113,14 +113,14 @@ def _horizon_finder(evolution: Evolution) -> Blocks:
 
 def _excision(evolution: Evolution) -> dict[str, object]:
     """Matter deep inside a horizon is replaced by the atmosphere, before its primitive variables fail there."""
-    if not any(region.hole for region in evolution.regions):
+    if not evolution.holes:
         return {"excise": "false", "a": 0.0}
     inside = {"excision_scheme": "lapse", "excise_lapse": _EXCISED_LAPSE}
     return {"excise": "true", "a": 0.0, **inside, "dexcise": evolution.atmosphere, "texcise": _COLD}
 
 
 def _outputs(evolution: Evolution) -> Blocks:
-    period, shown = evolution.period, "mhd_w" if evolution.central_densities else "z4c_alpha"
+    period, shown = evolution.period, "mhd_w" if evolution.has_matter else "z4c_alpha"
     return {
         "output1": {"file_type": "hst", "dt": period / 400, "data_format": "%20.12e"},
         "output2": {"file_type": "bin", "variable": shown, "slice_x3": 0.0, "dt": period / 16},
@@ -137,7 +137,8 @@ def _as_text(remarks: list[str], blocks: Blocks) -> bytes:
 
 
 def setup(evolution: Evolution) -> Setup:
-    mesh, matter = mesh_of(evolution), matter_of(evolution) if evolution.central_densities else Matter({}, {}, [])
+    mesh = mesh_of(evolution)
+    matter = matter_of(evolution) if evolution.has_matter else Matter({}, {}, [])
     blocks = most_blocks(mesh, evolution.regions)
     room = math.ceil(_SPARE_BLOCKS * blocks)
     cells, memory = blocks * mesh.block**3, float(room * (mesh.block + 2 * _GHOSTS) ** 3 * _BYTES_PER_CELL)
@@ -154,7 +155,7 @@ def setup(evolution: Evolution) -> Setup:
             "tlim": evolution.duration,
         },
         **_mesh(mesh, evolution.regions, room),
-        **(fluid if evolution.central_densities else {}),
+        **(fluid if evolution.has_matter else {}),
         "adm": {},
         "z4c": _spacetime(evolution, mesh),
         **_horizon_finder(evolution),

@@ -9,14 +9,14 @@ _EXCISED = 0.7  # of the horizon's least radius
 
 
 def horizon_thorns(evolution: Evolution) -> list[str]:
-    if not any(region.hole for region in evolution.regions):
+    if not evolution.holes:
         return []
-    return [_FINDER + " SetMask_SphericalSurface" * bool(evolution.central_densities)]
+    return [_FINDER + " SetMask_SphericalSurface" * evolution.has_matter]
 
 
 def horizon_parameters(evolution: Evolution, boxes: Boxes) -> dict[str, dict[str, object]]:
     """Horizon 1 is that of the first body which is a hole. It starts as our sphere, and follows that centroid."""
-    holes = [(body, region.hole) for body, region in enumerate(evolution.regions) if region.hole]
+    holes = evolution.holes
     finder: dict[str, object] = {
         "N_horizons": len(holes),
         "find_every": min(boxes.coarse_step, _MOST_STEPS),
@@ -38,6 +38,6 @@ def horizon_parameters(evolution: Evolution, boxes: Boxes) -> dict[str, dict[str
         shape = {"ntheta": 39, "nphi": 76, "nghoststheta": 2, "nghostsphi": 2}
         surfaces |= {f"{name}[{number - 1}]": value for name, value in shape.items()}
     section = {"AHFinderDirect": finder, "SphericalSurface": surfaces}
-    if evolution.central_densities:
+    if evolution.has_matter:
         section["SetMask_SphericalSurface"] = {"SetMask_SurfaceIndex[0]": 0, "SetMask_RadiusFactor[0]": _EXCISED}
     return section

@@ -30,7 +30,7 @@ def _of_pieces(evolution: Evolution) -> Matter:
     eos = evolution.spacetime.eos
     first, *inner = eos.pieces
     parameters = _fallback(first.kappa, first.gamma)
-    if not inner and first.gamma == evolution.thermal_gamma:
+    if not inner:
         return Matter("Ideal_Fluid", parameters | {"gl_k": first.kappa, "gl_gamma": first.gamma}, {}, [])
     if len(eos.pieces) > _MOST_PIECES:
         raise InputError(

@@ -165,7 +165,7 @@ def _paragraph(comment: str, section: Section) -> str:
 
 
 def setup(evolution: Evolution) -> Setup:
-    has_matter, boxes, finders = bool(evolution.central_densities), boxes_of(evolution), horizon_thorns(evolution)
+    has_matter, boxes, finders = evolution.has_matter, boxes_of(evolution), horizon_thorns(evolution)
     matter = matter_of(evolution) if has_matter else Matter("", {}, {}, [])
     fluid = _fluid(evolution, matter) if has_matter else {}
     sections = {

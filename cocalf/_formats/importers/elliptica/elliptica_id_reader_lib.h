@@ -1,7 +1,7 @@
 /* cocalf's data through the calls that evolution codes make of Elliptica's reader. This is not Elliptica's header: it
  * has the names that its callers use, so compile them against this one.
  *
- * The path is that of a file from `cocalf export --format reader`. The origin is on the orbit's axis, the stars lie on
+ * The path is that of a file from `cocalf export --format reader`. The origin is on the orbit's axis, the bodies lie on
  * the x axis, and the shift is always that of the inertial frame. These calls have no way to report a failure, so one
  * prints its cause and ends the process.
  */
@@ -34,7 +34,7 @@ struct ELLIPTICA_ID_READER_T {
     /* The file is complete, so settings such as the path of a table are passed over. */
     void (*set_param)(const char *name, const char *value, Elliptica_ID_Reader_T *idr);
 
-    char *system; /* "NS_NS_binary_initial_data" */
+    char *system; /* "NS_NS_binary_initial_data", or the same with BH_NS or BH_BH */
     char *checkpoint_path, *option;
 };
 

@@ -129,7 +129,7 @@ def _write_axes(file: h5py.File, box: Box) -> None:
             dataset[part] = box.coordinates(axis, part)
 
 
-def write_cartesian(spacetime: Spacetime, path: Path, box: Box, overwrite: bool, progress: Progress = iter) -> Path:
+def write_cartesian(spacetime: Spacetime, path: Path, box: Box, overwrite: bool, progress: Progress) -> Path:
     """Write the box slab by slab, and give the path of its description."""
     description = _check_room(path, box, overwrite)
     places = _datasets(spacetime)

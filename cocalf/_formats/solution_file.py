@@ -113,7 +113,7 @@ def _decode_request(tree: Tree, eos: EquationOfState, second_eos: EquationOfStat
     stars = list(map(_decode_body, _each_star(tree), (eos, second_eos)))
     orbit = {name: tree[name] for name in _OF_BINARY}
     orbit |= {name: tree.get(name, default) for name, default in _SINCE_3.items()}
-    if orbit["balance"] == DEFAULT_BALANCE:  # the file does not say that it was chosen
+    if orbit["balance"] == DEFAULT_BALANCE:  # the same text, marked as not chosen: the file does not say that it was
         orbit["balance"] = DEFAULT_BALANCE
     return Binary(eos, *stars, **orbit)
 

@@ -99,7 +99,7 @@ class _Tally:
         )
 
 
-def check_constraints(spacetime: Spacetime, steps: int, progress: Progress = iter) -> dict[str, Any]:
+def check_constraints(spacetime: Spacetime, steps: int, progress: Progress) -> dict[str, Any]:
     """The JSON object of `cocalf check`: violations over 16 pi rho_c, or times a hole's mass^2."""
     boxes = _boxes(spacetime.results, steps)
     for box in boxes:

@@ -12,7 +12,7 @@ from ..._base.files.whole_folder import whole_folder
 from ..._base.memory import require_memory
 from ..._base.naming import option
 from ..._base.progress import Progress
-from ..._request.binary import any_hole, any_spin, stars_of
+from ..._request.binary import any_hole, any_spin, is_in_force_balance, stars_of
 from ..._request.paper_grid import PaperGrid
 from ..._spacetime.results import only_stars
 from ..._spacetime.spacetime import Spacetime
@@ -25,7 +25,7 @@ from .sampling import PatchView, directions, place
 
 # Of the velocity that readers form, over the largest velocity: the error to mention, and the one to refuse.
 _NOTABLE, _TOO_WRONG = 3e-4, 5e-3
-_BYTES_A_NODE = 5 * 20 + 6 * 23 + 2
+_BYTES_A_NODE = 5 * 20 + 6 * 23 + 2  # on disk: a line of five potentials, and one of K_ij
 _KINDS = ("gra", "gra_Kij", "grids", "flu", "dvep", "sur")
 
 
@@ -43,7 +43,7 @@ def _check_orbit(spacetime: Spacetime) -> None:
             "COCAL's files hold a circular orbit: their corotating shift has no radial velocity. "
             f"Solve without one, or use {option('format', 'reader')}."
         )
-    if spacetime.binary.impose_omega is not None or spacetime.binary.eccentricity is not None:
+    if not is_in_force_balance(spacetime.binary):
         raise InputError(
             "COCAL's files hold stars in force balance, and cannot say that Omega was imposed. "
             f"Solve without {option('impose_omega')} or {option('eccentricity')}, or use {option('format', 'reader')}."
@@ -76,13 +76,13 @@ def _check_velocity(miss: float, spacetime: Spacetime) -> None:
         f"it would be off by up to {miss:.1e} of its largest value."
     )
     if spacetime.results.scheme == "paper" or not any_spin(spacetime.binary):
-        remedy = "A finer grid or a lower tolerance leaves less force."
+        remedy = "A finer grid or a lower tolerance leaves less force"
     else:
-        remedy = f"Aligned spins with {option('balance', 'centre')} leave no such force."
+        remedy = f"Aligned spins with {option('balance', 'centre')} leave no such force"
     if not miss < _TOO_WRONG:
-        raise InputError(f"{cause} {remedy[:-1]}, and {option('format', 'reader')} holds any binary.")
+        raise InputError(f"{cause} {remedy}, and {option('format', 'reader')} holds any binary.")
     if miss > _NOTABLE:
-        warn(f"{cause} {remedy}")
+        warn(f"{cause} {remedy}.")
 
 
 def _write_metric(folder: Path, frames: list[PatchView], mesh: ReaderGrid, progress: Progress) -> None:
@@ -126,7 +126,7 @@ def _check_memory(spacetime: Spacetime, mesh: ReaderGrid, flow: str) -> None:
 
 
 def write_cocal(
-    spacetime: Spacetime, path: Path, letter: str, grid: PaperGrid, overwrite: bool, progress: Progress = iter
+    spacetime: Spacetime, path: Path, letter: str, grid: PaperGrid, overwrite: bool, progress: Progress
 ) -> ReaderGrid:
     """Write the folder on grid A or B, of about the given size, and give the grid that it got."""
     binary, results = spacetime.binary, spacetime.results

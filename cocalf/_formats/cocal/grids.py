@@ -68,8 +68,7 @@ def _mesh_a(grid: PaperGrid, ratio: float) -> ReaderGrid:
     if not counts_that_fit:
         raise InputError(
             f"At d/r_s = {ratio:.4g}, grid A with Nr1 = {Nr1} has no node for r_c. "
-            f"Choose a finer {option('grid')}, whose Nr1 "
-            "is a multiple of 32."
+            f"Choose a finer {option('grid')}, whose Nr1 is a multiple of 32."
         )
     large = [count for count in counts_that_fit if count / (Nr1 * ratio) > 0.79 * share] or counts_that_fit[-1:]
     Nrm = min(large, key=lambda count: abs(count - grid.Nrm))

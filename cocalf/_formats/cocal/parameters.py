@@ -18,6 +18,7 @@ from .grids import inner_radii_b
 
 FLOWS = {"corotating": "CO", "irrotational": "IR", "spinning": "SP"}
 REMARK_VERSION = 1
+_USUAL_GOALS = ([0], [0, 1, 2], [0])  # the codes for the orbit, the mass and the spin that draw no warning
 
 
 def warn(message: str) -> None:
@@ -77,7 +78,7 @@ class PatchFiles:
         for field in (self.relax, ramp, self.relax_matter, self.relax_potential, self.tolerance, mass_tolerance):
             field.real()
         self.restart = sheet.field(9, 4, 2, "start").word(["1D", "3D"]) == "3D"
-        sheet.field(15, 1, 14, "compactness")
+        sheet.field(15, 1, 14, "compactness")  # only to refuse a file that is cut short
         self.nodes = ColumnFile(folder / f"bin_ex_par_mpt{number}.dat").row(1, 5, "ne", "nd")
 
     def has_rc(self, radius: float) -> bool:
@@ -161,9 +162,7 @@ class StarPatch(PatchFiles):
 
     def size(self) -> dict[str, Any]:
         """What the star is held to, as an argument of Star."""
-        if any(
-            int(field.text or 0) not in usual for field, usual in zip(self.goals, ([0], [0, 1, 2], [0]), strict=False)
-        ):
+        if any(int(field.text or 0) not in usual for field, usual in zip(self.goals, _USUAL_GOALS, strict=False)):
             warn(
                 f"{self.goals[0].path}, line 1: its goals are not followed. As in the paper's programs, the binary is "
                 "set by d/r_s, the spin rates and the rest mass or central q."

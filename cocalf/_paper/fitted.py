@@ -14,8 +14,8 @@ class Fitted:
 
     def __init__(self, mesh: Mesh, enthalpy_excess: Array, intervals: int) -> None:
         self.mesh = mesh
-        self._heat = mesh.across_rays(enthalpy_excess[None])
-        radii, slopes = kernels.first_roots(mesh.radii, self._heat[0])
+        self._enthalpy_excess = mesh.across_rays(enthalpy_excess[None])
+        radii, slopes = kernels.first_roots(mesh.radii, self._enthalpy_excess[0])
         self.radii, self.closed = radii[:, None], slopes < 0
         self.nodes = np.linspace(0, 1, intervals + 1)
         self.cells = middles(self.nodes)
@@ -25,7 +25,7 @@ class Fitted:
         return kernels.along_rays(self.mesh.radii, on_rays, self.radii * places)
 
     def enthalpy_excess_at(self, places: Array) -> Array:
-        return self.at(places, self._heat)[0]
+        return self.at(places, self._enthalpy_excess)[0]
 
     @property
     def _shells(self) -> Array:

@@ -132,11 +132,9 @@ class PaperFluid:
         matter = Matter(
             frame, constants.euler, np.zeros(3), enthalpy_excess, density, pressure, current, lorentz, surface
         )
-        axes, spin_rate = (
-            self._axes(state.enthalpy_excess, peak.place, unit),
-            np.array([0, 0, self.held.spin_rate * unit]),
-        )
-        shedding = max(surface.slope for surface in axes) / axes[POLE].slope
+        axes = self._axes(state.enthalpy_excess, peak.place, unit)
+        spin_rate = np.array([0, 0, self.held.spin_rate * unit])
+        shedding = max(end.slope for end in axes) / axes[POLE].slope
         points, axis = fitted.points(peak.place, unit), np.array([0.5, 0, 0])
         return StarSample(self.model, points, matter, peak.enthalpy_excess, axes, shedding, axis, spin_rate), fitted
 

@@ -101,8 +101,8 @@ def _converge(guide: Converged, seeds: tuple[Seed, Seed], grid: PaperGrid, itera
             return _meet_request(guide, seed, grid, steps, history, leeway)
         except Failure as failure:
             failure.final &= failure.open_star is None  # the spectral scheme has shown that the surface closes
-            if failure.final or leeway == _FALSE:
-                error = not_converged(failure, iteration, _ADVICE)
+            error = not_converged(failure, iteration, _ADVICE)
+            if failure.final:
                 break
         except _Astray:
             error = NotConverged(f"The paper scheme ended far from the spectral solution of this binary. {_ADVICE}.")

@@ -27,9 +27,7 @@ class PaperState(Parts):
     def __init__(self, shapes: Shapes, vector: Array | None = None) -> None:
         super().__init__(shapes, vector)
         self.fields = Patches(self.parts["near"], self.parts["far"])
-        self.enthalpy_excess = self.parts[
-            "enthalpy_excess"
-        ]  # at the nodes round the star, and negative beyond its surface
+        self.enthalpy_excess = self.parts["enthalpy_excess"]  # at the nodes round the star; negative beyond its surface
         self.flow = self.parts["flow"]  # there too: [Phi/R0], or the three h u_i of a corotating star
 
     @property

@@ -44,6 +44,7 @@ kernels = evaluation + files(
   'fortran/gravity/directions.f90',
   'fortran/gravity/fields.f90',
   'fortran/gravity/excision.f90',
+  'fortran/gravity/filling.f90',
   'fortran/gravity/transforms.f90',
   'fortran/gravity/sources.f90',
   'fortran/gravity/field_source.f90',

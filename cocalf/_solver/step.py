@@ -92,7 +92,8 @@ class SpectralStep:
     def _changes(self, old: State, new: State) -> list[Array]:
         parts = []
         for index, (body, patch) in enumerate(zip(self.problem.bodies, self.problem.gravity.patches, strict=True)):
-            change = patch.volume_integral(new.sources.bodies[index][_WATCHED] - old.sources.bodies[index][_WATCHED])
+            source = new.sources.bodies[index][_WATCHED] - old.sources.bodies[index][_WATCHED]
+            change = patch.volume_integral(source, intervals=self.problem.grid.bodies[index].inner_intervals)
             parts += body.changes(old.of_body[index], new.of_body[index], change.value)
         return parts
 

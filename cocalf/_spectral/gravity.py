@@ -14,8 +14,8 @@ import numpy as np
 from .._base.arrays import NODES, Array
 from .._base.kernels import kernels
 from .angles import POTENTIALS, SOURCES, Angles, angles, orders_by_parity
-from .grid import FAR_PATCH, STAR_PATCH, BodyGrid, Grid
-from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series, Zones
+from .grid import EXCISIONS, FAR_PATCH, STAR_PATCH, BodyGrid, Grid
+from .patch import CHI, LAPSE_PSI, PSI, VECTOR, Patch, Potentials, Series, Zone, zone_of
 
 # The lowest l at which a field outside its sources has a term in r^(1-l): beta has, and L beta.
 # The fields are psi and alpha psi, beta, the two gradients, and L beta.
@@ -70,16 +70,25 @@ def exterior_series(harmonics: Angles, multipoles: Array, radius: float) -> Seri
     return Series(np.array([fields[..., 0] - second, second]), radius)
 
 
-def _zones(grid: Grid, body: BodyGrid) -> Zones:
-    """Away from the excised sphere the modes fall fast, so a few more polar nodes than degrees keep aliases away."""
-    outer = angles(grid.l_max, grid.outer_m_max or grid.m_max, grid.mirrors)
+def _inner_zone(grid: Grid, body: BodyGrid) -> Zone:
     if body.is_hollow:
-        return Zones(body.inner_intervals, angles(grid.l_max, grid.m_max, grid.mirrors, grid.l_max + 7), outer)
-    if body.fluid_l_max:
-        return Zones(
-            body.fluid_intervals, angles(body.fluid_l_max, grid.m_max, grid.mirrors, body.fluid_l_max + 3), outer
-        )
-    return Zones(body.inner_intervals, angles(grid.l_max, grid.m_max, grid.mirrors), outer)
+        return zone_of(range(body.inner_intervals), angles(grid.l_max, grid.m_max, grid.mirrors, grid.l_max + 7))
+    if l_max := body.fluid_l_max:
+        return zone_of(range(body.fluid_intervals), angles(l_max, grid.m_max, grid.mirrors, l_max + 3))
+    return zone_of(range(body.inner_intervals), angles(grid.l_max, grid.m_max, grid.mirrors))
+
+
+def _zones(grid: Grid, body: BodyGrid) -> list[Zone]:
+    """Away from the excised sphere the modes fall fast, so a few more polar nodes than degrees keep aliases away."""
+    inner, m_max = _inner_zone(grid, body), grid.outer_m_max or grid.m_max
+    far_side = 1 + EXCISIONS - body.excision_radius
+    crossing = [index for index in range(body.inner_intervals, len(body.edges) - 1) if body.edges[index] < far_side]
+    smooth = [index for index in range(len(inner.intervals), len(body.edges) - 1) if index not in crossing]
+    return [
+        inner,
+        zone_of(crossing, angles(grid.l_max, m_max, grid.mirrors)),
+        zone_of(smooth, angles(grid.l_max, m_max, grid.mirrors, grid.l_max + 7)),
+    ]
 
 
 class Gravity:
@@ -90,7 +99,8 @@ class Gravity:
         self.angles = angles(grid.l_max, grid.m_max, grid.mirrors)
         self.patches = [Patch(star.edges, self.angles, _zones(grid, star)) for star in grid.bodies]
         sparse = angles(grid.far_l_max, grid.outer_m_max or grid.m_max, grid.mirrors, grid.far_l_max + 5)
-        self.far = Patch(grid.far_edges, angles(grid.far_l_max, grid.m_max, grid.mirrors), Zones(0, sparse, sparse))
+        far_zone = zone_of(range(len(grid.far_edges) - 1), sparse)
+        self.far = Patch(grid.far_edges, angles(grid.far_l_max, grid.m_max, grid.mirrors), [far_zone])
         self._far_weights = self.far.multipole_weights(len(self.far.radii))
         pairs = list(zip(self.patches, grid.bodies, strict=True))
         self._multipole_weights = [patch.multipole_weights(star.inner_intervals) for patch, star in pairs]
@@ -103,10 +113,9 @@ class Gravity:
         far = self.far.volume_integral(sources.far)
         stars, outward = [], []
         for index, patch in enumerate(self.patches):
-            own = patch.volume_integral(sources.bodies[index])
-            outward.append(self._through_inner_boundary(index, own, sources.multipoles[index]))
             inward = self.far.surface_integral(far, index - 0.5, STAR_PATCH, self.far.angles, from_inside=False)
-            patch.add_harmonic(own, inward * self.far.angles.half_turn**index, STAR_PATCH, from_inside=False)
+            own = patch.volume_integral(sources.bodies[index], from_outside=inward * self.far.angles.half_turn**index)
+            outward.append(self._through_inner_boundary(index, own, sources.multipoles[index]))
             stars.append(own)
         interior = (outward[0] + outward[-1] * self.far.angles.half_turn) / 2
         self.far.add_harmonic(far, interior, FAR_PATCH, from_inside=True)

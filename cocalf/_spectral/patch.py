@@ -1,7 +1,7 @@
 """One spherical patch, and the Green's-function integrals on it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .._base.arrays import NODES, Array
+from .._base.arrays import NODES, Array, Indices
 from .._base.kernels import kernels
 from .angles import FIELDS, POTENTIALS, SOURCES, Angles
 
@@ -30,12 +30,11 @@ class Series(NamedTuple):
     radius: float
 
 
-class Zones(NamedTuple):
-    """The angles on which a patch's source is formed. They may have fewer harmonics or nodes than the patch."""
+class Zone(NamedTuple):
+    """Some intervals of a patch, and the angles on which their source is formed, with fewer harmonics or nodes."""
 
-    inner_intervals: int
-    inner: Angles
-    outer: Angles
+    intervals: Indices
+    angles: Angles
 
 
 @dataclass(frozen=True)
@@ -104,35 +103,48 @@ def columns(modes: Array) -> Array:
 
 
 def _field_source(
-    angles: Angles, radii: Array, potentials: Potentials, companion: Series | None, source: Array, keep: tuple[int, int]
+    zone: Zone, radii: Array, potentials: Potentials, companion: Series | None, source: Array, keep: tuple[int, int]
 ) -> Array:
-    basis = angles.basis(FIELDS)
+    angles, basis = zone.angles, zone.angles.basis(FIELDS)
     tables = *angles.couplings, basis.orders, angles.polar, angles.projector, basis.synthesis, basis.analysis
     series = companion or Series(np.zeros((2, len(FIELDS), source.shape[2], 1)), 0.0)
-    kept: Array = kernels.field_source(*tables, *series, radii, angles.cosine, *potentials, source, *keep)
+    kept: Array = kernels.field_source(
+        *tables, *series, radii, angles.cosine, zone.intervals, *potentials, source, *keep
+    )
     return kept
+
+
+def zone_of(intervals: Iterable[int], angles: Angles) -> Zone:
+    return Zone(np.fromiter(intervals, np.int32), angles)
 
 
 class Patch:
     """Radial intervals about one centre, each with Gauss nodes on the rays of the angular grid."""
 
-    def __init__(self, edges: Sequence[float], angles: Angles, zones: Zones | None = None) -> None:
+    def __init__(self, edges: Sequence[float], angles: Angles, zones: Sequence[Zone] = ()) -> None:
+        """The first zone holds the innermost intervals."""
         self.edges = np.array(edges)
-        self.angles, self.zones = angles, zones or Zones(0, angles, angles)
+        self.angles, self.zones = angles, zones or [zone_of(range(len(edges) - 1), angles)]
         self.radii = node_radii(self.edges)
         self.shape = (len(self.radii), len(POTENTIALS), len(angles.phi), angles.l_max + 1, NODES)
         self._green = kernels.green_tables(self.edges, angles.l_max + 1)
         self._orders = angles.basis(POTENTIALS).orders.ravel()
 
-    def volume_integral(self, source: Array) -> Potentials:
-        """The potentials of the patch's own source, which vanish at infinity. It may lack the highest degrees."""
-        at_nodes, at_exit = (table[: source.shape[3]] for table in self._green)
-        value, slope = kernels.volume_integral(self.edges, at_nodes, at_exit, columns(source))
-        return Potentials(value.reshape(source.shape), slope.reshape(source.shape))
+    def volume_integral(
+        self, source: Array, *, from_outside: Array | None = None, intervals: int | None = None
+    ) -> Potentials:
+        """The potentials of the patch's own source, which may lack the highest degrees, on the first intervals or all.
+
+        They vanish at infinity, but for a term c_lm (r/R)^l that comes from outside through the last edge R.
+        """
+        flat, intervals = columns(source), min(intervals or len(source), len(source))
+        entering = np.zeros((flat.shape[1], 1)) if from_outside is None else from_outside.reshape(flat.shape[1], -1)
+        value, slope = kernels.volume_integral(self.edges, *self._green, flat, entering, intervals)
+        return Potentials(value.reshape(-1, *source.shape[1:]), slope.reshape(-1, *source.shape[1:]))
 
     def multipole_weights(self, intervals: int) -> Array:
         """Weights [interval, l, node] that sum a source within an edge R to c_lm in its potential c_lm (R/r)^(l+1)."""
-        at_exit = self._green[1][:, 0, :intervals, :NODES].transpose(1, 0, 2)
+        at_exit = self._green[1][:intervals, 0, :NODES].transpose(0, 2, 1)
         ratio = self.edges[1 : intervals + 1] / self.edges[intervals]
         return np.multiply(at_exit, ratio[:, None, None] ** np.arange(1, self.angles.l_max + 2)[:, None], order="C")
 
@@ -179,14 +191,11 @@ class Patch:
         """Set the field's own source, but for chi's; it is zero in the companion's excised sphere.
 
         Gives the fields at the nodes, on so many intervals and so many of them as `keep` says. They lie in the
-        inner zone.
+        first zone.
         """
-        end, inner, outer = self.zones
-        if inner is outer:
-            return _field_source(inner, self.radii, potentials, companion, source, keep)
-        within, beyond = (Potentials(potentials.value[part], potentials.slope[part]) for part in np.s_[:end, end:])
-        _field_source(outer, self.radii[end:], beyond, companion, source[end:], (0, 1))
-        return _field_source(inner, self.radii[:end], within, companion, source[:end], keep)
+        for zone in self.zones[1:]:
+            _field_source(zone, self.radii, potentials, companion, source, (0, 1))
+        return _field_source(self.zones[0], self.radii, potentials, companion, source, keep)
 
     def on_sphere(self, radius: float, index: int, potentials: Potentials) -> Potentials:
         """The modes [potential, k, l] at one radius, from the nodes of the interval of that index."""
@@ -200,14 +209,16 @@ class Patch:
         """All the fields there, with the companion's, as [field, ray]."""
         modes = (np.repeat(part[None, ..., None], NODES, -1) for part in self.on_sphere(radius, index, potentials))
         radii, unused = np.full((1, NODES), radius), np.empty((1, *self.shape[1:]))
-        fields = _field_source(self.angles, radii, Potentials(*modes), companion, unused, (1, len(FIELDS)))
+        zone = zone_of([0], self.angles)
+        fields = _field_source(zone, radii, Potentials(*modes), companion, unused, (1, len(FIELDS)))
         return fields[..., 0].reshape(len(FIELDS), -1)
 
     def fill_excision(self, edges: Array, companion: Array, source: Array) -> None:
         """Add the companion's source, faded, given on its own axes and on intervals that end at its excised sphere."""
-        orders, turned = self.angles.basis(SOURCES).orders.ravel(), companion * self.angles.half_turn[..., None]
+        orders = self.angles.basis(SOURCES).orders.ravel()
+        signs = self.angles.half_turn[:CHI, :, 0].ravel() * (-1.0) ** orders
         tables = self.radii, self.angles.cosine, self.angles.projector
-        kernels.fill_excision(orders, *tables, edges, columns(turned), columns(source))
+        kernels.fill_excision(orders, signs, *tables, edges, columns(companion), columns(source))
 
     def complete_source(self, source: Array) -> None:
         """Fill in the source of chi, which is -x.F."""

@@ -16,19 +16,21 @@ contains
       integer, intent(in) :: ne
       integer, intent(in) :: n_degrees
       real(dp), intent(in) :: edges(ne)
-      real(dp), intent(out) :: at_nodes(8, 9, ne - 1, 2, n_degrees), at_exit(9, ne - 1, 2, n_degrees)
+      real(dp), intent(out) :: at_nodes(8, 9, 2, n_degrees, ne - 1), at_exit(n_degrees, 9, 2, ne - 1)
       call kernel(edges, at_nodes, at_exit)
    end subroutine green_tables
 
-   subroutine volume_integral(edges, at_nodes, at_exit, source, u, slope, nl, nc, ni)
+   subroutine volume_integral(edges, at_nodes, at_exit, source, from_outside, nj, u, slope, nl, nc, ni, no, nl_all)
       use cocalf_volume_integral, only: kernel => volume_integral
       !f2py threadsafe
       !f2py intent(cache) :: u, slope
-      !f2py intent(hide) :: nl, nc, ni
-      integer, intent(in) :: nl, nc, ni
-      real(dp), intent(in) :: source(8, nl, nc, ni), edges(ni + 1), at_nodes(8, 9, ni, 2, nl), at_exit(9, ni, 2, nl)
-      real(dp), intent(out) :: u(8, nl, nc, ni), slope(8, nl, nc, ni)
-      call kernel(edges, at_nodes, at_exit, source, u, slope)
+      !f2py intent(hide) :: nl, nc, ni, no, nl_all
+      integer, intent(in) :: nl, nc, ni, no, nl_all
+      integer, intent(in) :: nj
+      real(dp), intent(in) :: source(8, nl, nc, ni), from_outside(no, nc), edges(ni + 1)
+      real(dp), intent(in) :: at_nodes(8, 9, 2, nl_all, ni), at_exit(nl_all, 9, 2, ni)
+      real(dp), intent(out) :: u(8, nl, nc, nj), slope(8, nl, nc, nj)
+      call kernel(edges, at_nodes, at_exit, source, from_outside, u, slope)
    end subroutine volume_integral
 
    subroutine surface_integral(edges, orders, u, slope, centre, radius, from_inside, cosine, &
@@ -127,18 +129,18 @@ contains
 
    !> So many of the first fields are kept at the nodes, on so many of the first intervals.
    subroutine field_source(partner, factors, orders, polar, projector, synthesis, analysis, series, &
-                           excision_radius, r, cosine, u, slope, source, kept_intervals, kept_fields, kept, &
-                           nl, no, nk, ni, nt, np, nm, nl_all, nk_all)
+                           excision_radius, r, cosine, intervals, u, slope, source, kept_intervals, kept_fields, kept, &
+                           nl, no, nk, ni, nj, nt, np, nm, nl_all, nk_all)
       use cocalf_field_source, only: kernel => field_source, harmonics
       use cocalf_excision, only: new_exterior_series
       use cocalf_directions, only: from_tables
       !f2py threadsafe
       !f2py intent(cache) :: kept
-      !f2py intent(hide) :: nl, no, nk, ni, nt, np, nm, nl_all, nk_all
-      integer, intent(in) :: nl, no, nk, ni, nt, np, nm, nl_all, nk_all
+      !f2py intent(hide) :: nl, no, nk, ni, nj, nt, np, nm, nl_all, nk_all
+      integer, intent(in) :: nl, no, nk, ni, nj, nt, np, nm, nl_all, nk_all
       integer, intent(in) :: partner(2, nk, 3, 4)
       real(dp), intent(in) :: factors(nl, 2, nk, 3, 4, 2)
-      integer, intent(in) :: orders(nk, 16), kept_intervals, kept_fields
+      integer, intent(in) :: orders(nk, 16), intervals(nj), kept_intervals, kept_fields
       real(dp), intent(in) :: polar(nl, nt, nm), projector(nt, nl, nm), synthesis(nk, np, 16), analysis(np, nk, 16)
       real(dp), intent(in) :: series(no, nk_all, 16, 2), excision_radius, r(8, ni), cosine(nt)
       real(dp), intent(in) :: u(8, nl_all, nk_all, 6, ni), slope(8, nl_all, nk_all, 6, ni)
@@ -146,7 +148,7 @@ contains
       real(dp), intent(out) :: kept(8, nt, np, kept_intervals, kept_fields)
       call kernel(from_tables(partner, factors), harmonics(orders, polar, projector, synthesis, analysis), &
                   new_exterior_series(orders, nm - 1, series(:, :nk, :, :), excision_radius, cosine), &
-                  r, u, slope, source, kept)
+                  r, intervals + 1, u, slope, source, kept)
    end subroutine field_source
 
    subroutine analyse(orders, projector, analysis, nodes, modes, nl, nk, nf, ni, nt, np, nm)
@@ -162,7 +164,7 @@ contains
    end subroutine analyse
 
    subroutine own_multipoles(partner, factors, r, excision_radius, weights, source, matter, c, nl, nk, ni, nj)
-      use cocalf_excision, only: kernel => own_multipoles
+      use cocalf_filling, only: kernel => own_multipoles
       use cocalf_directions, only: from_tables
       !f2py threadsafe
       !f2py intent(hide) :: nl, nk, ni, nj
@@ -175,15 +177,16 @@ contains
       call kernel(from_tables(partner, factors), r, excision_radius, weights, source, matter, c)
    end subroutine own_multipoles
 
-   subroutine fill_excision(orders, r, cosine, projector, edges, companion, source, no, nl, nc, ni, nj, nt, nm)
-      use cocalf_excision, only: kernel => fill_excision
+   subroutine fill_excision(orders, signs, r, cosine, projector, edges, companion, source, no, nl, nc, ni, nj, nt, nm)
+      use cocalf_filling, only: kernel => fill_excision
       !f2py threadsafe
       !f2py intent(hide) :: no, nl, nc, ni, nj, nt, nm
       integer, intent(in) :: no, nl, nc, ni, nj, nt, nm
       integer, intent(in) :: orders(no)
-      real(dp), intent(in) :: r(8, ni), cosine(nt), projector(nt, nl, nm), companion(8, nl, nc, nj), edges(nj + 1)
+      real(dp), intent(in) :: signs(no), r(8, ni), cosine(nt), projector(nt, nl, nm)
+      real(dp), intent(in) :: companion(8, nl, nc, nj), edges(nj + 1)
       real(dp), intent(inout) :: source(8, nl, nc, ni)
-      call kernel(orders, r, cosine, projector, edges, companion, source)
+      call kernel(orders, signs, r, cosine, projector, edges, companion, source)
    end subroutine fill_excision
 
    subroutine gravity_source(weight, fields, source, n)

@@ -51,6 +51,15 @@ contains
       piece_of = last_reached(pieces, at_start, enthalpy_excess, 1)
    end function piece_of
 
+   !> Whether a piece holds the value. Neighbouring points mostly share one.
+   pure logical function holds(pieces, piece, enthalpy_excess)
+      real(dp), contiguous, intent(in) :: pieces(:, :)
+      integer, intent(in) :: piece
+      real(dp), intent(in) :: enthalpy_excess
+      holds = enthalpy_excess >= pieces(at_start, piece)
+      if (holds .and. piece < size(pieces, 2)) holds = enthalpy_excess < pieces(at_start, piece + 1)
+   end function holds
+
    !> rho, p and d rho/dh.
    pure subroutine thermodynamics(pieces, enthalpy_excess, density, pressure, response)
       real(dp), contiguous, intent(in) :: pieces(:, :), enthalpy_excess(:)
@@ -117,23 +126,24 @@ contains
    pure subroutine from_polytropes(pieces, enthalpy_excess, density, pressure, response)
       real(dp), contiguous, intent(in) :: pieces(:, :), enthalpy_excess(:)
       real(dp), dimension(size(enthalpy_excess)), intent(out) :: density, pressure, response
-      real(dp) :: occupied, n
+      real(dp) :: occupied, n, q
       integer :: i, piece
 
+      piece = 1
       do i = 1, size(enthalpy_excess)
-         piece = piece_of(pieces, enthalpy_excess(i))
+         if (.not. holds(pieces, piece, enthalpy_excess(i))) piece = piece_of(pieces, enthalpy_excess(i))
          response(i) = pieces(at_index, piece)
-         pressure(i) = merge(enthalpy_excess(i) - pieces(at_offset, piece), 1.0_dp, enthalpy_excess(i) > 0) &
-                       /(response(i) + 1)  ! q
-         density(i) = merge(pressure(i)/pieces(at_kappa, piece), 1.0_dp, enthalpy_excess(i) > 0)
+         pressure(i) = merge(enthalpy_excess(i) - pieces(at_offset, piece), 1.0_dp, enthalpy_excess(i) > 0)
+         density(i) = merge(pieces(at_kappa, piece), 1.0_dp, enthalpy_excess(i) > 0)
       end do
-      !$omp simd private(occupied, n)
+      !$omp simd private(occupied, n, q)
       do i = 1, size(enthalpy_excess)
          occupied = merge(1.0_dp, 0.0_dp, enthalpy_excess(i) > 0)
          n = response(i)
-         density(i) = occupied*exp(n*log(density(i)))
-         response(i) = n*density(i)/((n + 1)*pressure(i))
-         pressure(i) = pressure(i)*density(i)
+         q = pressure(i)/(n + 1)
+         density(i) = occupied*exp(n*log(q/density(i)))
+         response(i) = n*density(i)/pressure(i)
+         pressure(i) = q*density(i)
       end do
    end subroutine from_polytropes
 

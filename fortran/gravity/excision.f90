@@ -3,18 +3,14 @@
 !>
 !>     sum_lm (A_lm + B_lm (r'/r_e)^2) (r_e/r')^(l+1) Y_lm,
 !>
-!> which holds the shift and all derivatives too. A source that jumped to zero on S_e would need a long series in l, so
-!> the sphere is filled with the companion's gravitational source, faded out toward its centre.
+!> which holds the shift and all derivatives too.
 module cocalf_excision
-   use cocalf_kinds, only: dp, lanes, at_shift, at_grad_psi, at_shear, n_fields, n_potentials, n_sources
-   use cocalf_products, only: multiply, multiply_pair
-   use cocalf_interval, only: locate, lagrange
-   use cocalf_harmonics, only: recurrence, new_recurrence, solid_legendre
-   use cocalf_directions, only: couplings
-   use cocalf_fields, only: complete_interval
+   use cocalf_kinds, only: dp, lanes, at_shift, at_grad_psi, at_shear, n_fields
+   use cocalf_products, only: multiply_pair
+   use cocalf_harmonics, only: recurrence, new_recurrence
    implicit none(type, external)
    private
-   public :: exterior_series, new_exterior_series, add_series, outside_excision, fill_excision, own_multipoles
+   public :: exterior_series, new_exterior_series, add_series, outside_excision, is_excised
 
    !> The non-zero A and B, gathered by |m| so that each m is one matrix product. A sphere of radius 0 has none.
    type :: exterior_series
@@ -36,13 +32,6 @@ contains
       real(dp), intent(in) :: r, cosine, excision_radius
       is_excised = r**2 - 2*r*cosine + 1 < excision_radius**2
    end function is_excised
-
-   !> I_t(5, 3), the regularised incomplete beta function, of t = (r'/r_e)^2: it rises from 0 to 1, flat at both ends.
-   !> A lower power of t lets in more of the star, which the other patch cannot resolve; a higher one is too steep.
-   elemental real(dp) function fade(t)
-      real(dp), intent(in) :: t
-      fade = t**5*(21 - 35*t + 15*t**2)
-   end function fade
 
    pure function new_exterior_series(orders, m_max, coefficients, excision_radius, cosine) result(self)
       integer, intent(in) :: orders(:, :), m_max          !! (k, field)
@@ -172,89 +161,4 @@ contains
          end do
       end do
    end subroutine solid_order
-
-   !> The multipoles on a star's own S_e of what the filling leaves out: its matter, and the unfaded rest of its source.
-   subroutine own_multipoles(table, r, excision_radius, weights, source, matter, c)
-      type(couplings), intent(in) :: table
-      real(dp), contiguous, intent(in) :: r(:, :), weights(:, :, :)  !! (lanes, interval) and (lanes, l, interval)
-      real(dp), intent(in) :: excision_radius
-      real(dp), contiguous, intent(in) :: source(:, :, :, :, :), matter(:, :, :, :, :)  !! modes
-      real(dp), intent(out) :: c(:, :, :)                                                !! (l, k, potential)
-      real(dp) :: rest(lanes, size(c, 1), size(c, 2), n_potentials), unfaded(lanes)
-      real(dp) :: parts(size(c, 1), size(c, 2), n_potentials, size(r, 2))
-      integer :: i, field, k, l
-
-      !$omp parallel do private(rest, unfaded)
-      do i = 1, size(r, 2)
-         unfaded = 1 - fade((r(:, i)/excision_radius)**2)
-         do concurrent(field=1:n_sources, k=1:size(c, 2), l=1:size(c, 1))
-            rest(:, l, k, field) = unfaded*source(:lanes, l, k, field, i)
-         end do
-         if (i <= size(matter, 5)) rest(:, :, :, :n_sources) = rest(:, :, :, :n_sources) + matter(:, :, :, :, i)
-         call complete_interval(table, r(:, i), rest)
-         do concurrent(field=1:n_potentials, k=1:size(c, 2), l=1:size(c, 1))
-            parts(l, k, field, i) = sum(weights(:lanes, l, i)*rest(:, l, k, field))
-         end do
-      end do
-      c = sum(parts, 4)
-   end subroutine own_multipoles
-
-   !> Add the filling to the modes of a source that is zero in the excised sphere.
-   subroutine fill_excision(orders, r, cosine, projector, companion_edges, companion, source)
-      integer, intent(in) :: orders(:)                           !! of the first columns; the rest are left
-      real(dp), contiguous, intent(in) :: r(:, :), cosine(:)     !! the nodes of the patch
-      real(dp), contiguous, intent(in) :: projector(:, 0:, 0:)   !! weight times P_lm, (theta, l, m)
-      real(dp), intent(in) :: companion_edges(0:)                !! from 0 to r_e
-      real(dp), contiguous, intent(in) :: companion(:, 0:, :, :) !! its source on this patch's axes; modes by column
-      real(dp), contiguous, intent(inout) :: source(:, 0:, :, :) !! (lanes, l, column, interval)
-      type(recurrence) :: steps
-      real(dp) :: filling(lanes, size(orders)), excision_radius
-      integer :: i, j, column, l, m
-
-      excision_radius = companion_edges(ubound(companion_edges, 1))
-      steps = new_recurrence(ubound(companion, 2), ubound(projector, 3))
-      !$omp parallel do schedule(dynamic) private(filling, j, column, l, m)
-      do i = 1, size(r, 2)
-         do j = 1, size(cosine)
-            if (.not. any(is_excised(r(:, i), cosine(j), excision_radius))) cycle
-            call sample_filling(steps, orders, r(:, i), cosine(j), companion_edges, companion, filling)
-            do column = 1, size(orders)
-               m = abs(orders(column))
-               if (m > ubound(projector, 3)) cycle
-               do l = m, ubound(source, 2)
-                  source(:lanes, l, column, i) = source(:lanes, l, column, i) + projector(j, l, m)*filling(:, column)
-               end do
-            end do
-         end do
-      end do
-   end subroutine fill_excision
-
-   !> The companion's faded source at one interval's nodes on one ray; zero outside the excised sphere.
-   pure subroutine sample_filling(steps, orders, r, cosine, edges, companion, filling)
-      type(recurrence), intent(in) :: steps
-      integer, intent(in) :: orders(:)
-      real(dp), intent(in) :: r(lanes), cosine, edges(0:)
-      real(dp), contiguous, intent(in) :: companion(:, 0:, :, :)
-      real(dp), intent(out) :: filling(lanes, size(orders))
-      real(dp) :: p(lanes, 0:ubound(steps%rise, 1), 0:ubound(steps%rise, 2))
-      real(dp) :: distance(lanes), excision_radius, x, weights(lanes), radial(lanes, 1)
-      integer :: i, interval, column, m
-
-      excision_radius = edges(ubound(edges, 1))
-      distance = sqrt(r**2 - 2*r*cosine + 1)
-      call solid_legendre(steps, (r*cosine - 1)/distance, r*sqrt(1 - cosine**2)/distance, &
-                          fade((distance/excision_radius)**2), p)
-      filling = 0
-      do i = 1, lanes
-         if (.not. is_excised(r(i), cosine, excision_radius)) cycle
-         call locate(edges, distance(i), interval, x)
-         weights = lagrange(x)
-         do column = 1, size(orders)
-            m = abs(orders(column))
-            if (m > ubound(p, 3)) cycle
-            call multiply(1, companion(:, m:, column, interval), p(i, m:, m:m), radial)
-            filling(i, column) = sum(weights*radial(:, 1))
-         end do
-      end do
-   end subroutine sample_filling
 end module cocalf_excision

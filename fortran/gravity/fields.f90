@@ -27,48 +27,54 @@ contains
       end do
    end subroutine derive_fields
 
+   !> The potentials may have more harmonics than the fields and the table.
    pure subroutine derive_interval(table, r, u, slope, fields)
       type(couplings), intent(in) :: table
       real(dp), intent(in) :: r(lanes)
       real(dp), contiguous, intent(in) :: u(:, 0:, :, :), slope(:, 0:, :, :)
       real(dp), contiguous, intent(out) :: fields(:, 0:, :, :)
-      real(dp), allocatable :: shift_slope(:, :, :, :), divergence(:, :, :)
+      real(dp), allocatable :: slopes(:, :, :, :), divergence(:, :, :)  ! of the fields up to the shift
+      integer :: field, k, l
 
-      allocate (shift_slope, source=slope(:, :, :, at_vector:at_vector + 2))
-      allocate (divergence, mold=u(:, :, :, 1))
-      fields(:, :, :, :at_shift + 2) = u(:, :, :, :at_vector + 2)
-      fields(:, :, :, at_grad_psi:) = 0
-      call add_gradient(table, r, u(:, :, :, at_psi), slope(:, :, :, at_psi), &
+      allocate (slopes(lanes, 0:ubound(fields, 2), size(fields, 3), at_shift + 2))
+      allocate (divergence, mold=fields(:, :, :, 1))
+      do concurrent(field=1:at_shift + 2, k=1:size(fields, 3), l=0:ubound(fields, 2))
+         fields(:lanes, l, k, field) = u(:lanes, l, k, field)
+         slopes(:lanes, l, k, field) = slope(:lanes, l, k, field)
+      end do
+      call set_gradient(table, r, fields(:, :, :, at_psi), slopes(:, :, :, at_psi), &
                         fields(:, :, :, at_grad_psi:at_grad_psi + 2))
-      call add_gradient(table, r, u(:, :, :, at_lapse_psi), slope(:, :, :, at_lapse_psi), &
+      call set_gradient(table, r, fields(:, :, :, at_lapse_psi), slopes(:, :, :, at_lapse_psi), &
                         fields(:, :, :, at_grad_lapse_psi:at_grad_lapse_psi + 2))
-      call complete_shift(table, r, u, slope, fields(:, :, :, at_shift:at_shift + 2), shift_slope)
-      call add_shear(table, r, fields(:, :, :, at_shift:at_shift + 2), shift_slope, divergence, &
+      call complete_shift(table, r, u(:, :, :, at_chi), slope(:, :, :, at_chi), &
+                          fields(:, :, :, at_shift:at_shift + 2), slopes(:, :, :, at_shift:))
+      call set_shear(table, r, fields(:, :, :, at_shift:at_shift + 2), slopes(:, :, :, at_shift:), divergence, &
                      fields(:, :, :, at_shear:))
    end subroutine derive_interval
 
    !> The gradient of a scalar that is even in y and z.
-   pure subroutine add_gradient(table, r, f, slope, gradient)
+   pure subroutine set_gradient(table, r, f, slope, gradient)
       type(couplings), intent(in) :: table
       real(dp), intent(in) :: r(lanes)
       real(dp), contiguous, intent(in) :: f(:, :, :), slope(:, :, :)
-      real(dp), contiguous, intent(inout) :: gradient(:, :, :, :)
+      real(dp), contiguous, intent(out) :: gradient(:, :, :, :)
       real(dp), dimension(lanes, size(f, 2), size(f, 3)) :: raising, lowering
       integer :: axis
 
       call split_gradient(r, f, slope, raising, lowering)
       do axis = 1, 3
+         gradient(:, :, :, axis) = 0
          call add_direction(table, axis, flip(axis), 1.0_dp, raising, lowering, gradient(:, :, :, axis))
       end do
-   end subroutine add_gradient
+   end subroutine set_gradient
 
    !> Turn W and W' into beta and beta'.
-   pure subroutine complete_shift(table, r, u, slope, shift, shift_slope)
+   pure subroutine complete_shift(table, r, chi, chi_slope, shift, shift_slope)
       type(couplings), intent(in) :: table
       real(dp), intent(in) :: r(lanes)
-      real(dp), contiguous, intent(in) :: u(:, 0:, :, :), slope(:, 0:, :, :)
+      real(dp), contiguous, intent(in) :: chi(:, 0:, :), chi_slope(:, 0:, :)
       real(dp), contiguous, intent(inout) :: shift(:, 0:, :, :), shift_slope(:, 0:, :, :)
-      real(dp), dimension(lanes, 0:ubound(u, 2), size(u, 3)) :: q, q_slope, q_curvature, raising, lowering
+      real(dp), dimension(lanes, 0:ubound(shift, 2), size(shift, 3)) :: q, q_slope, q_curvature, raising, lowering
       real(dp) :: inverse(lanes)
       integer :: axis, l, k
 
@@ -83,10 +89,10 @@ contains
          call add_direction(table, axis, chi_parity, 2.0_dp, raising, lowering, q_curvature)
       end do
       inverse = 1/r
-      do k = 1, size(u, 3)
-         do l = 0, ubound(u, 2)
-            q_slope(:, l, k) = slope(:lanes, l, k, at_chi) + q(:, l, k) + r*q_slope(:, l, k)
-            q(:, l, k) = u(:lanes, l, k, at_chi) + r*q(:, l, k)
+      do k = 1, size(q, 3)
+         do l = 0, ubound(q, 2)
+            q_slope(:, l, k) = chi_slope(:lanes, l, k) + q(:, l, k) + r*q_slope(:, l, k)
+            q(:, l, k) = chi(:lanes, l, k) + r*q(:, l, k)
             q_curvature(:, l, k) = q_curvature(:, l, k) + (l*(l + 1)*q(:, l, k)*inverse - 2*q_slope(:, l, k))*inverse
          end do
       end do
@@ -94,8 +100,8 @@ contains
       do axis = 1, 3
          call add_direction(table, axis, vector_parity(axis), -0.125_dp, raising, lowering, shift(:, :, :, axis))
       end do
-      do k = 1, size(u, 3)  ! r (Q/r)' takes the place of Q in the derivative of the two radial factors
-         do l = 0, ubound(u, 2)
+      do k = 1, size(q, 3)  ! r (Q/r)' takes the place of Q in the derivative of the two radial factors
+         do l = 0, ubound(q, 2)
             q(:, l, k) = q_slope(:, l, k) - q(:, l, k)*inverse
          end do
       end do
@@ -106,15 +112,16 @@ contains
    end subroutine complete_shift
 
    !> (L beta)_ij = d_i beta_j + d_j beta_i - 2/3 delta_ij div beta, without its zz part.
-   pure subroutine add_shear(table, r, shift, shift_slope, divergence, shear)
+   pure subroutine set_shear(table, r, shift, shift_slope, divergence, shear)
       type(couplings), intent(in) :: table
       real(dp), intent(in) :: r(lanes)
       real(dp), contiguous, intent(in) :: shift(:, :, :, :), shift_slope(:, :, :, :)
       real(dp), contiguous, intent(out) :: divergence(:, :, :)
-      real(dp), contiguous, intent(inout) :: shear(:, :, :, plus_xx:)
+      real(dp), contiguous, intent(out) :: shear(:, :, :, plus_xx:)
       real(dp), dimension(lanes, size(shift, 2), size(shift, 3)) :: raising, lowering
       integer :: i, j
 
+      shear = 0
       divergence = 0
       do j = 1, 3
          call split_gradient(r, shift(:, :, :, j), shift_slope(:, :, :, j), raising, lowering)
@@ -130,7 +137,7 @@ contains
       divergence = (divergence + shear(:, :, :, plus_xx) + shear(:, :, :, plus_yy))*(1.0_dp/3)
       shear(:, :, :, plus_xx) = shear(:, :, :, plus_xx) - divergence
       shear(:, :, :, plus_yy) = shear(:, :, :, plus_yy) - divergence
-   end subroutine add_shear
+   end subroutine set_shear
 
    !> Set the source of chi to -x.F, from the modes of F.
    subroutine complete_source(table, r, source)

@@ -100,21 +100,24 @@ contains
       logical, intent(in) :: from_inside
       real(dp), intent(in) :: c(0:, :)                                           !! (l, column)
       real(dp), contiguous, intent(inout) :: u(:, 0:, :, :), slope(:, 0:, :, :)  !! (lanes, l, column, interval)
-      real(dp) :: r(lanes), ratio(lanes), power(lanes), power_slope(lanes)
-      integer :: i, l, column
+      real(dp) :: r(lanes), ratio(lanes), power(lanes, 0:ubound(u, 2) + 1), power_slope(lanes, 0:ubound(u, 2))
+      integer :: i, l, column, top
 
+      top = min(ubound(c, 1), ubound(u, 2))
       !$omp parallel do private(r, ratio, power, power_slope, l, column)
       do i = 1, size(u, 4)
          r = radii(edges(i - 1), edges(i))
          ratio = merge(radius/r, r/radius, from_inside)
-         power = merge(ratio, 1.0_dp, from_inside)
-         do l = 0, min(ubound(c, 1), ubound(u, 2))
-            power_slope = merge(-l - 1, l, from_inside)*power/r
-            do column = 1, size(c, 2)
-               u(:lanes, l, column, i) = u(:lanes, l, column, i) + c(l, column)*power
-               slope(:lanes, l, column, i) = slope(:lanes, l, column, i) + c(l, column)*power_slope
+         power(:, 0) = merge(ratio, 1.0_dp, from_inside)
+         do l = 0, top
+            power_slope(:, l) = merge(-l - 1, l, from_inside)*power(:, l)/r
+            power(:, l + 1) = power(:, l)*ratio
+         end do
+         do column = 1, size(c, 2)
+            do l = 0, top
+               u(:lanes, l, column, i) = u(:lanes, l, column, i) + c(l, column)*power(:, l)
+               slope(:lanes, l, column, i) = slope(:lanes, l, column, i) + c(l, column)*power_slope(:, l)
             end do
-            power = power*ratio
          end do
       end do
    end subroutine add_harmonic

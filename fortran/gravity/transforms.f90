@@ -22,7 +22,7 @@ contains
       !$omp parallel do collapse(2) private(rings, values, pair)
       do i = 1, size(modes, 5)
          do field = 1, size(orders, 2)
-            call to_rings(orders(:, field), polar, modes(:, :, :, field, i), 1, rings)
+            call to_rings(orders(:, field), polar, modes(:, :, :, field, i), 1, 0, rings)
             do pair = 1, size(rings, 4)
                call turn(rings(:, :, 1, pair), azimuthal(:, :, field), values)
                call put_pair(pair, values, nodes(:, :, :, i, field))
@@ -69,8 +69,9 @@ contains
    end subroutine put_pair
 
    !> The polar step of the synthesis, for one field on one interval.
-   pure subroutine to_rings(orders, polar, modes, field, rings)
+   pure subroutine to_rings(orders, polar, modes, field, before, rings)
       integer, intent(in) :: orders(:), field
+      integer, intent(in) :: before  !! the number of pairs before the first of these rings
       real(dp), contiguous, intent(in) :: polar(0:, :, 0:)
       real(dp), intent(in) :: modes(lanes, 0:ubound(polar, 1), size(orders))
       real(dp), contiguous, intent(inout) :: rings(:, :, :, :)
@@ -93,8 +94,8 @@ contains
                next = min(l + 1, top)
                !GCC$ unroll 4
                do j = 1, together
-                  of_even = polar(l, pairs(j), m)
-                  of_odd = merge(polar(next, pairs(j), m), 0.0_dp, l < top)
+                  of_even = polar(l, before + pairs(j), m)
+                  of_odd = merge(polar(next, before + pairs(j), m), 0.0_dp, l < top)
                   !$omp simd
                   do i = 1, lanes
                      even(i, j) = even(i, j) + modes(i, l, k)*of_even
@@ -114,13 +115,13 @@ contains
       end do
    end subroutine to_rings
 
-   !> The polar step of the analysis, for one field on one interval.
+   !> The polar step of the analysis, for one field on one interval. Modes beyond those of the tables are set to zero.
    pure subroutine from_rings(orders, polar, rings, field, modes)
       integer, intent(in) :: orders(:), field
       real(dp), contiguous, intent(in) :: polar(:, 0:, 0:), rings(:, :, :, :)
-      real(dp), intent(out) :: modes(lanes, 0:ubound(polar, 2), size(orders))
-      real(dp) :: folded(lanes, size(rings, 4), 0:1), sums(lanes, size(modes, 2))
-      integer :: k, m, pair, odd, count, i
+      real(dp), contiguous, intent(out) :: modes(:, 0:, :)
+      real(dp) :: folded(lanes, size(rings, 4), 0:1), sums(lanes, size(polar, 2))
+      integer :: k, m, pair, odd, l, i
 
       modes = 0
       do k = 1, size(orders)
@@ -134,9 +135,10 @@ contains
             end do
          end do
          do odd = 0, 1
-            count = size(modes(:, m + odd::2, k), 2)
             call multiply(1, folded(:, :, odd), polar(:size(folded, 2), m + odd::2, m), sums)
-            modes(:, m + odd::2, k) = sums(:, :count)
+            do l = m + odd, ubound(polar, 2), 2
+               modes(:lanes, l, k) = sums(:, 1 + (l - m)/2)
+            end do
          end do
       end do
    end subroutine from_rings

@@ -18,9 +18,9 @@ contains
    !> Weights that give a and b at the nodes, and at the edge where each leaves the interval.
    subroutine green_tables(edges, at_nodes, at_exit)
       real(dp), intent(in) :: edges(0:)
-      real(dp), contiguous, intent(out) :: at_nodes(:, :, :, :, 0:)  !! (lanes, entering, interval, part, l)
-      real(dp), contiguous, intent(out) :: at_exit(:, :, :, 0:)      !! (entering, interval, part, l)
-      real(dp) :: x(n_gauss), w(n_gauss), r(lanes), weights(entering, lanes + 1, 0:ubound(at_exit, 4))
+      real(dp), contiguous, intent(out) :: at_nodes(:, :, :, 0:, :)  !! (lanes, entering, part, l, interval)
+      real(dp), contiguous, intent(out) :: at_exit(0:, :, :, :)      !! (l, entering, part, interval)
+      real(dp) :: x(n_gauss), w(n_gauss), r(lanes), weights(entering, lanes + 1, 0:ubound(at_exit, 1))
       integer :: i, l
 
       call gauss_legendre(x, w)
@@ -28,14 +28,14 @@ contains
       do i = 1, ubound(edges, 1)
          r = radii(edges(i - 1), edges(i))
          call march([edges(i - 1), r, edges(i)], x, w, weights)
-         do l = 0, ubound(at_exit, 4)
-            at_nodes(:, :, i, part_a, l) = transpose(weights(:, :lanes, l))
-            at_exit(:, i, part_a, l) = weights(:, lanes + 1, l)
+         do l = 0, ubound(at_exit, 1)
+            at_nodes(:, :, part_a, l, i) = transpose(weights(:, :lanes, l))
+            at_exit(l, :, part_a, i) = weights(:, lanes + 1, l)
          end do
          call march([edges(i), r(lanes:1:-1), edges(i - 1)], x, w, weights)
-         do l = 0, ubound(at_exit, 4)
-            at_nodes(:, :, i, part_b, l) = transpose(weights(:, lanes:1:-1, l))
-            at_exit(:, i, part_b, l) = weights(:, lanes + 1, l)
+         do l = 0, ubound(at_exit, 1)
+            at_nodes(:, :, part_b, l, i) = transpose(weights(:, lanes:1:-1, l))
+            at_exit(l, :, part_b, i) = weights(:, lanes + 1, l)
          end do
       end do
    end subroutine green_tables
@@ -78,91 +78,105 @@ contains
       end do
    end subroutine march
 
-   !> u and u' at the nodes, for every column (an azimuthal function of a field) of the source.
-   subroutine volume_integral(edges, at_nodes, at_exit, source, u, slope)
+   !> u and u' at the nodes, for every column (an azimuthal function of a field) of the source. The results may end
+   !> before the source's last interval, and the source before the tables' last degree.
+   subroutine volume_integral(edges, at_nodes, at_exit, source, from_outside, u, slope)
       real(dp), intent(in) :: edges(0:)
-      real(dp), contiguous, intent(in) :: at_nodes(:, :, :, :, 0:), at_exit(:, :, :, 0:)
+      real(dp), contiguous, intent(in) :: at_nodes(:, :, :, 0:, :), at_exit(0:, :, :, :)
       real(dp), contiguous, intent(in) :: source(:, 0:, :, :)                  !! (lanes, l, column, interval)
-      real(dp), contiguous, intent(out) :: u(:, 0:, :, :), slope(:, 0:, :, :)  !! the same
-      real(dp) :: at_edges(0:ubound(source, 2), size(source, 3), 2, 0:size(source, 4))  ! (l, column, part, edge)
-      integer :: i, column
+      real(dp), contiguous, intent(in) :: from_outside(:, :)                   !! b on the last edge, (l, column)
+      real(dp), contiguous, intent(out) :: u(:, 0:, :, :), slope(:, 0:, :, :)  !! as the source
+      real(dp) :: at_edges(size(source, 2), size(source, 3), 2, 0:size(source, 4))  ! (l, column, part, edge)
+      integer :: i, column, last
 
+      last = size(source, 4)
+      at_edges(:, :, part_a, 0) = 0
+      at_edges(:, :, part_b, last) = 0
+      at_edges(:size(from_outside, 1), :, part_b, last) = from_outside
       !$omp parallel private(i)
       !$omp do
-      do i = 1, size(source, 4)
-         call gain(at_exit(:, i, part_a, :), source(:, :, :, i), at_edges(:, :, part_a, i))
-         call gain(at_exit(:, i, part_b, :), source(:, :, :, i), at_edges(:, :, part_b, i - 1))
+      do i = 1, last
+         call gain(at_exit(:, :, :, i), source(:, :, :, i), at_edges(:, :, part_a, i), at_edges(:, :, part_b, i - 1))
       end do
       !$omp do
       do column = 1, size(source, 3)
-         call carry(at_exit(entering, :, :, :), at_edges(:, column, :, :))
+         call carry(at_exit, column, at_edges)
       end do
       !$omp do
-      do i = 1, size(source, 4)
-         call fill(radii(edges(i - 1), edges(i)), at_nodes(:, :, i, :, :), source(:, :, :, i), &
+      do i = 1, size(u, 4)
+         call fill(radii(edges(i - 1), edges(i)), at_nodes(:, :, :, :, i), source(:, :, :, i), &
                    at_edges(:, :, part_a, i - 1), at_edges(:, :, part_b, i), u(:, :, :, i), slope(:, :, :, i))
       end do
+      !$omp end do nowait
       !$omp end parallel
    end subroutine volume_integral
 
-   !> What one part gains across an interval.
-   pure subroutine gain(at_exit, source, gained)
-      real(dp), intent(in) :: at_exit(:, :)  !! (entering, l)
-      real(dp), contiguous, intent(out) :: gained(:, :)
-      real(dp), intent(in) :: source(lanes, size(gained, 1), size(gained, 2))
-      real(dp) :: weights(lanes, size(gained, 1)), terms(lanes)
-      integer :: l, column
+   !> What a and b gain across an interval.
+   pure subroutine gain(at_exit, source, of_a, of_b)
+      real(dp), contiguous, intent(in) :: at_exit(:, :, :)  !! (l, entering, part)
+      real(dp), contiguous, intent(out) :: of_a(:, :), of_b(:, :)
+      real(dp), intent(in) :: source(lanes, size(of_a, 1), size(of_a, 2))
+      real(dp) :: a, b
+      integer :: l, column, j
 
-      weights = at_exit(:lanes, :)
-      do column = 1, size(gained, 2)
-         do l = 1, size(gained, 1)
-            terms = weights(:, l)*source(:, l, column)
-            terms(:4) = terms(:4) + terms(5:)  ! in halves, as the vector registers add
-            gained(l, column) = (terms(1) + terms(3)) + (terms(2) + terms(4))
+      do column = 1, size(of_a, 2)
+         !$omp simd private(a, b)
+         do l = 1, size(of_a, 1)
+            a = 0
+            b = 0
+            !GCC$ unroll 8
+            do j = 1, lanes
+               a = a + at_exit(l, j, part_a)*source(j, l, column)
+               b = b + at_exit(l, j, part_b)*source(j, l, column)
+            end do
+            of_a(l, column) = a
+            of_b(l, column) = b
          end do
       end do
    end subroutine gain
 
    !> From the gains of one column to a and b themselves, at every edge.
-   pure subroutine carry(decay, at_edges)
-      real(dp), intent(in) :: decay(:, :, :)         !! (interval, part, l)
-      real(dp), intent(inout) :: at_edges(:, :, 0:)  !! (l, part, edge)
-      integer :: i, last
+   pure subroutine carry(at_exit, column, at_edges)
+      real(dp), contiguous, intent(in) :: at_exit(:, :, :, :)
+      integer, intent(in) :: column
+      real(dp), contiguous, intent(inout) :: at_edges(:, :, :, 0:)
+      integer :: up, down, n
 
-      last = size(decay, 1)
-      at_edges(:, part_a, 0) = 0
-      at_edges(:, part_b, last) = 0
-      do i = 1, last
-         at_edges(:, part_a, i) = at_edges(:, part_a, i) + decay(i, part_a, :)*at_edges(:, part_a, i - 1)
-         at_edges(:, part_b, last - i) = at_edges(:, part_b, last - i) &
-                                         + decay(last - i + 1, part_b, :)*at_edges(:, part_b, last - i + 1)
+      n = size(at_edges, 1)
+      do up = 1, ubound(at_edges, 4)
+         down = ubound(at_edges, 4) + 1 - up
+         at_edges(:, column, part_a, up) = at_edges(:, column, part_a, up) &
+                                           + at_exit(:n, entering, part_a, up)*at_edges(:, column, part_a, up - 1)
+         at_edges(:, column, part_b, down - 1) = at_edges(:, column, part_b, down - 1) &
+                                                 + at_exit(:n, entering, part_b, down)*at_edges(:, column, part_b, down)
       end do
    end subroutine carry
 
-   !> u and u' at the nodes of an interval, from its source and from the a and b that enter it.
+   !> u and u' at the nodes of an interval, from its source and from the a and b that enter it. The arrays are passed
+   !> in the order of memory, whose speed limits this more than the sums do.
    pure subroutine fill(r, at_nodes, source, from_below, from_above, u, slope)
-      real(dp), intent(in) :: r(lanes), at_nodes(:, :, :, 0:)  !! (lanes, entering, part, l)
       real(dp), contiguous, intent(in) :: from_below(0:, :), from_above(0:, :)
+      real(dp), intent(in) :: r(lanes), at_nodes(lanes, entering, 2, 0:ubound(from_below, 1))
       real(dp), intent(in) :: source(lanes, 0:ubound(from_below, 1), size(from_below, 2))
       real(dp), dimension(lanes, 0:ubound(from_below, 1), size(from_below, 2)), intent(out) :: u, slope
-      real(dp) :: weights(lanes, entering, 2), a(lanes), b(lanes), inverse(lanes)
+      real(dp) :: a, b, inverse(lanes)
       integer :: l, column, j, n
 
       inverse = 1/r
-      do l = 0, ubound(source, 2)
-         weights = at_nodes(:lanes, :entering, :2, l)
-         do column = 1, size(source, 3)
-            a = weights(:, entering, part_a)*from_below(l, column)
-            b = weights(:, entering, part_b)*from_above(l, column)
-            do j = 1, lanes
-               !$omp simd
-               do n = 1, lanes
-                  a(n) = a(n) + weights(n, j, part_a)*source(j, l, column)
-                  b(n) = b(n) + weights(n, j, part_b)*source(j, l, column)
+      do column = 1, size(source, 3)
+         do l = 0, ubound(source, 2)
+            !$omp simd private(a, b)
+            do n = 1, lanes
+               a = at_nodes(n, entering, part_a, l)*from_below(l, column)
+               b = at_nodes(n, entering, part_b, l)*from_above(l, column)
+               !GCC$ unroll 8
+               do j = 1, lanes
+                  a = a + at_nodes(n, j, part_a, l)*source(j, l, column)
+                  b = b + at_nodes(n, j, part_b, l)*source(j, l, column)
                end do
+               u(n, l, column) = a + b
+               slope(n, l, column) = (l*b - (l + 1)*a)*inverse(n)
             end do
-            u(:, l, column) = a + b
-            slope(:, l, column) = (l*b - (l + 1)*a)*inverse
          end do
       end do
    end subroutine fill

@@ -18,10 +18,15 @@ class GravityRoutines(Protocol):
     """The Green's-function integrals, the transforms and the sources of the spectral scheme."""
 
     def green_tables(self, edges: Array, n_degrees: int, /) -> tuple[Array, Array]:
-        """The weights of `volume_integral`: at_nodes[l, 2, interval, 9, node] and at_exit[l, 2, interval, 9]."""
+        """The weights of `volume_integral`: at_nodes[interval, l, 2, 9, node] and at_exit[interval, 2, 9, l]."""
 
-    def volume_integral(self, edges: Array, at_nodes: Array, at_exit: Array, source: Array, /) -> tuple[Array, Array]:
-        """The u with Lap u = source that vanishes at infinity, and its slope; all [interval, column, l, node]."""
+    def volume_integral(
+        self, edges: Array, at_nodes: Array, at_exit: Array, source: Array, from_outside: Array, nj: int, /
+    ) -> tuple[Array, Array]:
+        """The u with Lap u = source on the first nj intervals, and its slope; all [interval, column, l, node].
+
+        from_outside[column, l] is what other sources, beyond the last edge, give on that edge.
+        """
 
     def surface_integral(
         self,
@@ -76,6 +81,7 @@ class GravityRoutines(Protocol):
         excision_radius: float,
         r: Array,
         cosine: Array,
+        intervals: Indices,
         u: Array,
         slope: Array,
         source: Array,
@@ -83,7 +89,7 @@ class GravityRoutines(Protocol):
         kept_fields: int,
         /,
     ) -> Array:
-        """Set source in place, but for chi's, given the companion's series[2, 16, k, l]. Gives the kept nodes."""
+        """Set source on the intervals, but for chi's, given the companion's series[2, 16, k, l]. Gives the kept nodes."""
 
     def own_multipoles(
         self,
@@ -101,6 +107,7 @@ class GravityRoutines(Protocol):
     def fill_excision(
         self,
         orders: Indices,
+        signs: Array,
         r: Array,
         cosine: Array,
         projector: Array,
@@ -109,7 +116,7 @@ class GravityRoutines(Protocol):
         source: Array,
         /,
     ) -> None:
-        """Add the companion's faded source, on its own edges, to source in place; both [interval, column, l, node]."""
+        """Add the companion's faded source, on its own axes and edges, to source; both [interval, column, l, node]."""
 
     def gravity_source(self, weight: Array, fields: Array, /) -> Array:
         """The field's own sources [5, point], from fields[16, point]. weight[point] is 0 where they mean nothing."""

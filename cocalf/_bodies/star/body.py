@@ -49,7 +49,7 @@ class StarBody:
         self._patch, self._first_guess, self._iteration = patch, layout.first_guess, iteration
         target = Target(None if model.holds_density else model.rest_mass, model.central_enthalpy_excess)
         l_max = min(_flow_l_max(star), layout.flow_l_max)
-        self.fluid = Fluid(model.eos, Interior(grid, patch.zones.inner), target, model.request.spin_exponent, l_max)
+        self.fluid = Fluid(model.eos, Interior(grid, patch.zones[0].angles), target, model.request.spin_exponent, l_max)
         self.flow_l_max = self.fluid.flow_l_max
         self._steering: Array | None = None
         self._weights = self._residual_weights()

@@ -116,7 +116,8 @@ def awkward_points(solution, count=1500):
     axes = np.vstack([np.eye(3), -np.eye(3), np.ones(3)])
     points = [rng.normal(size=(count, 3)) * summary["separation"], (scales[:, None, None] * axes).reshape(-1, 3)]
     for star in summary["stars"]:
-        radii = np.array([0, 1e-14, *(star[f"radius_{name}"] for name in ("toward", "away", "pole", "side"))])
+        names = "radius_toward", "radius_away", "radius_side", "radius_pole"
+        radii = np.array([0, 1e-14, *(star[name] or star["horizon_radius"] for name in names)])
         points.append(star["centre"] + (radii[:, None, None] * axes).reshape(-1, 3))
-        points.append(star["centre"] + rng.normal(size=(count, 3)) * star["radius_pole"] / 2)
+        points.append(star["centre"] + rng.normal(size=(count, 3)) * radii[-1] / 2)
     return np.vstack(points)

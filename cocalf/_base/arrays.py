@@ -11,5 +11,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int32]
+Mask = NDArray[np.bool_]
 
 NODES = 8  # Gauss nodes in an interval, which the kernels treat as one vector: `lanes` in fortran/common/kinds.f90

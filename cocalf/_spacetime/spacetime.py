@@ -14,15 +14,19 @@ from .tables import Tables
 @dataclass(frozen=True, eq=False)
 class Spacetime(SolverRecord):
     binary: Binary  # the request that it answers
-    refined: bool = True  # whether the fields are solved once more round each star, when they are first asked for
+    refined: bool = True  # the fields are solved once more round each star, and trimmed; else they are the solver's
 
     @cached_property
     def tables(self) -> Tables:
         from .sections import sections_of
         from .shells.fit import shells_of
+        from .trimming import Trimming
 
         with kernel_threads(None):
-            sections = sections_of(self, shells_of(self) if self.refined else [None] * len(self.bodies))
+            if self.refined:
+                sections = sections_of(self, shells_of(self), Trimming.for_degree(self.grid.l_max))
+            else:
+                sections = sections_of(self, [None] * len(self.bodies), Trimming(0.0))
         return Tables(sections, has_fractions=self.has_fractions)
 
     def evaluate(self, points: Array) -> Fields:

@@ -27,8 +27,9 @@ enum {
 #define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
 
 /* In their order. All but the last make up the kernel's two arrays. */
-static const char SECTIONS[][AT_NEEDED] = {"grid",   "orbit",  "eos1",       "legendre", "far",     "patch1", "fluid1",
-                                           "patch2", "fluid2", "eos_table1", "shells1",  "shells2", "eos2",   "scalars"};
+static const char SECTIONS[][AT_NEEDED] = {"grid",    "orbit",   "eos1",   "legendre", "far",
+                                           "patch1",  "fluid1",  "patch2", "fluid2",   "eos_table1",
+                                           "shells1", "shells2", "eos2",   "degrees",  "scalars"};
 enum { N_SECTIONS = sizeof SECTIONS / sizeof *SECTIONS, SCALARS = N_SECTIONS - 1 };
 
 /* Its integers, reals and text follow each other. */

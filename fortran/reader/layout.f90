@@ -5,7 +5,7 @@
 !>                the counts of each star's shells; those of star 2's own matter
 !>     reals:     the orbit; the pieces of the equation of state; the Legendre recurrence; the asymptotic patch;
 !>                each star's patch and fluid; for a table, the density ratio and the electron fractions; the shells;
-!>                the pieces of star 2's own matter, and for a table its density ratio
+!>                the pieces of star 2's own matter, and for a table its density ratio; the degrees, if there are any
 !>
 !> A black hole counts as a star whose fluid reaches nowhere. Its table is filled to the centre.
 !>
@@ -39,6 +39,11 @@ module cocalf_layout
    !> they have there, and (L beta)_xx, xy, xz, yy, yz.
    integer, parameter, public :: n_tabulated = 10, at_tabulated_shear = at_shift + 3
    integer, parameter, public :: tabulated_parity(n_tabulated) = [0, 0, 1, 0, 3, 1, 0, 3, 1, 2]
+
+   !> The degrees say where each order's modes end in zeros: rows (-m_max:m_max) of the last l that counts. A patch has
+   !> a row for each field on each interval, and then one for its series. Shells have one for each field, and these two.
+   integer, parameter, public :: radius_row = n_tabulated + 1, enthalpy_row = n_tabulated + 2
+   integer, parameter, public :: no_row = 0  !! for modes that are summed to the end
 
    !> Places in the head of the integers.
    integer, parameter :: at_l_max = 1, at_m_max = 2, at_far_l_max = 3
@@ -86,6 +91,7 @@ module cocalf_layout
       integer :: modes(0:3) = 0  !! how many a field of each parity has
       integer :: row = 0         !! how many the tabulated fields have together
       integer :: parity(-most_m:most_m) = 0  !! of each order
+      integer :: degrees = 0     !! their place; 0 if there are none
    end type harmonics_layout
 
    !> A star's shells r(xi, theta, phi), which take the place of its patch's table within the last, a sphere.
@@ -199,6 +205,7 @@ contains
          end associate
          next_integer = next_integer + shells_size
       end do
+      if (next <= n_reals) call place_degrees(next, self)
       if (self%n_stars == 1) self%stars(2) = self%stars(1)
       if (next - 1 /= n_reals .or. next_integer - 1 /= n_integers) return
       associate (terms => integers(n_head + 1:last_term))
@@ -287,4 +294,29 @@ contains
       shells%table = shells%enthalpy + n_radial*shells%harmonics%modes(0)*shells%matter
       next = shells%table + n_radial*shells%harmonics%row*shells%intervals
    end subroutine place_shells
+
+   !> Those of the asymptotic patch, of each star's patch, and of each star's shells.
+   pure subroutine place_degrees(next, plan)
+      integer, intent(inout) :: next
+      type(layout), intent(inout) :: plan
+      integer :: star
+
+      call place_rows(n_tabulated*plan%far%intervals + 1, next, plan%far%harmonics)
+      do star = 1, plan%n_stars
+         call place_rows(n_tabulated*plan%stars(star)%intervals + 1, next, plan%stars(star)%harmonics)
+      end do
+      do star = 1, plan%n_stars
+         if (plan%stars(star)%shells%intervals == 0) cycle
+         call place_rows(enthalpy_row, next, plan%stars(star)%shells%harmonics)
+      end do
+   end subroutine place_degrees
+
+   pure subroutine place_rows(rows, next, harmonics)
+      integer, intent(in) :: rows
+      integer, intent(inout) :: next
+      type(harmonics_layout), intent(inout) :: harmonics
+
+      harmonics%degrees = next
+      next = next + rows*(2*harmonics%m_max + 1)
+   end subroutine place_rows
 end module cocalf_layout

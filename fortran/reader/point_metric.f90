@@ -9,7 +9,7 @@
 !> The points are taken in batches that lie in one interval, since those share their coefficients.
 module cocalf_point_metric
    use cocalf_kinds, only: dp, lanes, at_shift
-   use cocalf_layout, only: patch_layout, most_points, n_radial, n_tabulated, tabulated_parity, at_reach
+   use cocalf_layout, only: patch_layout, most_points, n_radial, n_tabulated, tabulated_parity, at_reach, no_row
    use cocalf_point_modes, only: harmonic_values, harmonics, chebyshev, add_fields, angular_sums, n_sums, next_batch
    use cocalf_point_shells, only: edges_below, add_shells
    implicit none(type, external)
@@ -41,16 +41,16 @@ contains
          excess = 0
          bound = 0
          if (key >= patch%intervals) then
-            call harmonics(patch%shells%harmonics, reals, direction, ones, y)
+            call harmonics(patch%shells%harmonics, reals, count, direction, ones, y)
             call add_shells(patch%shells, reals, key - patch%intervals, y, r, found, excess)
          else
-            call harmonics(patch%harmonics, reals, direction, ones, y)
+            call harmonics(patch%harmonics, reals, count, direction, ones, y)
             call add_table(patch, reals, key, r, y, found)
             if (patch%shells%intervals == 0) bound = matter_bound(patch, reals, y)
          end if
          points(:, 1) = points(:, 1) - 1
          points = points/companion_radius
-         call add_series(patch, reals, points, y, found)
+         call add_series(patch, reals, count, points, y, found)
          do i = 1, count
             fields(:, batch(i)) = found(i, :)
             enthalpy_excess(batch(i)) = excess(i)
@@ -80,11 +80,11 @@ contains
          call gather(n, x, batch, points, r, direction)
          found = 0
          if (key < patch%intervals) then
-            call harmonics(patch%harmonics, reals, direction, ones, y)
+            call harmonics(patch%harmonics, reals, count, direction, ones, y)
             call add_table(patch, reals, key, r, y, found)
          else
             points = points/last
-            call add_series(patch, reals, points, y, found)
+            call add_series(patch, reals, count, points, y, found)
          end if
          do i = 1, count
             fields(:, batch(i)) = found(i, :)
@@ -101,7 +101,7 @@ contains
       integer :: places(n_sums)
 
       places = patch%surface
-      call angular_sums(patch%harmonics, 0, reals, places, y, sums)
+      call angular_sums(patch%harmonics, 0, reals, places, no_row, y, sums)
       bound = min(sums(:, 1), reals(patch%star + at_reach))
    end function matter_bound
 
@@ -140,7 +140,7 @@ contains
          call next_batch(n, in_shells, first, batch, count, key)
          if (count == 0) exit
          call gather(n, x, batch, points, r, direction)
-         call harmonics(patch%shells%harmonics, reals, direction, ones, y)
+         call harmonics(patch%shells%harmonics, reals, count, direction, ones, y)
          below = edges_below(patch%shells, reals, y, r)
          keys(batch(:count)) = patch%intervals + below(:count)
       end do
@@ -172,14 +172,15 @@ contains
 
       left = reals(patch%edges + interval)
       right = reals(patch%edges + interval + 1)
-      call add_fields(patch%harmonics, reals(patch%table + interval*n_radial*patch%harmonics%row:), y, &
-                      chebyshev((2*r - left - right)/(right - left)), fields)
+      call add_fields(patch%harmonics, reals, patch%table + interval*n_radial*patch%harmonics%row, &
+                      interval*n_tabulated, y, chebyshev((2*r - left - right)/(right - left)), fields)
    end subroutine add_table
 
    !> The exterior series at x, in units of its radius. y is scratch space.
-   pure recursive subroutine add_series(patch, reals, x, y, fields)
+   pure recursive subroutine add_series(patch, reals, n_points, x, y, fields)
       type(patch_layout), intent(in) :: patch
       real(dp), contiguous, intent(in) :: reals(:)
+      integer, intent(in) :: n_points
       real(dp), intent(in) :: x(lanes, 3)
       type(harmonic_values), intent(out) :: y
       real(dp), intent(inout) :: fields(lanes, n_tabulated)
@@ -192,11 +193,12 @@ contains
       do axis = 1, 3
          inverted(:, axis) = x(:, axis)/factors(:, 2)
       end do
-      call harmonics(patch%harmonics, reals, inverted, 1/sqrt(factors(:, 2)), y)
+      call harmonics(patch%harmonics, reals, n_points, inverted, 1/sqrt(factors(:, 2)), y)
       do parity = 0, 3
          call list_terms(patch, parity, count, places, of_field, power)
          do first = 0, count - 1, n_sums
-            call angular_sums(patch%harmonics, parity, reals, places(first + 1:first + n_sums), y, sums)
+            call angular_sums(patch%harmonics, parity, reals, places(first + 1:first + n_sums), &
+                              patch%intervals*n_tabulated + 1, y, sums)
             do n = first + 1, min(first + n_sums, count)
                fields(:, of_field(n)) = fields(:, of_field(n)) + factors(:, power(n))*sums(:, n - first)
             end do

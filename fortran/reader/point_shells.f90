@@ -1,7 +1,7 @@
 !> The tabulated fields and the enthalpy at a few points within a star's shells r(xi, theta, phi).
 module cocalf_point_shells
    use cocalf_kinds, only: dp, lanes
-   use cocalf_layout, only: shells_layout, n_radial, n_tabulated
+   use cocalf_layout, only: shells_layout, n_radial, n_tabulated, radius_row, enthalpy_row
    use cocalf_point_modes, only: harmonic_values, chebyshev, add_fields, radial_series, angular_sums, n_sums
    implicit none(type, external)
    private
@@ -22,7 +22,7 @@ contains
       do first = 0, shells%intervals - 2, n_sums
          edges = min([(first + n, n=0, n_sums - 1)], shells%intervals - 2)
          places = shells%edges + edges*shells%harmonics%modes(scalar)
-         call angular_sums(shells%harmonics, scalar, reals, places, y, radii)
+         call angular_sums(shells%harmonics, scalar, reals, places, radius_row, y, radii)
          do n = 1, n_sums
             where (below == edges(n) .and. r >= radii(:, n)) below = edges(n) + 1
          end do
@@ -43,12 +43,12 @@ contains
       integer :: before
 
       before = below*n_radial*shells%harmonics%modes(scalar)
-      call radial_series(shells%harmonics, scalar, reals(shells%radius + before:), y, series)
+      call radial_series(shells%harmonics, scalar, reals, shells%radius + before, radius_row, y, series)
       radial = chebyshev(place_of(r, series))
-      call add_fields(shells%harmonics, reals(shells%table + below*n_radial*shells%harmonics%row:), y, radial, fields)
+      call add_fields(shells%harmonics, reals, shells%table + below*n_radial*shells%harmonics%row, 0, y, radial, fields)
       enthalpy_excess = 0
       if (below < shells%matter) then
-         call radial_series(shells%harmonics, scalar, reals(shells%enthalpy + before:), y, series)
+         call radial_series(shells%harmonics, scalar, reals, shells%enthalpy + before, enthalpy_row, y, series)
          enthalpy_excess = sum(radial*series, 2)
       end if
    end subroutine add_shells

@@ -259,7 +259,9 @@ def with_section(content, name, needed):
 
 def test_an_unknown_section_is_passed_over_unless_it_is_needed(workspace, installed):
     good = (DATA / "reader-v3.cocalf").read_bytes()
-    assert " ".join(sections_in(good)) == "grid orbit eos1 legendre far patch1 fluid1 eos_table1 shells1 scalars"
+    assert (
+        " ".join(sections_in(good)) == "grid orbit eos1 legendre far patch1 fluid1 eos_table1 shells1 degrees scalars"
+    )
     files = {
         "status 0": with_section(good, b"remarks", needed=False),
         "a section that this reader does not know": with_section(good, b"horizon1", needed=True),

@@ -19,6 +19,7 @@ Row = dict[str, float]  # `log_excess`, and the logarithms of the `QUANTITIES`
 _ROW_ERROR = 1e-4  # more than that of any logarithm in a row
 _NUDGE = 1e-4  # in `log_excess`, to tell whether the mass rises
 _ROUGH, _NEAR = 1e-7, 1e-5  # the tolerance of a rough star, and by how much it may misplace a root
+_MET = 1e-10  # the miss of a logarithm that is as small as an exact star's own error
 
 
 class Branch(NamedTuple):
@@ -103,13 +104,16 @@ class MassCurve:
         for row, side in ((low, -1), (high, 1)):
             end = self.log_excesses[row]
             # An end row may lie past the turn. Both masses turn there too, so a root within it is still on the branch.
-            if row in (branch.first, branch.last) and (quantity == "compactness" or side * excess(end) < 0):
+            is_in_doubt = side * sign * (self._columns[quantity][row] - target) <= _ROW_ERROR
+            is_at_turn = row in (branch.first, branch.last)
+            if is_at_turn and (quantity == "compactness" or (is_in_doubt and side * excess(end) < 0)):
                 end = self.turn(row)
                 if side * excess(end) < 0:
                     return None
             ends.append(end)
         low_end, high_end = self._narrowed(quantity, target, ends, excess)
-        return find_root(excess, low_end, high_end, 1e-11)
+        between = find_root(excess, low_end, high_end, math.inf)  # its first step, which is enough from close ends
+        return between if abs(excess(between)) < _MET else find_root(excess, low_end, high_end, 1e-11)
 
     def _narrowed(
         self, quantity: str, target: float, ends: list[float], excess: Callable[[float], float]

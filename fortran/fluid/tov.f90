@@ -33,7 +33,8 @@ contains
       real(dp), intent(in) :: central_enthalpy_excess, tolerance
       real(dp), intent(out) :: profile(0:, :)  !! (0:n_unknowns, step)
       integer, intent(out) :: n_steps
-      real(dp) :: y(n_unknowns), next(n_unknowns), s, last, step, taken, error
+      real(dp) :: y(n_unknowns), next(n_unknowns), slope(n_unknowns), next_slope(n_unknowns)
+      real(dp) :: s, last, step, taken, error
       integer :: piece, outermost, attempt
       logical :: striding
 
@@ -44,20 +45,23 @@ contains
       y = near_centre(pieces, piece, central_enthalpy_excess, s)
       if (striding) piece = outermost
       step = s
+      slope = slopes(pieces, merge(any_piece, piece, striding), central_enthalpy_excess, s, y)
       profile(:, 1) = [central_enthalpy_excess, y]
       n_steps = 1
       do attempt = 1, 4*size(profile, 2)  ! rejected steps fill no column, so they need a bound of their own
          last = sqrt(central_enthalpy_excess - pieces(at_start, piece))
          taken = min(step, last - s)
          call dormand_prince(pieces, merge(any_piece, piece, striding), central_enthalpy_excess, &
-                             s, taken, y, next, error)
+                             s, taken, y, slope, next, next_slope, error)
          if (error <= tolerance) then
             y = next
+            slope = next_slope
             s = merge(last, s + taken, taken < step)
             n_steps = n_steps + 1
             profile(:, n_steps) = [max(central_enthalpy_excess - s**2, 0.0_dp), y]
             if (s >= last) piece = piece - 1
             if (piece < outermost) return
+            if (s >= last) slope = slopes(pieces, piece, central_enthalpy_excess, s, y)  ! the density may jump
             if (n_steps == size(profile, 2)) exit
             if (taken >= step) step = step*min(most_growth, safety*(tolerance/max(error, tiny(error)))**0.2_dp)
          else
@@ -123,11 +127,11 @@ contains
    end function slopes
 
    !> One step of the Dormand-Prince 5(4) pair, and its error: relative in r and the masses, absolute in the rest.
-   pure subroutine dormand_prince(pieces, piece, central_enthalpy_excess, s, step, y, next, error)
+   pure subroutine dormand_prince(pieces, piece, central_enthalpy_excess, s, step, y, slope, next, next_slope, error)
       real(dp), contiguous, intent(in) :: pieces(:, :)
       integer, intent(in) :: piece
-      real(dp), intent(in) :: central_enthalpy_excess, s, step, y(n_unknowns)
-      real(dp), intent(out) :: next(n_unknowns), error
+      real(dp), intent(in) :: central_enthalpy_excess, s, step, y(n_unknowns), slope(n_unknowns)
+      real(dp), intent(out) :: next(n_unknowns), next_slope(n_unknowns), error
       ! Column i holds the weights of the slopes for stage i + 1, and the last is the fifth-order result.
       real(dp), parameter :: stage(6, 6) = reshape([ &
          [1, 0, 0, 0, 0, 0]/5.0_dp, &
@@ -143,11 +147,12 @@ contains
       integer :: i
 
       k = 0
-      k(:, 1) = slopes(pieces, piece, central_enthalpy_excess, s, y)
+      k(:, 1) = slope
       do i = 1, 6
          next = y + step*matmul(k(:, :6), stage(:, i))
          k(:, i + 1) = slopes(pieces, piece, central_enthalpy_excess, s + step*sum(stage(:, i)), next)
       end do
+      next_slope = k(:, 7)
       change = step*matmul(k, difference)
       change(:at_proper_mass) = change(:at_proper_mass)/next(:at_proper_mass)
       ! Errors made near the centre die out as 1/s or faster.

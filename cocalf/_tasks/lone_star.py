@@ -52,6 +52,11 @@ def _with_no_spin(star: IsolatedStar) -> IsolatedStar:
     )
 
 
+def _require_matter(star: Star, eos: EquationOfState) -> None:
+    if star.eos and barotrope_of(star.eos) != barotrope_of(eos):
+        raise InputError(f"The star has a matter of its own, {star.eos}, which contradicts {eos}.")
+
+
 def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_convention: str = "static") -> IsolatedStar:
     """The star of the given mass, rest mass, compactness or central density, and of the given spin, alone.
 
@@ -62,8 +67,7 @@ def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_conven
         raise InputError(f"The star must be a cocalf.Star, such as Star(mass=1.4), not {shown(star)}.")
     one_of("mass convention", mass_convention, MASS_CONVENTIONS)
     star = star or Star()
-    if star.eos and barotrope_of(star.eos) != barotrope_of(eos):
-        raise InputError(f"The star has a matter of its own, {star.eos}, which contradicts {eos}.")
+    _require_matter(star, eos)
     stars = family(barotrope_of(eos))
     size = solver_size(stars.eos, star)
     if star.spin:
@@ -99,6 +103,7 @@ def maximum_mass_star(eos: EquationOfState, spin: Star | None = None) -> Isolate
         or any((spin.mass, spin.rest_mass, spin.compactness, spin.central_density))
     ):
         raise InputError(f"The spin must be a cocalf.Star with only a chi, a period or a rate, not {shown(spin)}.")
+    _require_matter(spin, eos)
     if not stars.shows_maximum:
         raise AboveMaximumMass(
             f"The table {eos} ends before the maximum mass: its densest star has {stars.maximum.mass:.6g}, and the "

@@ -115,3 +115,9 @@ def test_the_mass_radius_curve_is_made_of_isolated_stars():
             star = cocalf.isolated_star(eos, cocalf.Star(central_density=curve["central_density"][row])).summary()
             for name in curve.keys() - {"stable"}:
                 assert curve[name][row] == pytest.approx(star[name], rel=1e-6), name
+
+
+@pytest.mark.parametrize("lone_star", [cocalf.isolated_star, cocalf.maximum_mass_star])
+def test_a_lone_star_of_other_matter_is_refused(lone_star):
+    with pytest.raises(cocalf.InputError, match="matter of its own, H4"):
+        lone_star(cocalf.load_eos("sly"), cocalf.Star(eos=cocalf.load_eos("h4")))

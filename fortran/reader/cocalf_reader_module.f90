@@ -5,7 +5,7 @@ module cocalf_reader
    implicit none(type, external)
    private
    public :: cocalf_data, cocalf_open, cocalf_is_open, cocalf_evaluate, cocalf_scalar, cocalf_eos, cocalf_eos_name
-   public :: cocalf_add_atmosphere, cocalf_close
+   public :: cocalf_add_atmosphere, cocalf_close, cocalf_is_mirrored_in_z, cocalf_eos_probes, cocalf_compare_eos
 
    !> The components of a vector follow as x, y, z, and those of a tensor as xx, xy, xz, yy, yz, zz.
    integer, parameter, public :: cocalf_lapse = 1, cocalf_shift_x = 2, cocalf_metric_xx = 5, cocalf_curvature_xx = 11
@@ -15,6 +15,7 @@ module cocalf_reader
    integer, parameter, public :: cocalf_electron_fraction = 23
    !> Further columns. If they are asked for, that of Y_e is zero where the file has none.
    integer, parameter, public :: cocalf_lorentz_factor = 24, cocalf_dt_lapse = 25, cocalf_dt_shift_x = 26
+   integer, parameter, public :: cocalf_n_probes = 48
    integer, parameter :: bad_argument = 1
 
    type :: cocalf_data
@@ -67,6 +68,30 @@ module cocalf_reader
          real(c_double), intent(in) :: density(n)
          real(c_double), intent(out) :: pressure(n), energy(n)
       end function c_eos
+
+      integer(c_int) function c_probes(handle, density, fraction) bind(c, name="cocalf_eos_probes")
+         import :: c_ptr, c_int, c_double, cocalf_n_probes
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+         real(c_double), intent(out) :: density(cocalf_n_probes), fraction(cocalf_n_probes)
+      end function c_probes
+
+      integer(c_int) function c_compare(handle, pressure, energy, tolerance, error, error_size) &
+         bind(c, name="cocalf_compare_eos")
+         import :: c_ptr, c_int, c_double, c_char, c_size_t, cocalf_n_probes
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+         real(c_double), intent(in) :: pressure(cocalf_n_probes), energy(cocalf_n_probes)
+         real(c_double), value :: tolerance
+         integer(c_size_t), value :: error_size
+         character(kind=c_char), intent(inout) :: error(error_size)
+      end function c_compare
+
+      integer(c_int) function c_is_mirrored(handle) bind(c, name="cocalf_is_mirrored_in_z")
+         import :: c_ptr, c_int
+         implicit none(type, external)
+         type(c_ptr), value :: handle
+      end function c_is_mirrored
 
       type(c_ptr) function c_eos_name(handle) bind(c, name="cocalf_eos_name")
          import :: c_ptr
@@ -163,6 +188,31 @@ contains
       if (size(pressure) /= size(density) .or. size(specific_internal_energy) /= size(density)) return
       status = c_eos(data%handle, size(density, kind=c_size_t), density, pressure, specific_internal_energy)
    end function cocalf_eos
+
+   recursive integer function cocalf_eos_probes(data, density, electron_fraction) result(status)
+      type(cocalf_data), intent(in) :: data
+      real(c_double), intent(out) :: density(cocalf_n_probes), electron_fraction(cocalf_n_probes)
+      status = c_probes(data%handle, density, electron_fraction)
+   end function cocalf_eos_probes
+
+   !> Of the code's cold matter at the probes. If the status is not 0, error holds the cause.
+   recursive integer function cocalf_compare_eos(data, pressure, specific_internal_energy, tolerance, error) &
+      result(status)
+      type(cocalf_data), intent(in) :: data
+      real(c_double), intent(in) :: pressure(cocalf_n_probes), specific_internal_energy(cocalf_n_probes), tolerance
+      ! allow(assumed-size-character-intent)
+      character(len=*), intent(out) :: error
+      character(len=len(error) + 1, kind=c_char) :: message
+
+      message = c_null_char
+      status = c_compare(data%handle, pressure, specific_internal_energy, tolerance, message, len(message, c_size_t))
+      error = message(:index(message, c_null_char) - 1)
+   end function cocalf_compare_eos
+
+   recursive logical function cocalf_is_mirrored_in_z(data)
+      type(cocalf_data), intent(in) :: data
+      cocalf_is_mirrored_in_z = c_is_mirrored(data%handle) /= 0
+   end function cocalf_is_mirrored_in_z
 
    recursive function cocalf_eos_name(data) result(name)
       type(cocalf_data), intent(in) :: data

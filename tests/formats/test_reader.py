@@ -151,6 +151,27 @@ def test_fortran_gets_them_too_from_a_file_without_an_electron_fraction(workspac
     assert_imported(np.fromfile("out").reshape(28, -1), as_imported(solution, points, 2e-4)[0])
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("line", "mirrored"), [(LINES[0], "F"), ("--eos sly", "T")])
+def test_fortran_can_check_its_matter_and_the_mirror(workspace, line, mirrored):
+    solved(line, resolution="low").export("data", format="reader")
+    (workspace / "main.f90").write_text("""
+        use cocalf_reader
+        type(cocalf_data) :: data
+        character(len=300) :: error
+        real(8), dimension(cocalf_n_probes) :: density, fraction, pressure, energy
+        data = cocalf_open("data", error)
+        if (cocalf_eos_probes(data, density, fraction) /= 0) error stop
+        if (cocalf_eos(data, density, pressure, energy) /= 0) error stop
+        print *, cocalf_is_mirrored_in_z(data), cocalf_compare_eos(data, pressure, energy, 1d-6, error), len_trim(error)
+        print *, cocalf_compare_eos(data, 1.01*pressure, energy, 1d-3, error)
+        print *, error
+        end
+    """)
+    execute(FC, "main.f90", *flags(), "-o", "main")
+    assert " ".join(execute("./main").split()).startswith(f"{mirrored} 0 0 4 The code's equation of state is not")
+
+
 def test_the_library_needs_no_other_runtime(installed):
     libraries = execute(*(["otool", "-L"] if sys.platform == "darwin" else ["ldd"]), installed)
     assert not any(name in libraries for name in ("python", "hdf5", "gomp", "gfortran", "mvec"))

@@ -19,7 +19,7 @@ import click
 from speed import earlier
 from speed.errors import Point, draw
 from speed.files import show_samples, show_tables
-from speed.processes import INSIDE, RUNS, Runner, Timing, install, source_of, table
+from speed.processes import INSIDE, RUNS, Runner, Timing, install, per_binary, source_of, table
 from speed.reading import show_reader
 from speed.sweeps import show_sweeps
 
@@ -73,7 +73,7 @@ PYTHON = "Python and numpy"
 def show_solves(timings: dict[str, Timing], unit: float) -> None:
     rows = []
     for name, (results, solve, process, megabytes) in timings.items():
-        iterations = statistics.mean(one["iterations"] for one in results.get("binaries", [None, results])[1:])
+        iterations = per_binary(results, "iterations")
         rows.append(
             (name, f"{iterations:.0f}", f"{solve:.3g}", f"{solve / unit:.3g}", f"{process:.2f}", f"{megabytes:.0f}")
         )

@@ -13,7 +13,7 @@ init_bin and one coal run; compilation and the search for the isolated stars
 are left out. The exit status is 1 if the iteration did not converge.
 
 LORENE's search for the rotation axis diverges easily when the stars differ.
-Unequal binaries therefore start as twins and reach their rest masses later and
+Unequal binaries therefore start with equal stars, and reach their rest masses later and
 more slowly. Even so, coal aborts for compact stars at mass ratios below about 0.9.
 """
 

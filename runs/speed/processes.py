@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shlex
 import statistics
 import subprocess
@@ -34,9 +33,9 @@ class Timing(NamedTuple):
     megabytes: float
 
 
-def megabytes(usage: resource.struct_rusage) -> float:
+def megabytes(ru_maxrss: float) -> float:
     """The largest resident size, which macOS counts in bytes and Linux in kilobytes."""
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def source_of(other: str) -> str:
@@ -67,7 +66,7 @@ class Runner:
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"This failed: {shlex.join(map(str, arguments))}")
-        return Run(output, time.perf_counter() - begun, megabytes(usage))
+        return Run(output, time.perf_counter() - begun, megabytes(usage.ru_maxrss))
 
     def cocalf(self, line: str) -> Run:
         return self.run("-m", "cocalf", *shlex.split(line))
@@ -80,7 +79,7 @@ class Runner:
         return {
             name: Timing(
                 runs[0].results,
-                statistics.median(_seconds(run.results) for run in runs),
+                statistics.median(per_binary(run.results, "seconds") for run in runs),
                 statistics.median(run.seconds for run in runs),
                 max(run.megabytes for run in runs),
             )
@@ -88,9 +87,10 @@ class Runner:
         }
 
 
-def _seconds(results: Any) -> float:
-    """Of a binary, or of the mean further point of a sequence."""
-    return statistics.mean(one["seconds"] for one in results.get("binaries", [None, results])[1:])
+def per_binary(results: Any, key: str) -> float:
+    """Of a binary, or the mean over a sequence without its first, cold point."""
+    binaries = results["binaries"][1:] if "binaries" in results else [results]
+    return statistics.mean(float(one[key]) for one in binaries)
 
 
 def table(*rows: tuple[object, ...]) -> None:

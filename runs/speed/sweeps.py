@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .processes import table
+from .processes import megabytes, table
 
 PLAN = """
 [fixed]
@@ -64,7 +64,7 @@ def sweep(python: Path, name: str, count: int, *arguments: str) -> Run:
         user, system, peak = map(float, result.stderr.split()[-3:])
         with Path(folder, "out", "results.csv").open() as file:
             rows = list(csv.DictReader(file))
-    return Run(name, seconds, user + system, peak / 2**10, rows)
+    return Run(name, seconds, user + system, megabytes(peak), rows)
 
 
 def differing_cells(first: Run, second: Run) -> int:

@@ -19,10 +19,11 @@ from numpy.polynomial import Polynomial
 
 from .._base.arrays import Array
 from .._base.errors import InputError
+from .._base.kernels import kernels
 from .._base.naming import option
 from .._base.roots import find_root
 from .._spacetime.results import BodyResults, StarResults
-from .post_newtonian import Term
+from .post_newtonian import Term, taylor_t4
 
 _LEAST_COMPACT = 0.08  # of a neutron star. Others merge when they touch
 _WIDEST = 16  # in ln Omega from the merger
@@ -64,20 +65,8 @@ def members_of(bodies: Sequence[BodyResults]) -> list[Member] | None:
 
 @cache
 def _quadrature() -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(32)
+    nodes, weights = kernels.gauss_nodes(32)
     return (1 + nodes) / 2, weights / 2
-
-
-def _of_point_masses(eta: float) -> Array:
-    """The coefficients of the powers of sqrt(x), without the logarithm in a_6."""
-    pi, terms = math.pi, np.zeros(8)
-    terms[:4] = 1, 0, -743 / 336 - 11 / 4 * eta, 4 * pi
-    terms[4] = 34103 / 18144 + 13661 / 2016 * eta + 59 / 18 * eta**2
-    terms[5] = -(4159 / 672 + 189 / 8 * eta) * pi
-    terms[6] = 16447322263 / 139708800 + 16 / 3 * pi**2 - 1712 / 105 * np.euler_gamma
-    terms[6] += (451 / 48 * pi**2 - 56198689 / 217728) * eta + 541 / 896 * eta**2 - 5605 / 2592 * eta**3
-    terms[7] = (-4415 / 4032 + 358675 / 6048 * eta + 91495 / 1512 * eta**2) * pi
-    return terms
 
 
 class Inspiral:
@@ -85,7 +74,7 @@ class Inspiral:
         self.members, self.mass = members, sum(member.mass for member in members)
         self.shares = [member.mass / self.mass for member in members]
         self.eta = math.prod(self.shares)
-        self._terms = _of_point_masses(self.eta) + self._of_spins()
+        self._terms = taylor_t4(self.eta) + self._of_spins()
         self.lambda_tilde = (
             16
             / 13

@@ -6,18 +6,17 @@ Each comes down to binaries with a plain separation or frequency, and perhaps an
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from .._base.errors import MassShedding, NoEquilibrium, NotConverged
 from .._base.roots import NoRoot, find_root
 from .._request.binary import Binary, distance_of, stars_of
-from .._request.options import DISTANCES, TO_MERGER
+from .._request.options import TO_MERGER
 from .._spacetime.results import Measurements, only_stars
 from .first_guess import FirstGuess, describe_length, target_omega
 from .iterate import HistoryRow
 from .measure import measure, sample_of
 from .merger import Inspiral, members_of
-from .own_masses import guess_from
+from .own_masses import guess_from, moved
 from .run import origins_of
 from .start import Start
 from .step import Converged
@@ -29,20 +28,18 @@ _GRID_JUMP = 3e-3  # of the shedding, where a change of the separation changes t
 _NO_TIDE = 30  # in Roche separations
 
 
-def _at(binary: Binary, **changes: Any) -> Binary:
-    cleared: dict[str, Any] = dict.fromkeys(DISTANCES)
-    return replace(binary, **cleared | changes)
-
-
 class OrbitSearch:
     """Each binary starts from the last. The result has the iterations of all."""
 
     def __init__(self, solve: Callable[[Binary, Start], Converged], start: Start) -> None:
         self._solve, self._start, self._history = solve, start, list[HistoryRow]()
+        self._last: Converged | None = None
 
     def _plain(self, binary: Binary) -> Converged:
-        result = self._solve(binary, self._start)
-        self._start, self._history = Start(origins_of(result)), self._history + result.history
+        if self._last:
+            self._start, self._last = Start(origins_of(self._last)), None
+        self._last = result = self._solve(binary, self._start)
+        self._history = self._history + result.history
         return result._replace(history=self._history)
 
     @staticmethod
@@ -83,13 +80,13 @@ class OrbitSearch:
             "impose_omega": omega * math.sqrt(1 - eccentricity),
             "radial_velocity": 0.0 if eccentricity else infall,
         }
-        return self._plain(_at(circular, separation=separation, **orbit))
+        return self._plain(moved(circular, separation=separation, **orbit))
 
     def _before_merger(self, binary: Binary, name: str, value: float) -> Converged:
         """The masses and spins that the inspiral needs are known exactly only once the binary is."""
         omega = FirstGuess(binary).inspiral.omega_with(name, value)
         for _ in range(_MOST_PASSES):
-            result = self._with_eccentricity(_at(binary, omega=omega))
+            result = self._with_eccentricity(moved(binary, omega=omega))
             if not (members := members_of(self._measured(result).stars)):
                 raise NoEquilibrium("A star has no mass, and so the binary no time to merger. Give a frequency.")
             used, omega = omega, Inspiral(members).omega_with(name, value)
@@ -107,7 +104,7 @@ class OrbitSearch:
             if separation > _NO_TIDE * guess.roche_separation:
                 raise MassShedding(f"Its spin alone takes a star's shedding below {wanted:g}. Choose a lower one.")
             try:
-                result = self._with_eccentricity(_at(binary, separation=separation))
+                result = self._with_eccentricity(moved(binary, separation=separation))
             except (MassShedding, NotConverged):
                 beyond, tide = tide, (safe + tide) / 2 if safe else tide / 8
                 continue
@@ -119,13 +116,16 @@ class OrbitSearch:
                 break
             known.append((tide, found**2))
             (first, at_first), (last, at_last) = known[-2:]
-            tide = last + (wanted**2 - at_last) * (last - first) / (at_last - at_first)
+            tide = last + (wanted**2 - at_last) * (last - first) / (at_last - at_first) if at_last != at_first else safe
             if not safe < tide < beyond:
                 tide = (safe + min(beyond, 3 * safe)) / 2 if safe else beyond / 8
         if best and abs(best[0] - wanted) < _GRID_JUMP:
             return best[1]._replace(history=self._history)
-        nearest = best and f"{best[0]:.3g}, at a separation of {describe_length(binary, best[1].state.separation)}"
-        raise NotConverged(f"No binary with a shedding of {wanted:g} was found. The nearest has {nearest or 'none'}.")
+        message = f"No binary with a shedding of {wanted:g} was found."
+        if best:
+            separation_text = describe_length(binary, best[1].state.separation)
+            message += f" The nearest has {best[0]:.3g}, at a separation of {separation_text}."
+        raise NotConverged(message)
 
     def __call__(self, binary: Binary) -> Converged:
         name, value = distance_of(binary)

@@ -27,6 +27,12 @@ _UNSETTLED = (
 )
 
 
+def moved(binary: Binary, **changes: Any) -> Binary:
+    """The changes hold a distance, which takes the place of the request's own, of whatever kind."""
+    cleared: dict[str, Any] = dict.fromkeys(DISTANCES)
+    return replace(binary, **cleared | changes)
+
+
 def guess_from(binary: Binary, found: Measurements) -> FirstGuess:
     """With the bodies of a solved binary: the same, however each was asked for."""
     return FirstGuess(
@@ -34,7 +40,7 @@ def guess_from(binary: Binary, found: Measurements) -> FirstGuess:
     )
 
 
-def _orbit(binary: Binary, found: Measurements) -> dict[str, float]:
+def _orbit(binary: Binary, found: Measurements) -> dict[str, Any]:
     """The numbers that `pn` stands for with these stars, and the separation that a frequency then asks for."""
     guess, separation, orbit = guess_from(binary, found), found.separation, {}
     if binary.impose_omega == PN:
@@ -69,7 +75,7 @@ def with_own_masses(first: Converged, solve: Callable[[Binary, Start], Converged
         used = {"separation": found.separation, "impose_omega": found.omega, "radial_velocity": found.radial_velocity}
         if all(abs(used[name] / value - 1) < 10 * first.problem.iteration.tolerance for name, value in orbit.items()):
             return result._replace(history=history)
-        changes: dict[str, Any] = dict.fromkeys(DISTANCES) | orbit if "separation" in orbit else orbit
-        result = solve(replace(binary, **changes), Start(origins_of(result)))
+        following = moved(binary, **orbit) if "separation" in orbit else replace(binary, **orbit)
+        result = solve(following, Start(origins_of(result)))
         history = history + result.history
     raise NotConverged(_UNSETTLED)

@@ -15,6 +15,18 @@ from .._base.arrays import Array
 Term = tuple[float, float, float]  # n, A_n and B_n
 
 
+def taylor_t4(nu: float) -> Array:
+    """The coefficients a_n of the powers of sqrt(x) in the rate of x, without the logarithm in a_6."""
+    pi, terms = math.pi, np.zeros(8)
+    terms[:4] = 1, 0, -743 / 336 - 11 / 4 * nu, 4 * pi
+    terms[4] = 34103 / 18144 + 13661 / 2016 * nu + 59 / 18 * nu**2
+    terms[5] = -(4159 / 672 + 189 / 8 * nu) * pi
+    terms[6] = 16447322263 / 139708800 + 16 / 3 * pi**2 - 1712 / 105 * np.euler_gamma
+    terms[6] += (451 / 48 * pi**2 - 56198689 / 217728) * nu + 541 / 896 * nu**2 - 5605 / 2592 * nu**3
+    terms[7] = (-4415 / 4032 + 358675 / 6048 * nu + 91495 / 1512 * nu**2) * pi
+    return terms
+
+
 def _terms(nu: float, corotating: bool) -> Sequence[Term]:
     """For the symmetric mass ratio nu."""
     pi2 = math.pi**2
@@ -81,25 +93,10 @@ class Pair(NamedTuple):
     def radial_velocity(self, separation: float, omega: float | None = None) -> float:
         """d(separation)/dt, from the third-order rate of x (Taylor T4) with its spin-orbit term; at any given Omega."""
         (first, second), (one, two) = self.masses, self.spins
-        mass, omega, pi = first + second, omega or self.omega(separation), math.pi
+        mass, omega = first + second, omega or self.omega(separation)
         nu, x = first * second / mass**2, (mass * omega) ** (2 / 3)
         spin_orbit = ((113 + 75 * second / first) * one[2] + (113 + 75 * first / second) * two[2]) / (12 * mass**2)
-        third = (
-            16447322263 / 139708800
-            + 16 / 3 * pi**2
-            - 856 / 105 * (2 * np.euler_gamma + math.log(16 * x))
-            + (451 / 48 * pi**2 - 56198689 / 217728) * nu
-            + 541 / 896 * nu**2
-            - 5605 / 2592 * nu**3
-        )
-        series = (
-            1
-            - (743 / 336 + 11 / 4 * nu) * x
-            + (4 * pi - spin_orbit) * x**1.5
-            + (34103 / 18144 + 13661 / 2016 * nu + 59 / 18 * nu**2) * x**2
-            - (4159 / 672 + 189 / 8 * nu) * pi * x**2.5
-            + third * x**3
-        )
+        series = taylor_t4(nu)[:7] @ x ** (np.arange(7) / 2) - spin_orbit * x**1.5 - 856 / 105 * math.log(16 * x) * x**3
         chirp = 96 / 5 * nu * x**4 * series * omega / mass  # dOmega/dt
         slope = (self.omega(separation * 1.0001) - self.omega(separation * 0.9999)) / (2e-4 * separation)
         return float(chirp / (slope * (omega / self.omega(separation))))

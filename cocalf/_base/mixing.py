@@ -41,6 +41,9 @@ class _Differences:
         matrix = overlaps / np.outer(lengths, lengths) + damping * np.eye(len(lengths))
         return np.linalg.solve(matrix, fitted @ residual[ignored:] / lengths) / lengths
 
+    def combined(self, weights: Array) -> Array:
+        return (weights.astype(np.float32) @ self.results[: self.count]).astype(float)
+
     def fits(self, other: "_Differences") -> bool:
         return self.count > 0 and (self.shapes, self.residuals.shape) == (other.shapes, other.residuals.shape)
 
@@ -60,16 +63,24 @@ class Anderson:
     def forget(self) -> None:
         self.own, self._earlier, self._last = None, [], None
 
+    def interrupt(self) -> None:
+        """The map changes a little. What was learnt still serves, but a difference across the change would not."""
+        self._last = None
+
     def __call__(self, result: Parts, residual: Array, ignored: int = 0) -> Array:
         """The first entries of the residual may be left out of the fit. They are remembered all the same."""
         last, self._last = self._last, (result.vector, residual)
-        if not (last and self.own):
+        if not self.own:
             self.own = _Differences(self.depth, result, residual)
             self._earlier = [run for run in self._earlier if run.fits(self.own)]
             return self._borrow(self.own, result.with_vector(result.vector.copy()), residual)
-        place = self.own.add_residual(residual - last[1])
-        weights = self.own.weights(residual, 1e-13, ignored)
-        mixed: Array = kernels.mix(result.vector, last[0], place, weights, self.own.results)
+        if last:
+            place = self.own.add_residual(residual - last[1])
+            weights = self.own.weights(residual, 1e-13, ignored)
+            mixed: Array = kernels.mix(result.vector, last[0], place, weights, self.own.results)
+        else:
+            weights = self.own.weights(residual, 1e-13, ignored)
+            mixed = result.vector - self.own.combined(weights)
         if not self._earlier:
             return mixed
         return self._borrow(
@@ -80,7 +91,7 @@ class Anderson:
         for run in self._earlier:
             weights = run.weights(residual, 1e-6)
             residual = residual - weights @ run.residuals[: run.count]
-            step = mixed.with_vector((weights.astype(np.float32) @ run.results[: run.count]).astype(float))
+            step = mixed.with_vector(run.combined(weights))
             growth = np.divide(own.sizes, run.sizes, out=np.ones_like(own.sizes), where=run.sizes > 0)
             for part, change, factor in zip(mixed.parts.values(), step.parts.values(), growth, strict=True):
                 part -= factor * change

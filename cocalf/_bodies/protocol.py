@@ -11,7 +11,7 @@ From the second on, vectors are on the axes of the body's patch, and the separat
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
-from .._base.arrays import Array
+from .._base.arrays import Array, Mask
 from .._base.parts import Shapes
 from .._request.bodies import BlackHole, Star
 from .._request.settings import Iteration
@@ -23,6 +23,7 @@ from .._spectral.patch import Patch, Potentials, Series
 from .place import Place
 
 OwnState = dict[str, Array]  # a body's part of the state, by the names in its `shapes`; the arrays are views
+SLOW_DEGREES = 8  # higher degrees l of a source follow these within a step or two
 
 
 class Layout(NamedTuple):
@@ -179,7 +180,13 @@ class Body(Protocol):
         """Answer psi - 1, alpha psi - 1 and beta at its nodes, and advance its state in place."""
 
     def changes(self, old: OwnState, new: OwnState, potentials: Array) -> list[Array]:
-        """Its parts of the residual, given the change of the potentials' modes in its patch."""
+        """Its parts of the residual, given the change of the potentials round it.
+
+        That is [interval, potential, mode, node], with the modes of the slow degrees.
+        """
+
+    def entries_up_to(self, m_max: int) -> dict[str, Mask]:
+        """For each part of its state that has orders m, the entries that a grid with fewer orders has too."""
 
 
 class BodyGuess(Protocol):

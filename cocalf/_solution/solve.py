@@ -18,7 +18,7 @@ from .solution import Solution, require_solution, solution_of, spacetime_of
 def solve(binary: Binary, settings: Settings | None = None, *, start: Solution | None = None) -> Solution:
     """Find the quasi-equilibrium of a binary.
 
-    The iteration starts from two isolated stars, or from `start`, the solution of a similar binary at any resolution.
+    The iteration starts from the two bodies alone, or from `start`, the solution of a similar binary at any resolution.
     Raises `AboveMaximumMass` or `MassShedding` for stars that are too heavy or too close, and `NotConverged` if the
     iteration fails.
     """

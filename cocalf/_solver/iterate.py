@@ -20,6 +20,7 @@ _SETTLED = 1e-3  # that from which a slow run deserves full patience; before, it
 _DIVERGED, _WILD = 30, 0.3  # a residual so many times the best, and this large, is not coming back
 _OPEN_STEPS, _OPEN_RESIDUAL = 10, 1e-4  # so many iterations with an open surface, down to this residual, settle that
 _ROUND_OFF = 1e-9  # a residual that stalls below this does so from any start
+_ROUGH = 3e-4  # the residual at which rough steps end, somewhat below the change that the first full one makes
 TARGETS = 5e-7  # a target is met this well at any tolerance
 
 S = TypeVar("S", bound=Parts)
@@ -65,6 +66,13 @@ class Stepper(Protocol[S, D]):
         """A way to learn how the surfaces fail to close, which keeps no more of `found` in memory than that takes."""
 
 
+class RoughStepper(Stepper[S, D], Protocol):
+    """A cheaper map near another, for the first iterations. Its residual and slow parts are laid out as that one's."""
+
+    def refined(self, state: S) -> S:
+        """As a state of the other map."""
+
+
 class HistoryRow(NamedTuple):
     residual: float
     omega: float
@@ -93,7 +101,7 @@ class _Run(Generic[S, D]):
         self.stepper, self.iteration, self.history = stepper, iteration, history
         self.mixer = memory.next_mixer(round(DEPTH * slowness)) if iteration.mixing == "anderson" else None
         self.damped_start, self.caution = damped_start, _DAMPED_STEP if damped_start else 1.0
-        self.unshaped, self.slowness = True, slowness
+        self.unshaped, self.slowness, self.most_steps = True, slowness, iteration.max_iterations
         self.opening: Callable[[], Opening] = Opening  # of the last step
 
     @property
@@ -103,10 +111,25 @@ class _Run(Generic[S, D]):
         steps = _PATIENCE if self.mixer else 10 * _PATIENCE / slowest
         return steps * self.slowness * (4 if self.damped_start else 1)
 
+    def from_rough(self, rough: RoughStepper[S, D], state: S) -> S:
+        """From a state of the rough map to one of the run's own. The mixer keeps what it learns on the way."""
+        own, self.stepper = self.stepper, rough
+        for _ in range(_PATIENCE):
+            outcome, residual = self._try_step(state)
+            self.most_steps -= 1
+            if outcome is None or self.mixer is None:
+                break
+            state = self._mix(state, outcome, residual)
+            if residual < _ROUGH:
+                self.stepper = own
+                self.mixer.interrupt()
+                return rough.refined(state)
+        raise Failure(self.history, final=False)
+
     def until_converged(self, state: S) -> tuple[S, D]:
         best, best_state, restarts = math.inf, state, 0
         halved, halved_at, open_steps, was_held = math.inf, 0, 0, False
-        for count in range(self.iteration.max_iterations):
+        for count in range(self.most_steps):
             outcome, residual = self._try_step(state)
             if outcome and was_held and not outcome.held:  # the residual has gained entries
                 best = halved = math.inf
@@ -177,11 +200,14 @@ def iterate(
     damped_start: bool = False,
     memory: Memory | None = None,
     slowness: float = 1.0,
+    rough: RoughStepper[S, D] | None = None,
 ) -> tuple[S, D]:
     """The converged state and what was found in it, or a `Failure`. The iterations are added to the history.
 
     A run with a damped start takes small steps, and mixes them only once the stars have about their shape. One with
-    more slow modes to learn mixes more steps, and gets more of them, by the factor `slowness`.
+    more slow modes to learn mixes more steps, and gets more of them, by the factor `slowness`. If it starts with
+    `rough` steps, the state is one of theirs.
     """
+    run = _Run(stepper, iteration, history, damped_start, memory or Memory(), slowness)
     with np.errstate(all="ignore"):  # a diverging iteration overflows, and its residual says so
-        return _Run(stepper, iteration, history, damped_start, memory or Memory(), slowness).until_converged(state)
+        return run.until_converged(run.from_rough(rough, state) if rough else state)

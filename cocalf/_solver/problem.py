@@ -1,12 +1,14 @@
 """A request, laid out for the solver."""
 
+import copy
+
 from .._base.parts import Shapes
 from .._bodies.protocol import Layout, Motion
 from .._request.binary import Binary, fastest_hole
 from .._request.settings import Iteration
 from .._spectral.angles import MIRROR_Y
 from .._spectral.gravity import Gravity
-from .._spectral.grid import Resolution, choose_grid
+from .._spectral.grid import Grid, Resolution, choose_grid
 from .first_guess import FirstGuess
 from .state import State, state_shapes
 
@@ -23,12 +25,21 @@ class Problem:
         guesses = [first] if layout.share_patch and first.is_identical(second) else [first, second]
         mirrors = layout.mirrors & first.mirrors & second.mirrors & ~(MIRROR_Y if binary.radial_velocity else 0)
         shapes = [guess.shape(layout) for guess in guesses]
-        self.grid = choose_grid(resolution, shapes, mirrors, first.place.mass + second.place.mass)
-        self.gravity = Gravity(self.grid)
+        self._guesses = guesses
+        self.lay_on(choose_grid(resolution, shapes, mirrors, first.place.mass + second.place.mass))
+
+    def lay_on(self, grid: Grid) -> None:
+        self.grid, self.gravity = grid, Gravity(grid)
         self.bodies = [
-            guess.on_grid(grid, patch, layout, iteration)
-            for guess, grid, patch in zip(guesses, self.grid.bodies, self.gravity.patches, strict=True)
+            guess.on_grid(own, patch, self.layout, self.iteration)
+            for guess, own, patch in zip(self._guesses, grid.bodies, self.gravity.patches, strict=True)
         ]
+
+    def roughened(self) -> "Problem":
+        """The same with fewer harmonics."""
+        rough = copy.copy(self)
+        rough.lay_on(self.grid.roughened())
+        return rough
 
     @property
     def shapes(self) -> Shapes:

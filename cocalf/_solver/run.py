@@ -8,6 +8,7 @@ from .._base.mixing import Memory
 from .._request.binary import any_hole
 from .iterate import HistoryRow, iterate
 from .problem import Problem
+from .rough import RoughStep
 from .start import Origin, first_state
 from .step import Converged, SpectralStep
 
@@ -30,6 +31,16 @@ def run_once(
     state, fields = iterate(
         step, state, problem.iteration, history, damped_start=damped_start, memory=memory, slowness=slowness
     )
+    return Converged(problem, state, fields, history)
+
+
+def run_from_rough(problem: Problem, history: list[HistoryRow], memory: Memory) -> Converged:
+    """From two lone stars, with the first iterations on fewer harmonics."""
+    step = SpectralStep(problem)
+    rough = RoughStep(step)
+    with np.errstate(all="ignore"):
+        state = first_state(rough.problem, ())
+    state, fields = iterate(step, state, problem.iteration, history, memory=memory, rough=rough)
     return Converged(problem, state, fields, history)
 
 

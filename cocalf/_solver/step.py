@@ -6,20 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base.arrays import NODES, Array
 from .._base.parts import Parts
-from .._bodies.protocol import BodyStep, Motion, OwnPatch
+from .._bodies.protocol import SLOW_DEGREES, BodyStep, Motion, OwnPatch
 from .._request.binary import any_hole
 from .._spectral.gravity import Metric
 from .._spectral.patch import CHI
 from .controls import Controls
 from .iterate import HistoryRow, Opening, Outcome
 from .problem import Problem
+from .slow import slow_entries, watched_modes
 from .state import ORBIT_PARTS, State
 
-# Higher degrees l of a source follow these within a step or two, so they are neither watched nor mixed.
-_SLOW_DEGREES, _SLOW_OUTSIDE = 8, 4  # within a body's excised sphere, and beyond it
-_WATCHED = np.s_[:, :CHI, :, :_SLOW_DEGREES]
+_WATCHED = np.s_[:, :CHI, :, :SLOW_DEGREES]
 _GENTLE_SHARE = 0.1  # of the orbit's step, and of its weight in the mixing
 _HORIZONS_SETTLED = 0.03  # until this residual the orbit is held: a hole's momentum and Komar mass mean nothing yet
 _STARS_SETTLED = 1e-7  # likewise, far apart
@@ -45,6 +44,7 @@ class SpectralStep:
         self.problem, self._controls = problem, Controls(problem)
         self._holds_orbit = any_hole(problem.binary) or problem.layout.stars_first
         self._settled = _STARS_SETTLED if problem.layout.stars_first else _HORIZONS_SETTLED
+        self.slow, self.watched_modes = slow_entries(problem), watched_modes(problem.gravity.angles)
         self.refresh()
 
     def __call__(self, old: State) -> Outcome[State, StepFields]:
@@ -89,12 +89,17 @@ class SpectralStep:
             ignored=of_orbit * self._holds_orbit,
         )
 
+    def _watched_change(self, index: int, old: State, new: State) -> Array:
+        """That of the potentials round a body, as [interval, potential, mode, node]."""
+        patch, grid = self.problem.gravity.patches[index], self.problem.grid.bodies[index]
+        source = new.sources.bodies[index][_WATCHED] - old.sources.bodies[index][_WATCHED]
+        change = patch.volume_integral(source, intervals=grid.inner_intervals).value
+        return change.reshape(len(change), CHI, -1, NODES).take(self.watched_modes, axis=2)
+
     def _changes(self, old: State, new: State) -> list[Array]:
         parts = []
-        for index, (body, patch) in enumerate(zip(self.problem.bodies, self.problem.gravity.patches, strict=True)):
-            source = new.sources.bodies[index][_WATCHED] - old.sources.bodies[index][_WATCHED]
-            change = patch.volume_integral(source, intervals=self.problem.grid.bodies[index].inner_intervals)
-            parts += body.changes(old.of_body[index], new.of_body[index], change.value)
+        for index, body in enumerate(self.problem.bodies):
+            parts += body.changes(old.of_body[index], new.of_body[index], self._watched_change(index, old, new))
         return parts
 
     def relaxed(self, new: State, old: State, caution: float) -> State:
@@ -106,24 +111,8 @@ class SpectralStep:
                 own[name][...] = stepped[name]
         return blended
 
-    def _slow_parts(self, state: State) -> dict[str, Array]:
-        """As views."""
-        # With fewer degrees, the first steps can excite a lasting mode of the highest order m on a horizon.
-        outside = _SLOW_DEGREES if any_hole(self.problem.binary) else _SLOW_OUTSIDE
-        parts = state.parts | {"far_source": state.sources.far[:, :, :, :outside]}
-        for index, (source, grid) in enumerate(zip(state.sources.bodies, self.problem.grid.bodies, strict=True)):
-            parts[f"horizon{index}"] = source[: grid.is_hollow]
-            parts[f"source{index}"] = source[grid.is_hollow : grid.inner_intervals, :, :, :_SLOW_DEGREES]
-            parts[f"outside{index}"] = source[grid.inner_intervals :, :, :, :outside]
-        return parts
-
     def mixed(self, state: State, mixer: Callable[[Parts], Array]) -> State:
-        views = self._slow_parts(state)
-        slow = Parts({name: view.shape for name, view in views.items()}, np.empty(sum(map(np.size, views.values()))))
-        for name, view in views.items():
-            slow.parts[name][...] = view
-        for name, part in slow.with_vector(mixer(slow)).parts.items():
-            views[name][...] = part
+        state.vector[self.slow.places] = mixer(Parts(self.slow.shapes, state.vector.take(self.slow.places)))
         return state
 
     def refresh(self) -> None:

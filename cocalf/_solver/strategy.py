@@ -1,7 +1,8 @@
 """What to try when a run fails, and how to tell a binary that does not exist from one that was not found.
 
-In order: the given start; two isolated bodies; the same in small steps; a larger grid; and then a smoother flow,
-reached through easier binaries. Only a smooth flow can show that a surface is open: a ragged one opens it falsely.
+In order: the given start, or rough first steps; two isolated bodies; the same in small steps; a larger grid; and then
+a smoother flow, reached through easier binaries. Only a smooth flow can show that a surface is open: a ragged one opens
+it falsely.
 """
 
 import contextlib
@@ -18,7 +19,8 @@ from . import verdict
 from .approach import Approach, approach_at_full_spin, approach_to
 from .iterate import Failure, HistoryRow
 from .problem import Problem
-from .run import origins_of, run_once
+from .rough import gains_from_rough_start
+from .run import origins_of, run_from_rough, run_once
 from .start import Origin, Start
 from .step import Converged
 
@@ -40,10 +42,15 @@ class _Search:
         self.nearest: Converged | None = None  # the hardest of the easier binaries that was found
         self.strayed = False  # a run converged on another star
 
-    def from_start(self, origins: Sequence[Origin], memory: Memory) -> Converged | None:
-        """A start may speed the solve up, but must change neither its result nor its verdict."""
+    def shortcut(self, origins: Sequence[Origin], memory: Memory) -> Converged | None:
+        """A start, or rough first steps, may speed the solve up, but must change neither its result nor its verdict."""
         with contextlib.suppress(Failure):
-            result = run_once(self.problem, origins, self.history, memory=memory)
+            if origins:
+                result = run_once(self.problem, origins, self.history, memory=memory)
+            elif gains_from_rough_start(self.problem):
+                result = run_from_rough(self.problem, self.history, memory)
+            else:
+                return None
             if verdict.keeps_branches(result, may_thin=False) and verdict.star_at_cusp(result) is None:
                 return result
         return None
@@ -182,7 +189,7 @@ class _Search:
 
 def converge(binary: Binary, resolution: Resolution, iteration: Iteration, start: Start, layout: Layout) -> Converged:
     search, memory = _Search(binary, resolution, iteration, layout), start.memory or Memory()
-    if start.origins and (result := search.from_start(start.origins, memory)):
+    if result := search.shortcut(start.origins, memory):
         return result
     memory.forget()
     if result := search.run(memory=memory):

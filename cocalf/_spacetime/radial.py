@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 from .._base.arrays import Array
 from .._base.kernels import kernels
 from .._spectral.angles import FIELDS, SOURCES, STRAIN, Angles
-from .._spectral.patch import Potentials, interval, node_radii, with_slopes
+from .._spectral.patch import Potentials, hermite_weights, interval, node_radii, with_slopes
 
 TABULATED = [*range(len(SOURCES)), *range(len(FIELDS) - len(STRAIN), len(FIELDS))]  # all fields but the gradients
 DEGREE = 11  # eight nodes, and a value and a slope at each edge
@@ -19,7 +19,7 @@ _PROBES = np.array([-1, -1 + _STEP, 1 - _STEP, 1, 0, 0, 0, 0])  # the kernels ta
 @cache
 def _hermite() -> tuple[Array, Array]:
     """From the values and slopes at the nodes to the values, and to the slopes, at the probes."""
-    values, slopes = np.stack([interval().hermite(probe) for probe in _PROBES], axis=-1)
+    values, slopes = np.stack([hermite_weights(probe) for probe in _PROBES], axis=-1)
     return values, slopes
 
 

@@ -102,7 +102,10 @@ class Angles:
 
     def values_on_sphere(self, parities: tuple[int, ...], modes: Array) -> Array:
         """[field, ray] from modes [field, k, l]."""
-        return self.synthesize(parities, np.repeat(modes[None, ..., None], NODES, -1))[..., 0].reshape(len(modes), -1)
+        basis = self.basis(parities)
+        polar = self.polar.take(abs(basis.orders), axis=0, mode="clip")  # an order beyond m_max has no function
+        rings = (polar @ modes[..., None])[..., 0]
+        return (basis.synthesis @ rings).reshape(len(modes), -1)
 
     def modes_on_sphere(self, parities: tuple[int, ...], values: Array) -> Array:
         """[field, k, l] from values [field, ray]."""

@@ -44,6 +44,7 @@ _NEAR_HORIZON = 3.7  # in horizon radii: so far the intervals are narrower
 _HOLE_SIZE = 3  # in horizon radii: a star of that radius has about the field of a hole round it
 _STAR_ROOM, _MOST_FOR_STAR = 1.6, 0.75  # a star's excised sphere beside a hole: in its radii, and at most
 _MILD_TIDE, _MILD_FLATTENING = 0.02, 0.2
+_ROUGH_M_MAX, _ROUGH_FAR_L_MAX = 3, 5
 _MORE_DEGREES_AT = (0.21, 0.27)  # values of M/d from which six more degrees l do
 
 
@@ -92,6 +93,12 @@ class Grid:
     bodies: tuple[BodyGrid, ...]
     far_edges: tuple[float, ...]
     outer_m_max: int = field(default=0, compare=False)  # of a solve, for the source away from the bodies
+
+    def roughened(self) -> "Grid":
+        """The same intervals, with few more degrees l than the velocity potential has, and few orders m."""
+        bodies = tuple(replace(body, fluid_l_max=body.degree) for body in self.bodies)
+        l_max = max(body.degree for body in bodies) + 2
+        return Grid(l_max, _ROUGH_M_MAX, _ROUGH_FAR_L_MAX, self.mirrors, bodies, self.far_edges)
 
     def check(self) -> None:
         """Make sure that a grid from a file is one that the kernels can index."""

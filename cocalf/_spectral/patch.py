@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,10 +49,6 @@ class Interval:
         """Weights of the nodes, as [..., node], for the values at x."""
         return x[..., None] ** np.arange(NODES) @ self.monomials
 
-    def hermite(self, x: float) -> Array:
-        """From the values and then the slopes at the nodes to the value and the slope at x, as [2, 16]."""
-        return np.vstack(with_slopes(np.array([x]), 2 * NODES - 1)) @ _hermite_coefficients()
-
     @cached_property
     def derivative(self) -> Array:
         """[from node, to node]"""
@@ -79,6 +75,12 @@ def _chebyshev_derivatives(degree: int) -> Array:
 @cache
 def _hermite_coefficients() -> Array:
     return np.linalg.inv(np.vstack(with_slopes(interval().nodes, 2 * NODES - 1)))
+
+
+@lru_cache(maxsize=8)
+def hermite_weights(x: float) -> Array:
+    """From the values and then the slopes at an interval's nodes to the value and the slope at x, as [2, 16]."""
+    return np.vstack(with_slopes(np.array([x]), 2 * NODES - 1)) @ _hermite_coefficients()
 
 
 def node_radii(edges: Array) -> Array:
@@ -202,15 +204,21 @@ class Patch:
         left, right = self.edges[index : index + 2]
         half = (right - left) / 2
         known = np.concatenate([potentials.value[index], potentials.slope[index] * half], axis=-1)
-        value, slope = (known @ weights for weights in interval().hermite((radius - left) / half - 1))
+        weights = hermite_weights((radius - left) / half - 1)
+        value, slope = np.tensordot(weights, known, (1, -1))
         return Potentials(value, slope / half)
 
-    def fields_on_sphere(self, radius: float, index: int, potentials: Potentials, companion: Series | None) -> Array:
-        """All the fields there, with the companion's, as [field, ray]."""
+    def fields_on_sphere(self, radius: float, index: int, potentials: Potentials) -> Array:
+        """All the fields there, as [field, ray]."""
         modes = (np.repeat(part[None, ..., None], NODES, -1) for part in self.on_sphere(radius, index, potentials))
-        radii, unused = np.full((1, NODES), radius), np.empty((1, *self.shape[1:]))
-        zone = zone_of([0], self.angles)
-        fields = _field_source(zone, radii, Potentials(*modes), companion, unused, (1, len(FIELDS)))
+        fields = kernels.derive_fields(*self.angles.couplings, np.full((1, NODES), radius), *modes)
+        return self.angles.values_on_sphere(FIELDS, fields[0, ..., 0])
+
+    def series_on_sphere(self, radius: float, companion: Series) -> Array:
+        """The companion's part of those."""
+        nothing, radii = np.zeros((1, *self.shape[1:])), np.full((1, NODES), radius)
+        zone, unused = zone_of([0], self.angles), np.empty_like(nothing)
+        fields = _field_source(zone, radii, Potentials(nothing, nothing), companion, unused, (1, len(FIELDS)))
         return fields[..., 0].reshape(len(FIELDS), -1)
 
     def fill_excision(self, edges: Array, companion: Array, source: Array) -> None:

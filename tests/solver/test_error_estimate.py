@@ -36,10 +36,20 @@ BAG = f"--eos {shlex.quote(str(DATA / 'bag_negative_p.txt'))} --eos-columns e:Me
 )
 @pytest.mark.parametrize("resolution", ["low", "medium"])
 def test_it_holds_and_is_not_idle(line, resolution):
-    coarse, fine = solved(line, resolution=resolution).summary(), solved(line, resolution="high").summary()
-    ratios = [abs(coarse[key] - fine[key]) / error for key, error in coarse["error_estimate"].items() if coarse[key]]
-    assert len(ratios) >= 3
-    assert 0.02 < max(ratios) < 3
+    """The estimate has room for the tolerance, of which an iteration may by luck use none. So it is idle only if it
+    stays far above the error when the tolerance is small too."""
+    fine = solved(line, resolution="high").summary()
+
+    def error_over_estimate(**settings):
+        coarse = solved(line, resolution=resolution, **settings).summary()
+        ratios = [
+            abs(coarse[key] - fine[key]) / error for key, error in coarse["error_estimate"].items() if coarse[key]
+        ]
+        assert len(ratios) >= 3
+        return max(ratios)
+
+    assert error_over_estimate() < 3
+    assert error_over_estimate() > 0.02 or error_over_estimate(tolerance=1e-9) > 0.02
 
 
 @pytest.fixture

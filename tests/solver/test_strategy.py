@@ -52,6 +52,7 @@ def test_a_failed_cold_start_is_followed_by_an_approach_from_outside(monkeypatch
         return run_once(problem, origins, history, **more)
 
     expected = solved(line).omega
+    monkeypatch.setattr(strategy, "gains_from_rough_start", lambda problem: False)
     for module in (strategy, approach):
         monkeypatch.setattr(module, "run_once", failing_when_cold)
     assert cocalf.solve(request(line)).omega == pytest.approx(expected, rel=1e-5)

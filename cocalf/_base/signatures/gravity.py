@@ -89,7 +89,7 @@ class GravityRoutines(Protocol):
         kept_fields: int,
         /,
     ) -> Array:
-        """Set source on the intervals, but for chi's, given the companion's series[2, 16, k, l]. Gives the kept nodes."""
+        """Set source on the intervals, but for chi's, with the companion's series[2, 16, k, l]. Gives kept nodes."""
 
     def own_multipoles(
         self,

@@ -74,7 +74,7 @@ def _schwarzschild_source() -> Array:
     patch.complete_source(source)
     horizon, on_horizon = Horizon(patch), 2 / STILL_RADIUS
     wanted = math.sqrt(on_horizon), math.sqrt(on_horizon) * _C / 4, _C / (4 * on_horizon) * patch.angles.direction
-    at = horizon.fields(1.0, patch.volume_integral(source), None)
+    at = horizon.fields(1.0, patch.volume_integral(source))
     missing = np.vstack([wanted[0] - at.psi, wanted[1] - at.lapse_psi, wanted[2] - at.shift])
     source[0, :CHI] = horizon.source_of(patch.angles.modes_on_sphere(SOURCES, missing), 1.0)
     patch.complete_source(source)
@@ -86,9 +86,9 @@ def _step(old: Parts, chi: float, speed: float) -> tuple[Parts, Array, HorizonFi
     patch, new, (source, rate) = lone_patch(), Parts(old.shapes), old.parts.values()
     horizon, potentials = Horizon(patch), patch.volume_integral(source)
     turning = np.cross([rate[0], 0, 0], patch.angles.direction, axis=0) + np.array([[speed], [0], [0]])
-    change = horizon.step(horizon.fields(1.0, potentials, None), turning)
+    change = horizon.step(horizon.fields(1.0, potentials), turning)
     horizon.add(added := horizon.source_of(change, 1.0), potentials)
-    at = horizon.fields(1.0, potentials, None)
+    at = horizon.fields(1.0, potentials)
     patch.field_source(potentials, None, new.parts["source"])
     new.parts["source"][0, :CHI] = source[0, :CHI] + added
     patch.complete_source(new.parts["source"])

@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
-from ..._base.arrays import Array
+from ..._base.arrays import Array, Mask
 from ..._base.parts import Shapes
 from ..._spacetime.parts import BodyRecord, HoleRecord
 from ..._spectral.angles import ROTATION, survives
 from ..._spectral.grid import BodyGrid, Grid
 from ..._spectral.patch import CHI, Patch
-from ..protocol import BodyGuess, Motion, OwnPatch, OwnState
+from ..protocol import SLOW_DEGREES, BodyGuess, Motion, OwnPatch, OwnState
 from .horizon import Horizon, HorizonFields
 from .model import PlacedHole
 from .seed import seed_source
@@ -52,12 +52,16 @@ class HoleBody:
     def admit(self, own: OwnState) -> None:
         """Any state is one that a step could give."""
 
+    def entries_up_to(self, m_max: int) -> dict[str, Mask]:
+        return {}
+
     def refresh(self) -> None:
         """It keeps nothing from one iteration to the next."""
 
     def constrain(self, patch: OwnPatch, motion: Motion, own: OwnState) -> None:
         """One step toward the conditions on the horizon, which the field's source then already sees."""
-        horizon, radius, companion = self._horizon, float(own["radius"][0]), patch.companion()
+        horizon, radius = self._horizon, float(own["radius"][0])
+        companion = horizon.patch.series_on_sphere(radius, patch.companion())
         if self.hole.model.corotating:
             own["spin_rate"][...] = 0, 0, motion.omega
         points = radius * horizon.angles.direction
@@ -82,8 +86,8 @@ class HoleBody:
         Beside a fast spin some of these would grow, unless the mixing saw them.
         """
         scales = np.array([1, 1, *[self.place.pace] * 3])
-        near = potentials[1 : 1 + _WATCHED] / scales[:, None, None, None]
-        higher = self._last_change[..., potentials.shape[-2] :]
+        near = potentials[1 : 1 + _WATCHED] / scales[:, None, None]
+        higher = self._last_change[..., SLOW_DEGREES:]
         return [
             near.ravel() / math.sqrt(4 * math.pi * len(near) * near.shape[-1]),
             higher.ravel() / math.sqrt(4 * math.pi),

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._spectral.angles import ROTATION, SOURCES, VELOCITY, Angles, survives
-from ..._spectral.patch import CHI, VECTOR, Patch, Potentials, Series
+from ..._spectral.patch import CHI, VECTOR, Patch, Potentials
 
 INSIDE = 0.94  # the first edge, over the expected radius of the horizon
 _PSI_ANSWER = 1.5  # the first condition falls by l plus this for each unit of q: 1/2, and about 1 from its psi^4
@@ -75,10 +75,11 @@ class Horizon:
         self.patch, self.angles, self._l = patch, patch.angles, np.arange(patch.angles.l_max + 1)
         self._weights = patch.multipole_weights(1)[0]
 
-    def fields(self, radius: float, potentials: Potentials, companion: Series | None) -> HorizonFields:
+    def fields(self, radius: float, potentials: Potentials, of_companion: Array | float = 0.0) -> HorizonFields:
+        """The companion's fields on this sphere are added to the patch's own."""
         if not 0.97 * self.patch.edges[1] < radius < self.patch.edges[2]:
             raise LostHorizon
-        f, n = self.patch.fields_on_sphere(radius, 1, potentials, companion), self.angles.direction
+        f, n = self.patch.fields_on_sphere(radius, 1, potentials) + of_companion, self.angles.direction
         if not f[:VECTOR].min() > -1:
             raise LostHorizon
         xx, xy, xz, yy, yz = f[11:]

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ..._base.arrays import Array
+from ..._base.arrays import Array, Mask
 from ..._base.parts import Shapes
 from ..._request.settings import Iteration
 from ..._spacetime.parts import BodyRecord, StarRecord
@@ -97,6 +97,9 @@ class StarBody:
         if self.fluid.flow:
             own["potential"][...] = self.fluid.flow.admissible(own["potential"])
 
+    def entries_up_to(self, m_max: int) -> dict[str, Mask]:
+        return {"potential": abs(self.fluid.flow.terms[:, 2]) <= m_max} if self.fluid.flow else {}
+
     def refresh(self) -> None:
         """Take the least-squares matrix of the velocity potential from the next iteration's matter."""
         self._steering = None
@@ -136,7 +139,7 @@ class StarBody:
         inside = interior.radii[:, 0] < interior.grid.radius
         shells = interior.volume.reshape(interior.shape).sum(axis=1)[inside]
         scales = self.place.mass * np.array([1, 1, *[self.place.pace] * 3])
-        return np.sqrt(shells / (4 * np.pi * shells.sum()))[:, None, None, None] / scales[:, None, None, None]
+        return np.sqrt(shells / (4 * np.pi * shells.sum()))[:, None, None] / scales[:, None, None]
 
     def changes(self, old: OwnState, new: OwnState, potentials: Array) -> list[Array]:
         """Of the potentials in the star, and of grad Phi. A pointwise ratio would stall where the shift vanishes."""

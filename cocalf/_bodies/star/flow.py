@@ -1,7 +1,7 @@
 """The velocity potential Phi of one star, found by weighted least squares over the star's volume."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def _harmonic_span(degree: int, m_max: int, mirrors: int, l_max: int) -> Array:
     return np.array(rows)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _gradients_on_rays(degree: int, angles: Angles) -> Array:
     """Two stars often share them."""
     return term_gradients(flow_terms(degree, angles.m_max, angles.mirrors), angles.direction)
@@ -45,10 +45,14 @@ class Flow:
         scaled_radii = interior.radii / interior.grid.radius
         self.degrees = term_degrees(self.terms)
         self._tables = scaled_radii, self.degrees, _gradients_on_rays(interior.grid.degree, interior.angles)
-        # Powers are far from orthogonal. On a model star, the coefficients times norm are orthonormal.
-        model = interior.volume.reshape(interior.shape) * np.maximum(1 - scaled_radii**2, 0)[:, None]
+
+    @cached_property
+    def norm(self) -> Array:
+        """Powers are far from orthogonal. On a model star, the coefficients times this are orthonormal."""
+        scaled_radii = self._tables[0]
+        model = self._measure(1.0) * np.maximum(1 - scaled_radii**2, 0)[:, None]
         overlaps = kernels.gradient_overlaps(*self._tables, model / model.sum())
-        self.norm = np.asarray(np.linalg.cholesky(overlaps).T, float)
+        return np.asarray(np.linalg.cholesky(overlaps).T, float)
 
     def values(self, coefficients: Array, points: Array) -> Array:
         """Phi at points [3, ...]."""
@@ -72,7 +76,7 @@ class Flow:
         span = self.norm @ self._span.T
         return self._span.T @ np.linalg.lstsq(span, self.norm @ coefficients)[0]
 
-    def _measure(self, weight: Array) -> Array:
+    def _measure(self, weight: Array | float) -> Array:
         return (weight * self.interior.volume).reshape(self.interior.shape)
 
     def _normal_matrix(self, weight: Array) -> Array:

@@ -13,7 +13,7 @@ from .._spectral.patch import CHI, VECTOR
 from .shells.series import at_ends, with_ends
 
 # For the two scalars, which the constraints differentiate twice, for the shift, and for the shear.
-_SHARES = (np.s_[:VECTOR], 1e-8), (np.s_[VECTOR:CHI], 1e-7), (np.s_[CHI:], 1e-7)
+_SHARES = (np.s_[:VECTOR], 1e-9), (np.s_[VECTOR:CHI], 1e-7), (np.s_[CHI:], 1e-7)
 _AT_L_MAX = 21  # that of medium resolution, whose own error is over a hundred times those shares
 
 

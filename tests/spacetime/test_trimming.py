@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import G2, awkward_points, solved
+from helpers import G2, awkward_points, changed, solved
 
 from cocalf._solution.solution import spacetime_of
+from cocalf._spacetime import trimming
 from cocalf._spacetime.fields import name_fields
 from cocalf._spacetime.sections import sections_of
 from cocalf._spacetime.shells.fit import shells_of
@@ -24,8 +25,8 @@ def test_the_trimmed_fields_are_the_whole_ones(line):
     whole, trimmed = name_fields(tables.evaluate(points), np.zeros), solution.evaluate(points)
     assert np.count_nonzero(spacetime.tables.reals) < 0.7 * np.count_nonzero(tables.reals)
     for name, limit in {
-        "psi": 1e-7,
-        "lapse": 1e-7,
+        "psi": 1e-8,
+        "lapse": 1e-8,
         "shift": 1e-6,
         "extrinsic_curvature": 2e-6,
         "velocity": 1e-6,
@@ -42,3 +43,15 @@ def test_the_degrees_pass_over_zeros_alone(line):
     *others, last = tables.sections
     assert last.name == "degrees"
     np.testing.assert_array_equal(Tables(others, has_fractions=False).evaluate(points), tables.evaluate(points))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("line", BINARIES)
+def test_the_constraints_do_not_see_it(monkeypatch, line):
+    trimmed = solved(line).check(pointwise=True)["pointwise"]
+    monkeypatch.setattr(trimming, "_AT_L_MAX", 0)
+    whole = changed(solved(line)).check(pointwise=True)["pointwise"]
+    assert trimmed != whole
+    for zone in ("core", "skin", "outside"):
+        for name in ("hamiltonian_rms", "momentum_rms"):
+            assert trimmed[zone][name] < 1.5 * whole[zone][name]

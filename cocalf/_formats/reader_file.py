@@ -45,9 +45,9 @@ def scalars(spacetime: Spacetime) -> dict[str, float]:
 
 
 def _section_bytes(section: Section, text: bytes = b"") -> bytes:
-    """Marked as needed: a reader that does not know its name must refuse the file."""
+    """A reader that does not know a needed section must refuse the file. Without the degrees it is only slower."""
     name, integers, reals = section
-    head = _SECTION_HEAD.pack(name.encode(), True, len(integers), len(reals), len(text))
+    head = _SECTION_HEAD.pack(name.encode(), name != "degrees", len(integers), len(reals), len(text))
     return head + integers.astype("<i4").tobytes() + reals.astype("<f8").tobytes() + text
 
 

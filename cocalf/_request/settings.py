@@ -14,6 +14,7 @@ _PAPER_GRIDS = {
 }
 # xi of the metric, of the matter and of the potential; and the steps of the fluid in one iteration
 _PAPER_STEPS, _FULL_STEPS = (0.4, 0.4, 0.1, 4), (1.0, 1.0, 1.0, 1)
+MOST_ITERATIONS = 200  # by default, with Anderson mixing
 _TOLERANCES = {"low": 1e-5, "medium": 1e-6, "high": 1e-7}
 
 
@@ -111,7 +112,9 @@ def iteration_of(settings: Settings) -> Iteration:
     relaxed = paper or settings.relax or settings.relax_matter or settings.relax_potential
     mixing = settings.mixing or ("relaxation" if relaxed else "anderson")
     steps = _PAPER_STEPS if paper or mixing == "relaxation" else _FULL_STEPS
-    defaults = Iteration(mixing, _TOLERANCES[settings.resolution], 200 if mixing == "anderson" else 3000, *steps)
+    defaults = Iteration(
+        mixing, _TOLERANCES[settings.resolution], MOST_ITERATIONS if mixing == "anderson" else 3000, *steps
+    )
     return Iteration._make(getattr(settings, name) or default for name, default in defaults._asdict().items())
 
 

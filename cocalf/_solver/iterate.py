@@ -112,7 +112,10 @@ class _Run(Generic[S, D]):
         return steps * self.slowness * (4 if self.damped_start else 1)
 
     def from_rough(self, rough: RoughStepper[S, D], state: S) -> S:
-        """From a state of the rough map to one of the run's own. The mixer keeps what it learns on the way."""
+        """From a state of the rough map to one of the run's own. The mixer keeps what it learns on the way.
+
+        The last step is one of the run's own, so that no tolerance can accept a state that lacks the higher modes.
+        """
         own, self.stepper = self.stepper, rough
         for _ in range(_PATIENCE):
             outcome, residual = self._try_step(state)
@@ -120,10 +123,11 @@ class _Run(Generic[S, D]):
             if outcome is None or self.mixer is None:
                 break
             state = self._mix(state, outcome, residual)
+            if self.stepper is own:
+                return state
             if residual < _ROUGH:
-                self.stepper = own
+                self.stepper, state = own, rough.refined(state)
                 self.mixer.interrupt()
-                return rough.refined(state)
         raise Failure(self.history, final=False)
 
     def until_converged(self, state: S) -> tuple[S, D]:

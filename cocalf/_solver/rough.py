@@ -12,19 +12,25 @@ import numpy as np
 from .._base.arrays import Array, Mask
 from .._base.parts import Parts
 from .._bodies.protocol import OwnState
+from .._request.binary import any_spin
+from .._request.settings import MOST_ITERATIONS
 from .problem import Problem
 from .state import State
 from .step import SpectralStep
 
-_LEAST_ITERATIONS = 50  # a user who allows fewer gets them all on the full grid
+_FAINT_TIDE = 5e-5  # below it, the rough grid's error in a spinning star outweighs the force of the orbit
 
 
 def gains_from_rough_start(problem: Problem) -> bool:
-    """Only where the whole state lies in modes, and the stars are far from any trouble."""
+    """Only where the whole state lies in modes, and the stars are far from any trouble.
+
+    A user who allows fewer iterations than usual gets them all on the full grid.
+    """
     iteration = problem.iteration
     is_plain = iteration.mixing == "anderson" and iteration.relax_matter == 1
     is_mild = all(body.fluid_l_max and body.degree for body in problem.grid.bodies)
-    return is_plain and is_mild and iteration.max_iterations >= _LEAST_ITERATIONS
+    is_misleading = any_spin(problem.binary) and problem.strongest_tide < _FAINT_TIDE
+    return is_plain and is_mild and not is_misleading and iteration.max_iterations >= MOST_ITERATIONS
 
 
 def _shared_entries(full: Problem, rough: Problem) -> Parts:

@@ -14,7 +14,7 @@ from .shells.series import at_ends, with_ends
 
 # For the two scalars, which the constraints differentiate twice, for the shift, and for the shear.
 _SHARES = (np.s_[:VECTOR], 1e-9), (np.s_[VECTOR:CHI], 1e-7), (np.s_[CHI:], 1e-7)
-_AT_L_MAX = 21  # that of medium resolution, whose own error is over a hundred times those shares
+_AT_L_MAX = 21  # that of medium resolution, whose own error is over ten times what is left out
 
 
 def _up_to_last(chosen: Mask) -> Mask:

@@ -95,7 +95,7 @@ class Grid:
     outer_m_max: int = field(default=0, compare=False)  # of a solve, for the source away from the bodies
 
     def roughened(self) -> "Grid":
-        """The same intervals, with few more degrees l than the velocity potential has, and few orders m."""
+        """The same intervals, with two more degrees l than the velocity potential has, and few orders m."""
         bodies = tuple(replace(body, fluid_l_max=body.degree) for body in self.bodies)
         l_max = max(body.degree for body in bodies) + 2
         return Grid(l_max, _ROUGH_M_MAX, _ROUGH_FAR_L_MAX, self.mirrors, bodies, self.far_edges)

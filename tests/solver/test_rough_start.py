@@ -45,8 +45,15 @@ def test_if_the_rough_steps_fail_the_solve_starts_afresh(monkeypatch):
     assert cocalf.solve(request(G2)).omega == pytest.approx(expected, rel=2e-6)
 
 
-@pytest.mark.parametrize("line", ["--eos apr1 --flow corotating", "--eos sly --separation-ratio 2.5"])
-def test_stars_whose_state_lies_on_nodes_or_that_are_strongly_deformed_go_without(line):
+def test_a_loose_tolerance_still_gives_the_highest_degrees():
+    result = converged("--eos sly", tolerance=1e-2)
+    assert result.state.sources.bodies[0][..., -1, :].any()
+
+
+@pytest.mark.parametrize(
+    "line", ["--eos apr1 --flow corotating", "--eos sly --separation-ratio 2.5", "--eos sly --chi 0.2 --separation 400"]
+)
+def test_stars_that_corotate_are_strongly_deformed_or_spin_far_apart_go_without(line):
     assert not gains_from_rough_start(converged(line, RESOLUTIONS["low"]).problem)
 
 

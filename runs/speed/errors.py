@@ -22,7 +22,7 @@ def draw(points: list[Point], path: Path) -> None:
         for point in own:
             axes.annotate(point.setting, point[2:], xytext=(5, 4), textcoords="offset points", fontsize=8)
     axes.set(xlabel="Time of a cold solve (s)", ylabel=r"Relative error of $\Omega$")
-    axes.margins(0.12)
+    axes.margins(0.15)
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")
     figure.savefig(path, dpi=110)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from .._base.arrays import NODES, Mask
 from .._base.parts import Shapes
 from .._bodies.protocol import SLOW_DEGREES
-from .._request.binary import any_hole
 from .._spectral.angles import POTENTIALS, SOURCES, Angles
 from .problem import Problem
 
@@ -43,14 +42,12 @@ def _in_source(angles: Angles, first: int, end: int, degrees: int) -> Places:
 
 def slow_entries(problem: Problem) -> SlowEntries:
     angles, far = problem.gravity.angles, problem.gravity.far
-    # With fewer degrees, the first steps can excite a lasting mode of the highest order m on a horizon.
-    outside = SLOW_DEGREES if any_hole(problem.binary) else _SLOW_OUTSIDE
-    of_sources = {"far_source": [_in_source(far.angles, 0, len(far.radii), outside)]}
+    of_sources = {"far_source": [_in_source(far.angles, 0, len(far.radii), _SLOW_OUTSIDE)]}
     for index, grid in enumerate(problem.grid.bodies):
         of_sources[f"source{index}"] = [
             _in_source(angles, 0, grid.is_hollow, angles.l_max + 1),
             _in_source(angles, grid.is_hollow, grid.inner_intervals, SLOW_DEGREES),
-            _in_source(angles, grid.inner_intervals, len(grid.edges) - 1, outside),
+            _in_source(angles, grid.inner_intervals, len(grid.edges) - 1, _SLOW_OUTSIDE),
         ]
     parts, start = {}, 0
     for name, shape in problem.shapes.items():

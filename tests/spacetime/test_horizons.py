@@ -26,7 +26,7 @@ def metric_at(solution, points):
 @pytest.mark.parametrize("line", [TWO_HOLES, MIXED, TILTED])
 def test_the_horizon_is_one_and_the_constraints_hold_round_it(line):
     found = solved(line).check(steps=8, pointwise=True)
-    assert found["pointwise"]["horizon"]["expansion_max"] < 2e-4
+    assert found["pointwise"]["horizon"]["expansion_max"] < 1e-5
     for zone in found["pointwise"].values():
         assert max(zone["hamiltonian_rms"], zone["momentum_rms"]) < 1e-5
     assert ("core" in found["pointwise"]) == ("inside" in found["regions"]) == (line == MIXED)
@@ -34,11 +34,16 @@ def test_the_horizon_is_one_and_the_constraints_hold_round_it(line):
     assert 8 < found["regions"]["horizon"]["hamiltonian_rms"] / finer < 24  # the box's own fourth-order error
 
 
-@pytest.mark.slow
-def test_the_first_steps_leave_no_mode_on_a_horizon():
-    spins = "--chi1 0.0992,-0.0803,0.0964 --chi2 0.3487,-0.0817,-0.427"
-    solution = solved(f"--black-hole --mass1 1 --mass2 1.0745 {spins} --separation 35.987")
-    assert solution.check(steps=8, pointwise=True)["pointwise"]["horizon"]["expansion_max"] < 2e-4
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--mass2 1.0745 --chi1 0.0992,-0.0803,0.0964 --chi2 0.3487,-0.0817,-0.427 --separation 35.987",
+        "--mass2 1.5038 --chi1 0.4633,0.5673,-0.2513 --chi2 0.0475,-0.0272,-0.38 --separation 28.83",
+    ],
+)
+def test_the_first_steps_leave_no_mode_on_a_horizon(line):
+    solution = solved(f"--black-hole --mass1 1 {line}")
+    assert solution.check(steps=8, pointwise=True)["pointwise"]["horizon"]["expansion_max"] < 1e-5
 
 
 @pytest.mark.parametrize("line", [MIXED, TILTED])

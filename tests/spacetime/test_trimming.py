@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import G2, awkward_points, changed, solved
 
+from cocalf._base.threads import kernel_threads
 from cocalf._solution.solution import spacetime_of
 from cocalf._spacetime import trimming
 from cocalf._spacetime.fields import name_fields
@@ -21,7 +22,8 @@ BINARIES = [G2, TILTED, pytest.param(MIXED, marks=pytest.mark.slow)]
 def test_the_trimmed_fields_are_the_whole_ones(line):
     solution = solved(line)
     spacetime, points = spacetime_of(solution), awkward_points(solution)
-    tables = Tables(sections_of(spacetime, shells_of(spacetime), Trimming(0.0)), has_fractions=False)
+    with kernel_threads(None):  # as for the trimmed ones: BLAS on more threads rounds otherwise
+        tables = Tables(sections_of(spacetime, shells_of(spacetime), Trimming(0.0)), has_fractions=False)
     whole, trimmed = name_fields(tables.evaluate(points), np.zeros), solution.evaluate(points)
     assert np.count_nonzero(spacetime.tables.reals) < 0.7 * np.count_nonzero(tables.reals)
     for name, limit in {

@@ -208,9 +208,9 @@ class Patch:
         value, slope = np.tensordot(weights, known, (1, -1))
         return Potentials(value, slope / half)
 
-    def fields_on_sphere(self, radius: float, index: int, potentials: Potentials) -> Array:
-        """All the fields there, as [field, ray]."""
-        modes = (np.repeat(part[None, ..., None], NODES, -1) for part in self.on_sphere(radius, index, potentials))
+    def fields_on_sphere(self, radius: float, on_sphere: Potentials) -> Array:
+        """All the fields there, from those modes, as [field, ray]."""
+        modes = (np.repeat(part[None, ..., None], NODES, -1) for part in on_sphere)
         fields = kernels.derive_fields(*self.angles.couplings, np.full((1, NODES), radius), *modes)
         return self.angles.values_on_sphere(FIELDS, fields[0, ..., 0])
 

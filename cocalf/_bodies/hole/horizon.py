@@ -79,8 +79,11 @@ class Horizon:
         """The companion's fields on this sphere are added to the patch's own."""
         if not 0.97 * self.patch.edges[1] < radius < self.patch.edges[2]:
             raise LostHorizon
-        f, n = self.patch.fields_on_sphere(radius, 1, potentials), self.angles.direction
-        slopes = self._own_slopes(radius, potentials)
+        modes = self.patch.on_sphere(radius, 1, potentials)
+        f, n = self.patch.fields_on_sphere(radius, modes), self.angles.direction
+        # The gradient of a multipole has the next degree and order. So n.grad would miss the patch's highest ones,
+        # and no condition would hold them down.
+        slopes = self.angles.values_on_sphere(SOURCES[:VECTOR], modes.slope[:VECTOR])
         if companion is not None:
             f += companion
             slopes += [np.sum(companion[5:8] * n, axis=0), np.sum(companion[8:11] * n, axis=0)]
@@ -90,15 +93,6 @@ class Horizon:
         traction = np.einsum("ijn,jn->in", np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, -xx - yy]]), n)
         psi_slope, lapse_psi_slope = slopes
         return HorizonFields(self.angles, radius, 1 + f[0], 1 + f[1], f[2:5], psi_slope, lapse_psi_slope, traction)
-
-    def _own_slopes(self, radius: float, potentials: Potentials) -> Array:
-        """d/dr of psi and alpha psi, mode by mode.
-
-        The gradient of a multipole has the next degree and order. So n.grad would miss the highest ones, and no
-        condition would hold them down.
-        """
-        _, slopes = self.patch.on_sphere(radius, 1, potentials)
-        return self.angles.values_on_sphere(SOURCES[:VECTOR], slopes[:VECTOR])
 
     def source_of(self, multipoles: Array, radius: float) -> Array:
         """The source [potential, k, l, node] in the first interval, of the potentials q_lm (radius/r)^(l+1).

@@ -29,7 +29,7 @@ module cocalf_layout
 
    !> The largest l, |m| and power in a term of Phi. They size the work arrays, which lie on the caller's stack.
    integer, parameter, public :: most_l = 63, most_m = 31, most_degree = 31
-   integer, parameter, public :: most_points = 512  !! of one call; BATCH of cocalf_reader.c is the same
+   integer, parameter, public :: most_points = 512  !! of one call; BATCH of calls.c is the same
    !> Bounds on the other counts, which keep every place within a 32-bit integer. Electron fractions count as rows.
    integer, parameter :: most_rows = 10000000, most_intervals = 99, most_terms = 9999
    !> Chebyshev polynomials on each interval: enough for its eight nodes, and a value and a slope at each edge.

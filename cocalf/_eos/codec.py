@@ -21,6 +21,7 @@ def _encode_reading(reading: Reading) -> str:
         "notes": reading.notes,
         "warnings": reading.warnings,
         "temperature": reading.temperature,
+        "lorene_mass": reading.lorene_mass,
     }
     return json.dumps(stored)
 
@@ -32,6 +33,7 @@ def _decode_reading(text: str) -> Reading:
         options=stored["options"],
         rows=stored["rows"],
         baryon_mass=stored["baryon_mass"],
+        lorene_mass=stored.get("lorene_mass"),
         temperature=stored.get("temperature"),
         notes=stored["notes"],
         warnings=stored["warnings"],

@@ -14,6 +14,7 @@ from .._base.units import DYN_PER_CM2, G_PER_CM3, MEV_PER_FM3
 from . import sheets
 from .barotrope import Barotrope, Piece
 from .formats import arrays, athtab, cocal, compose, compose_files, fuka
+from .tables.baryon_mass import LORENE, in_chosen_mass
 from .tables.columns import parse_columns
 from .tables.cube import Cube
 from .tables.slices import sliced
@@ -37,15 +38,23 @@ def _finished(name: str, rows: Rows, surface_density: float | None, reading: Rea
     return Barotrope(name, None, True, (), table, reading)
 
 
+def _baryon_mass(name: str, value: Any) -> float | str:
+    if isinstance(value, str):
+        if value.strip().lower() != LORENE:
+            raise InputError(f"The {name} is a number in MeV, or {LORENE}; not {shown(value)}.")
+        return LORENE
+    if not is_baryon_mass(mass := positive(name, value)):
+        raise InputError(f"The {name} is in MeV, such as 931.494 or 939.565; it cannot be {mass:g}.")
+    return mass
+
+
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
-    checks = {"surface_density": positive, "baryon_mass": positive, "temperature": finite}
+    checks = {"surface_density": positive, "baryon_mass": _baryon_mass, "temperature": finite}
     options = options | {key: checks[key](key.replace("_", " "), options[key]) for key in options.keys() & checks}
     if "columns" in options:
         parse_columns(options["columns"])
     if (density := options.get("surface_density", 0)) > 1e-2:
         raise InputError(f"A surface density of {density:g} is beyond any star's. In cgs, write 1e8g/cm3.")
-    if (mass := options.get("baryon_mass")) and not is_baryon_mass(mass):
-        raise InputError(f"The baryon mass is in MeV, such as 931.494 or 939.565; it cannot be {mass:g}.")
     return options
 
 
@@ -64,7 +73,7 @@ def _barotrope(path: Path, name: str, matter: Matter, reading: Reading) -> Barot
     if isinstance(matter, Cube):
         rows, surface_density = sliced(matter, reading)
     elif isinstance(matter, Rows):
-        rows, surface_density = matter, reading.options.get("surface_density")
+        rows, surface_density = in_chosen_mass(matter, reading), reading.options.get("surface_density")
         if "temperature" in reading.options:
             raise InputError(f"{path} has no temperatures to choose from. Leave {option('temperature')} out.")
     else:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from .._base.errors import InputError
 from .formats import SHEETS, arrays, compose_table, foreign, headings
+from .tables.baryon_mass import given_mass
 from .tables.columns import example, matter_of, parse_columns
 from .tables.cube import Cube
 from .tables.sheet import Sheet, read_sheet
@@ -32,7 +33,7 @@ def _check_count(sheet: Sheet, reading: Reading) -> None:
 
 def _matter(sheet: Sheet, columns: str, reading: Reading) -> Rows | Cube:
     reading.notes.append(f"The columns were read as {columns}.")
-    baryon_mass = reading.options.get("baryon_mass")
+    baryon_mass = given_mass(reading)
     if baryon_mass is None and "eps" in parse_columns(columns) and compose_table.recognises(sheet):
         baryon_mass = compose_table.NEUTRON_MASS
         reading.notes.append("As in CompOSE's eos.table, eps was taken to count from the neutron mass.")

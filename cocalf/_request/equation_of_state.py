@@ -173,7 +173,7 @@ def load_eos(
     crust: str | None = None,
     columns: str | None = None,
     surface_density: float | None = None,
-    baryon_mass: float | None = None,
+    baryon_mass: float | str | None = None,
     temperature: float | None = None,
 ) -> EquationOfState:
     """The equation of state with this name, or in this file.
@@ -191,8 +191,8 @@ def load_eos(
     surface_density
         For a table, the rest-mass density at which stars end, such as ``1e8 * cocalf.G_PER_CM3``.
     baryon_mass
-        For a table of number densities, the mass in MeV that turns them into rest-mass densities. The default is the
-        neutron mass of a CompOSE file, and otherwise 1.66e-24 g.
+        For a table of number densities, the mass in MeV that turns them into rest-mass densities, or ``"lorene"`` for
+        the first row's e/n. The default is the neutron mass of a CompOSE file, and otherwise 1.66e-24 g.
     temperature
         For a table that has several, the one to take, in MeV. The default is its lowest.
     """
@@ -218,9 +218,9 @@ def eos_from(options: Mapping[str, Any], home: Path = Path()) -> EquationOfState
     of_table = {"columns": given.get("eos_columns")}
     for name in ("surface_density", "baryon_mass", "temperature"):
         value = given.get(name)
-        of_table[name] = (
-            parse_quantity(name.replace("_", " "), value, MATTER[name].kind) if isinstance(value, str) else value
-        )
+        if isinstance(value, str) and not (name == "baryon_mass" and value.strip().isalpha()):  # a convention's name
+            value = parse_quantity(name.replace("_", " "), value, MATTER[name].kind)
+        of_table[name] = value
     with known_as(columns="eos_columns"):
         return EquationOfState(load_barotrope(eos, word(given.get("crust")), of_table, home))
 

@@ -17,7 +17,8 @@ from .._base.quantities import (
 )
 from .._base.units import KM
 from .._eos.barotrope import Barotrope
-from .._isolated.family import baryon_ratio, find_sphere
+from .._eos.tables.baryon_mass import rest_mass_caution
+from .._isolated.family import baryon_ratio, family, find_sphere
 from .._isolated.sphere import Sphere
 from .bodies import Star, size_of
 from .equation_of_state import EquationOfState, barotrope_of
@@ -67,6 +68,12 @@ def solver_size(eos: Barotrope, star: Star) -> tuple[str, float]:
     """What a star is asked to have, as `find_sphere` takes it: in the baryon mass that has h = 1 at the surface."""
     name, value = size_of(star, eos.has_units)
     return name, value / baryon_ratio(eos, name)
+
+
+def size_cautions(eos: Barotrope, star: Star) -> list[str]:
+    """Warnings that the star's size could also name another star: its twin, or one in another baryon mass."""
+    of_baryons = rest_mass_caution(eos.name, eos.reading) if star.rest_mass else None
+    return [message for message in (family(eos).twin(*solver_size(eos, star)), of_baryons) if message]
 
 
 def sphere_of(eos: Barotrope, star: Star) -> Sphere:

@@ -57,7 +57,9 @@ MATTER = {
     ),
     "baryon_mass": Option(
         "particle mass",
-        "In MeV, to turn a table's n into rho.  [default: CompOSE's neutron mass; else 931.19, or 1.66e-24 g]",
+        "In MeV, to turn a table's n into rho; lorene is the first row's e/n.  "
+        "[default: CompOSE's neutron mass; else 931.19, or 1.66e-24 g]",
+        form="X|lorene",
     ),
     "temperature": Option(
         "temperature", "The temperature at which a hot table is sliced, such as 0.1MeV.  [default: its lowest]"

@@ -14,7 +14,7 @@ from .._bodies.star.spinning_family import SpinningFamily, lone_spinning, pointi
 from .._isolated.family import family, find_sphere
 from .._request.bodies import Star
 from .._request.equation_of_state import EquationOfState, barotrope_of
-from .._request.isolated_star import IsolatedStar, reported, solver_size
+from .._request.isolated_star import IsolatedStar, reported, size_cautions, solver_size
 from .._request.options import MASS_CONVENTIONS
 
 _AT_REST = ("mass", "radius", "isotropic_radius", "compactness", "tidal_deformability")
@@ -81,8 +81,8 @@ def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_conven
         sphere = find_sphere(stars.eos, *size)
         found, excess = reported(eos, sphere), sphere.enthalpy_excess[0]
         found = _with_no_spin(found) if star.chi or star.spin_rate else found
-    if twin := stars.twin(*size):
-        warnings.warn(twin, CocalfWarning, stacklevel=2)
+    for message in size_cautions(barotrope_of(eos), star):
+        warnings.warn(message, CocalfWarning, stacklevel=2)
     stars.warn_if_acausal(excess)
     if size[0] == "central_density" and not stars.is_stable(excess):
         warnings.warn(

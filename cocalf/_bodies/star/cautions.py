@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..._isolated.family import family
-from ..._request.isolated_star import solver_size
+from ..._request.isolated_star import size_cautions
 from ..._spacetime.results import StarResults
 from .model import StarModel
 
@@ -33,8 +33,7 @@ def _about_branch(model: StarModel, number: int, mass: float | None, enthalpy_ex
         )
     elif maximum := stars.maximum_within(_NEAR_MAXIMUM, alone, mass):
         yield f"Star {number} is near the maximum mass of its kind, {maximum:.5g}, and may collapse when evolved."
-    if twin := stars.twin(*solver_size(model.eos, model.request)):
-        yield twin
+    yield from size_cautions(model.eos, model.request)
 
 
 def star_cautions(model: StarModel, number: int, found: StarResults) -> Iterator[str]:

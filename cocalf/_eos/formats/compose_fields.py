@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.units import MEV_PER_FM3
+from ..tables.baryon_mass import given_mass
 from ..tables.cube import Cube, Plane
 from ..tables.table import Reading, is_baryon_mass
 
@@ -16,7 +17,7 @@ def cube_of(source: str, axes: tuple[Array, Array, Array], neutron_mass: float, 
     if not is_baryon_mass(neutron_mass):
         raise InputError(f"{source} has a neutron mass of {neutron_mass:g}, which should be in MeV. Mend it.")
     baryons, fractions, temperatures = axes
-    reading.baryon_mass = reading.options.get("baryon_mass", neutron_mass)
+    reading.baryon_mass = given_mass(reading) or neutron_mass
     n = baryons * MEV_PER_FM3
 
     def plane(place: int) -> Plane:

@@ -12,6 +12,7 @@ from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.naming import option
 from ..._base.units import MEV_PER_FM3
+from .baryon_mass import in_chosen_mass
 from .cube import Cube, Plane, logarithmic, order_of, plane_at
 from .first_law import integrated_energy
 from .table import HBAR_C, ROUNDING, Reading, Rows, core_probes, in_cgs, numbered
@@ -135,7 +136,9 @@ def sliced(cube: Cube, reading: Reading) -> tuple[Rows, float | None]:
         cube = cube._replace(density=cube.density[by_density], fractions=cube.fractions[by_fraction])
         plane = Plane(*(None if field is None else field[np.ix_(by_density, by_fraction)] for field in plane))  # type: ignore[arg-type]
         places = numbered(len(by_density)) if cube.places is None else cube.places
-        nodes = _nodes(cube, plane, places[by_density], reading)
+        nodes = in_chosen_mass(_nodes(cube, plane, places[by_density], reading), reading)
+        assert nodes.density is not None
+        cube = cube._replace(density=nodes.density)
         surface = reading.options.get("surface_density") or _clear_of_radiation(nodes, reading)
         reading.rows = len(cube.density)
         if len(cube.fractions) == 1 and len(cube.temperatures) <= 1:

@@ -62,6 +62,7 @@ class Reading:
     options: dict[str, Any] = field(default_factory=dict)
     rows: int | None = None
     baryon_mass: float | None = None  # in MeV, if it was needed to turn n into rho
+    lorene_mass: float | None = None  # the first row's e/n in MeV, if that can be a baryon's mass
     temperature: float | None = None  # in MeV, if the table has one
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -1,4 +1,7 @@
-/* The calls of elliptica_id_reader_lib.h, on cocalf's reader. This is C11. */
+/* The calls of elliptica_id_reader_lib.h, on cocalf's reader. This is C11.
+ *
+ * Elliptica's bodies lie on the y axis, so ours are turned by a quarter about z: its (x, y) is our (-y, x).
+ */
 #include <math.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -11,11 +14,17 @@
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 enum { NAME_SIZE = 64, MESSAGE_SIZE = 4096, CHUNK = 4096 /* points that a thread takes at a time */ };
 
-/* In the order of enum cocalf_field */
-static const char *const FIELDS[COCALF_N_FIELDS] = {
-    "alpha",    "betax",     "betay",   "betaz",   "adm_gxx", "adm_gxy", "adm_gxz", "adm_gyy",
-    "adm_gyz",  "adm_gzz",   "adm_Kxx", "adm_Kxy", "adm_Kxz", "adm_Kyy", "adm_Kyz", "adm_Kzz",
-    "grhd_rho", "grhd_epsl", "grhd_p",  "grhd_vx", "grhd_vy", "grhd_vz"};
+/* In the order of enum cocalf_field: which of Elliptica's fields each of ours becomes, and with which sign. */
+static const struct {
+    const char *name;
+    int sign;
+} FIELDS[COCALF_N_FIELDS] = {
+    {"alpha", 1},
+    {"betay", 1},    {"betax", -1},    {"betaz", 1},
+    {"adm_gyy", 1},  {"adm_gxy", -1},  {"adm_gyz", 1}, {"adm_gxx", 1}, {"adm_gxz", -1}, {"adm_gzz", 1},
+    {"adm_Kyy", 1},  {"adm_Kxy", -1},  {"adm_Kyz", 1}, {"adm_Kxx", 1}, {"adm_Kxz", -1}, {"adm_Kzz", 1},
+    {"grhd_rho", 1}, {"grhd_epsl", 1}, {"grhd_p", 1},
+    {"grhd_vy", 1},  {"grhd_vx", -1},  {"grhd_vz", 1}};
 
 typedef struct {
     const char *theirs, *ours; /* ours has %c for the number of a body */
@@ -25,11 +34,9 @@ static const synonym OF_BINARY[] = {
     {"separation", "separation"},      {"angular_velocity", "omega"},     {"infall_velocity", "radial_velocity"},
     {"ADM_mass", "adm_mass"},          {"Komar_mass", "komar_mass"},      {"binding_energy", "binding_energy"},
     {"Jz_ADM", "angular_momentum"},    {"Px_ADM", "linear_momentum_x"},   {"Py_ADM", "linear_momentum_y"},
-    {"Pz_ADM", "linear_momentum_z"}};
+    {"Pz_ADM", "linear_momentum_z"},   {"Jx_ADM", "angular_momentum_vector_x"},
+    {"Jy_ADM", "angular_momentum_vector_y"}};
 static const synonym OF_BODY[] = {
-    {"center_x", "centre%c_x"},
-    {"center_y", "centre%c_y"},
-    {"center_z", "centre%c_z"},
     {"baryonic_mass", "rest_mass%c"},
     {"baryonic_mass_current", "rest_mass%c"},
     {"TOV_ADM_mass", "mass%c"},
@@ -82,15 +89,20 @@ static char *copy_of(const char *text) { return strcpy(allocated(strlen(text), 1
 
 static unsigned index_of(const char *name) {
     for (unsigned k = 0; k < COCALF_N_FIELDS; k++)
-        if (strcmp(name, FIELDS[k]) == 0) return k;
+        if (strcmp(name, FIELDS[k].name) == 0) return k;
     fail("There is no field named ", name);
 }
 
+/* At no more than CHUNK points. */
 static void evaluate(const reader *own, size_t n, const double *x, const double *y, const double *z,
                      double *const fields[]) {
-    const int status = cocalf_evaluate(own->data, n, x, y, z, COCALF_N_FIELDS, fields);
+    double our_y[CHUNK];
+    for (size_t i = 0; i < n; i++) our_y[i] = -x[i];
+    const int status = cocalf_evaluate(own->data, n, y, our_y, z, COCALF_N_FIELDS, fields);
     if (status == COCALF_NO_MEMORY) fail("There is not enough memory.", "");
     if (status != COCALF_OK) fail("A point is not finite, or this file is damaged: ", own->shown.checkpoint_path);
+    for (int k = 0; k < COCALF_N_FIELDS; k++)
+        for (size_t i = 0; FIELDS[k].sign < 0 && fields[k] && i < n; i++) fields[k][i] = -fields[k][i];
 }
 
 static double field_at(Elliptica_ID_Reader_T *idr, const char *name, double x, double y, double z) {
@@ -108,13 +120,34 @@ static double field_at(Elliptica_ID_Reader_T *idr, const char *name, double x, d
     return last.values[index_of(name)];
 }
 
-/* `asked` is the caller's name for it. */
-static double scalar(const reader *own, const char *pattern, char star, const char *asked) {
+/* One of cocalf's numbers on Elliptica's axes: a name that ends in _x or _y is a vector's. `asked` is the caller's. */
+static double turned_scalar(const reader *own, const char *ours, const char *asked) {
     char name[NAME_SIZE];
     double value;
-    snprintf(name, sizeof name, pattern, star);
+    snprintf(name, sizeof name, "%s", ours);
+    char *ending = strrchr(name, '_');
+    const int is_x = ending && strcmp(ending, "_x") == 0, is_y = ending && strcmp(ending, "_y") == 0;
+    if (is_x || is_y) ending[1] = is_x ? 'y' : 'x';
     if (cocalf_scalar(own->data, name, &value) != COCALF_OK) fail("This binary has no value of ", asked);
-    return value;
+    return is_x ? -value : value;
+}
+
+static double scalar(const reader *own, const char *pattern, char star, const char *asked) {
+    char name[NAME_SIZE];
+    snprintf(name, sizeof name, pattern, star);
+    return turned_scalar(own, name, asked);
+}
+
+static double centre(const reader *own, char body, char axis, const char *asked) {
+    char name[NAME_SIZE];
+    snprintf(name, sizeof name, "centre%c_%c", body, axis);
+    return turned_scalar(own, name, asked);
+}
+
+/* Elliptica counts its centres from midway between the bodies, but the points of its fields from the centre of mass.
+ * Callers rely on both: they put a body at center - CM, and also at y = -y_CM +- separation/2. */
+static double midpoint(const reader *own, char axis, const char *asked) {
+    return (centre(own, '1', axis, asked) + centre(own, '2', axis, asked)) / 2;
 }
 
 static int is_hole(const reader *own, char body) {
@@ -137,11 +170,14 @@ static const char *our_name(const synonym *synonyms, size_t count, const char *t
 
 static double of_binary(const reader *own, const char *name, const char *asked) {
     int is_centre_of_mass = name[0] && strchr("xyz", name[0]) && strcmp(name + 1, "_CM") == 0;
-    return is_centre_of_mass ? 0 : scalar(own, our_name(OF_BINARY, COUNT(OF_BINARY), name), 0, asked);
+    if (is_centre_of_mass) return -midpoint(own, name[0], asked);
+    return scalar(own, our_name(OF_BINARY, COUNT(OF_BINARY), name), 0, asked);
 }
 
 static double of_body(const reader *own, char star, const char *name, const char *asked) {
     static const char *const radii[] = {"radius_toward%c", "radius_away%c", "radius_side%c", "radius_pole%c"};
+    const char *axis = after("center_", name);
+    if (axis && strlen(axis) == 1) return centre(own, star, *axis, asked) - midpoint(own, *axis, asked);
     double (*extreme)(double, double) = !strcmp(name, "max_radius") ? fmax : !strcmp(name, "min_radius") ? fmin : NULL;
     if (!extreme) return scalar(own, our_name(OF_BODY, COUNT(OF_BODY), name), star, asked);
     if (is_hole(own, star)) return scalar(own, "horizon_radius%c", star, asked);
@@ -152,13 +188,11 @@ static double of_body(const reader *own, char star, const char *name, const char
 
 static double parameter(const char *name, Elliptica_ID_Reader_T *idr) {
     const reader *own = (reader *)idr;
-    double value;
     const char *rest = after(system_of(own)->binary, name);
     if (rest) return of_binary(own, rest, name);
     for (int body = 0; body < 2; body++)
         if ((rest = after(system_of(own)->bodies[body], name))) return of_body(own, "12"[body], rest, name);
-    if (cocalf_scalar(own->data, name, &value) != COCALF_OK) fail("This binary has no value of ", name);
-    return value;
+    return turned_scalar(own, name, name);
 }
 
 static void set_parameter(const char *name, const char *value, Elliptica_ID_Reader_T *idr) {

@@ -1,9 +1,9 @@
 /* cocalf's data through the calls that evolution codes make of Elliptica's reader. This is not Elliptica's header: it
  * has the names that its callers use, so compile them against this one.
  *
- * The path is that of a file from `cocalf export --format reader`. The origin is on the orbit's axis, the bodies lie on
- * the x axis, and the shift is always that of the inertial frame. These calls have no way to report a failure, so one
- * prints its cause and ends the process.
+ * The path is that of a file from `cocalf export --format reader`. The frame is Elliptica's: the origin is on the
+ * orbit's axis, and body 1 is at y < 0. A body lies at NS1_center_y - NSNS_y_CM and its like. The shift is always that
+ * of the inertial frame. These calls have no way to report a failure, so one prints its cause and ends the process.
  */
 #ifndef COCALF_ELLIPTICA_ID_READER_LIB_H
 #define COCALF_ELLIPTICA_ID_READER_LIB_H
@@ -28,7 +28,8 @@ struct ELLIPTICA_ID_READER_T {
     /* One field at one point, from any thread. Further fields at the same point cost next to nothing. */
     double (*fieldx)(Elliptica_ID_Reader_T *idr, const char *name, double x, double y, double z);
 
-    /* A number by Elliptica's name, such as NSNS_angular_velocity or NS1_center_x, or by cocalf's. */
+    /* A number by Elliptica's name, such as NSNS_angular_velocity or NS1_center_y, or by cocalf's. Vectors are on
+     * Elliptica's axes by either name. */
     double (*get_param_dbl)(const char *name, Elliptica_ID_Reader_T *idr);
 
     /* The file is complete, so settings such as the path of a table are passed over. */

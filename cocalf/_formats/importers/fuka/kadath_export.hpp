@@ -2,6 +2,9 @@
 //
 // The path is that of a file from `cocalf export --format reader`. Any number of threads may call at once. A failure
 // throws std::runtime_error with its cause.
+//
+// The frame is both cocalf's and FUKA's: the origin is on the orbit's axis, the orbit turns about +z, and body 1 is at
+// x < 0. FUKA's own mixed binaries have the star as body 1.
 #pragma once
 
 #include <array>

@@ -37,7 +37,7 @@ def read_athtab(path):
     return scalars | dict(zip([axis, *sections["fields"].split()], columns, strict=True))
 
 
-def _of_pieces(parameters):
+def of_pieces(parameters):
     """With AthenaK's fault: each offset of epsilon takes p/rho from the joint before."""
     starts, gammas = (
         np.array([float(value) for name, value in parameters.items() if name.startswith(f"mhd/pwp_{kind}_pieces")])
@@ -47,7 +47,7 @@ def _of_pieces(parameters):
     first = joints[0] * (starts[1] / float(parameters["mhd/pwp_poly_rmd"])) ** (gammas[0] - 1)
     pressures = first * np.cumprod(np.r_[1, (joints[1:] / joints[:-1]) ** gammas[:-1]])
     offsets = np.cumsum(np.r_[0, -(pressures / joints)[:-1] * np.diff(1 / (gammas - 1))])
-    density = np.unique(np.r_[np.geomspace(1e-8, 1e-2, 3000), joints])
+    density = np.unique(np.r_[np.geomspace(1e-8, 0.1, 3500), joints])
     piece = np.searchsorted(joints[1:], density, "right")
     pressure = pressures[piece] * (density / joints[piece]) ** gammas[piece]
     return density, pressure, density * (1 + offsets[piece]) + pressure / (gammas[piece] - 1)
@@ -57,7 +57,7 @@ def cold_matter(folder):
     """The rho, p and e that AthenaK would have, in G = c = Msun = 1."""
     parameters = read_input(folder)
     if parameters["mhd/dyn_eos"] == "piecewise_poly":
-        return _of_pieces(parameters)
+        return of_pieces(parameters)
     table = read_athtab(Path(folder, parameters["mhd/table"]))
     density = table["nb"] * 1e45 * table["mn"] * MEV / LIGHT**2 / UNIT
     return density, density * table["Q1"] / table["mn"], density * (1 + table["Q7"])

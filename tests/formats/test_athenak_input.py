@@ -1,17 +1,23 @@
 """The input file for AthenaK: its matter, its mesh and what is refused."""
 
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from formats.athenak_files import cold_matter, read_athtab, read_input, table_binary
+from formats.athenak_files import UNIT, cold_matter, of_pieces, read_athtab, read_input, table_binary
 from helpers import DATA, G2, run, solved
 
 import cocalf
+from cocalf._eos.barotrope import Barotrope, chain
+from cocalf._formats.importers.athenak.matter import matter_of
 from cocalf._formats.importers.athenak.mesh import Mesh, count_blocks
-from cocalf._formats.importers.evolution import Region
+from cocalf._formats.importers.evolution import Region, evolution_of
+from cocalf._solution.solution import spacetime_of
 
 POLYTROPE = "--eos polytrope:2,123.6 --mass 1.35 --separation 45km"
+slow = pytest.mark.slow
 
 
 def low(line):
@@ -42,28 +48,52 @@ def test_a_polytrope_without_units_takes_its_kappa(workspace):
     np.testing.assert_allclose(pressure, 123.6 * density**2, rtol=1e-12)
 
 
-def test_the_fault_of_athenaks_pieces_is_told_with_its_size(workspace):
-    solution = low("--eos sly")
-    assert exported(solution)["mhd/dyn_eos"] == "piecewise_poly"
-    assert_same_matter(solution, 1e-12, 5e-4)
-    density, _, energy = cold_matter("run")
-    density, energy = (part[density < solution.stars[0].central_density] for part in (density, energy))
-    fault = abs((energy - solution.binary.eos.energy_density(density)) / density).max()
-    assert f"epsilon off by {fault:.1e}" in Path("run/binary.athinput").read_text()
+def with_pieces(densities, gammas):
+    """The matter that the export chooses, were these the pieces of SLy's stars."""
+    evolution = evolution_of(spacetime_of(low("--eos sly")), 16, None)
+    eos = replace(evolution.spacetime.eos, pieces=chain(densities, gammas, 0.09))
+    return matter_of(evolution._replace(spacetime=SimpleNamespace(eos=eos)))
 
 
-def test_pieces_that_athenak_would_get_more_wrong_go_as_a_table(workspace):
-    solution = low("--eos apr4")
-    assert exported(solution)["mhd/dyn_eos"] == "hybrid"
+@pytest.mark.parametrize(
+    ("densities", "gammas", "kind"),
+    [
+        ([2e-4], [1.36, 3], "piecewise_poly"),
+        ([2e-4, 8e-4, 2e-3], [1.36, 3, 3, 3], "piecewise_poly"),
+        ([2e-4, 8e-4], [1.36, 3, 3.0001], "hybrid"),
+        ([2e-4, 1e-2], [1.36, 3, 2], "hybrid"),  # far above the central density
+        ([1e-9, 2e-4], [1.36, 1.36, 3], "hybrid"),
+    ],
+)
+def test_pieces_stay_pieces_only_if_athenak_gets_every_joint_right(densities, gammas, kind):
+    assert with_pieces(densities, gammas).parameters["dyn_eos"] == kind
+    joints = {f"mhd/pwp_density_pieces_{i}": UNIT * density for i, density in enumerate([0, *densities])}
+    powers = {f"mhd/pwp_gamma_pieces_{i}": gamma for i, gamma in enumerate(gammas)}
+    density, _, energy = of_pieces(joints | powers | {"mhd/pwp_poly_rmd": UNIT * 0.09 ** (-1 / 0.36)})
+    true_energy = Barotrope("", None, True, chain(densities, gammas, 0.09)).at_density(density)[1]
+    assert (abs(energy / true_energy - 1).max() < 1e-12) == (kind == "piecewise_poly")
+
+
+@pytest.mark.parametrize("name", ["sly", *(pytest.param(name, marks=slow) for name in ("ms1", "ms1b", "ps", "apr4"))])
+def test_the_table_of_pieces_holds_them_between_its_rows_too(workspace, name):
+    """The generator compares the pressure at densities of its own, and one of them may lie next to a joint."""
+    parameters = exported(solution := low(f"--eos {name} --separation 60km"))
+    assert parameters["mhd/dyn_eos"] == "hybrid"
     assert_same_matter(solution, 1e-12, 1e-12)
+    density, pressure, _ = cold_matter("run")
+    joints = np.array([piece.density for piece in spacetime_of(solution).eos.pieces[1:]])
+    between = np.exp(np.interp(np.log(joints), np.log(density), np.log(pressure)))
+    np.testing.assert_allclose(between, solution.binary.eos.pressure(joints), rtol=5e-4)
+    assert density[-1] > 100 * solution.stars[0].central_density
 
 
-@pytest.mark.slow
-def test_a_table_reaches_below_the_atmosphere_and_obeys_the_first_law(workspace):
+@slow
+def test_a_table_reaches_from_below_the_atmosphere_to_beyond_a_collapse_and_obeys_the_first_law(workspace):
     parameters = exported(solution := table_binary())
     assert_same_matter(solution, 1e-12, 1e-12)
     (density, pressure, energy), table = cold_matter("run"), read_athtab("run/matter.athtab")
     assert density[0] < float(parameters["mhd/dfloor"])
+    assert density[-1] > 100 * solution.stars[0].central_density
     np.testing.assert_allclose(np.diff(np.log(density)), np.log(density[1] / density[0]), rtol=1e-9)
     assert pressure[0] > 0 and np.all(np.diff(pressure) > 0)
     rises = np.diff(energy / density) / np.diff(np.log(density))

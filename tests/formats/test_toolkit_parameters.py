@@ -66,25 +66,58 @@ def test_the_mirror_nearly_halves_the_points():
     assert 0.5 < half / whole < 0.55
 
 
+class OmniTable:
+    """A cold table, read by the columns and interpolated as EOS_Omni does."""
+
+    def __init__(self, text):
+        lines = text.splitlines()
+        self.lowest, self.highest, self.kappa = float(lines[2][9:16]), float(lines[2][25:32]), float(lines[5][8:30])
+        self.columns = np.array([[line[i : i + 24] for i in (0, 24, 48)] for line in lines[7:]], float).T
+        assert len(lines[2]) == 32
+        assert int(lines[1][7:14]) == len(lines) - 7
+        assert np.diff(self.columns[2]).all()
+
+    def at(self, density):
+        """p, epsilon and c_s"""
+        assert self.lowest <= density.min() <= density.max() <= self.highest
+        rows = np.linspace(np.log(self.lowest), np.log(self.highest), self.columns.shape[1])
+        energy, gamma, sound = (np.interp(np.log(density), rows, column) for column in self.columns)
+        return self.kappa * density**gamma, energy, sound
+
+
 @slow
 def test_the_cold_table_holds_the_stars_matter_in_the_columns_that_eos_omni_reads(workspace):
     parameters = exported(tabulated())
     assert parameters["GRHydro::GRHydro_eos_table"] == "cold_tabulated"
-    lines = Path("run", parameters["EOS_Omni::coldeos_table_name"]).read_text().splitlines()
-    lowest, highest = float(lines[2][9:16]), float(lines[2][25:32])
-    energy, gamma, sound = np.array([[line[i : i + 24] for i in (0, 24, 48)] for line in lines[7:]], float).T
-    assert len(lines[2]) == 32
-    assert int(lines[1][7:14]) == len(gamma)
-    assert lowest < float(parameters["GRHydro::rho_abs_min"])
-    assert np.diff(sound).all()
+    table = OmniTable(Path("run", parameters["EOS_Omni::coldeos_table_name"]).read_text())
+    assert table.lowest < float(parameters["GRHydro::rho_abs_min"])
 
     star = tabulated().stars[0]
     fields = tabulated().evaluate(star.centre + np.outer(np.linspace(0, 0.98 * star.radius_pole), [0, 0, 1]))
-    rows, at = np.linspace(np.log(lowest), np.log(highest), len(gamma)), np.log(fields.density)
-    np.testing.assert_allclose(fields.density ** np.interp(at, rows, gamma), fields.pressure, rtol=1e-4)
-    np.testing.assert_allclose(np.interp(at, rows, energy), fields.specific_internal_energy, rtol=0, atol=1e-6)
+    pressure, energy, sound = table.at(fields.density)
+    np.testing.assert_allclose(pressure, fields.pressure, rtol=1e-4)
+    np.testing.assert_allclose(energy, fields.specific_internal_energy, rtol=0, atol=1e-6)
     slope = np.gradient(fields.pressure, fields.density * (1 + fields.specific_internal_energy))
-    np.testing.assert_allclose(np.interp(at, rows, sound)[5:25] ** 2, slope[5:25], rtol=0.05)
+    np.testing.assert_allclose(sound[5:25] ** 2, slope[5:25], rtol=0.05)
+
+
+@slow
+@pytest.mark.parametrize("central", [None, 8e-3, 1e-2, 0.3], ids=["its own", "near rho = 1", "to rho = 1", "past it"])
+def test_the_cold_table_goes_on_as_a_causal_polytrope_far_beyond_any_collapse(central):
+    evolution = evolution_of(spacetime_of(tabulated()), 16, None)
+    central, eos = central or max(evolution.central_densities), evolution.spacetime.eos
+    table = OmniTable(setup(evolution._replace(central_densities=[central])).files["cold_table.txt"].decode())
+    assert table.highest > 99 * central
+
+    last = eos.highest_density * eos.density_ratio * (1 - 1e-9)
+    density = np.geomspace(1.002 * last, table.highest, 30_001)
+    pressure, energy, sound = table.at(density)
+    last_pressure, last_energy = eos.at_density(np.array(last / eos.density_ratio))
+    np.testing.assert_allclose(pressure, last_pressure * (density / last) ** 2, rtol=1e-5)
+    np.testing.assert_allclose(energy, (last_energy - last_pressure) / last - 1 + pressure / density, rtol=1e-5)
+    squared = 2 * pressure / (density * (1 + energy) + pressure)
+    assert squared.max() < 1
+    np.testing.assert_allclose(sound[5:] ** 2, squared[5:], rtol=0.01)
 
 
 @slow

@@ -3,9 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.naming import option
 from ..._spacetime.results import HoleResults, Results, ends_of, largest_radius, only_holes, only_stars
@@ -19,7 +16,6 @@ _OUTER_SEPARATIONS, _LEAST_OUTER_SEPARATIONS = 12, 2  # from the axis to the bou
 _THERMAL_GAMMA = 1.8  # in the middle of what simulations with hybrid matter use
 _PIECES_TOLERANCE, _TABLE_TOLERANCE = 1e-3, 1e-2  # of the importers' comparison; a table is interpolated anew
 _HORIZON_GROWTH = 1.25  # of its coordinate radius, as the moving-puncture gauge settles
-_THICKEST_SURFACE = 1e-4  # of the central density; a denser surface is that of self-bound matter
 
 
 class Region(NamedTuple):
@@ -62,12 +58,6 @@ class Setup(NamedTuple):
     cells: int
     memory: float  # bytes
     notes: list[str]
-
-
-class ColdTable(NamedTuple):
-    density: Array  # evenly spaced in its logarithm
-    pressure: Array
-    specific_internal_energy: Array
 
 
 def needs_of(cells: int, memory: float) -> str:
@@ -119,21 +109,3 @@ def evolution_of(spacetime: Spacetime, points_across: int, extent: float | None)
         thermal_gamma=pieces[0].gamma if len(pieces) == 1 else _THERMAL_GAMMA,
         eos_tolerance=_TABLE_TOLERANCE if spacetime.eos.table else _PIECES_TOLERANCE,
     )
-
-
-def cold_table(evolution: Evolution, rows: int, code: str) -> ColdTable:
-    """From below the atmosphere on, for codes that interpolate logarithms. A polytrope continues a table's surface."""
-    eos, central = evolution.spacetime.eos, evolution.central_densities
-    surface = float(eos.table.density[0]) * eos.density_ratio if eos.table else 0.0
-    if surface > _THICKEST_SURFACE * min(central):
-        raise InputError(
-            f"{code} interpolates the logarithm of the pressure, so it cannot hold {eos}, whose pressure vanishes at "
-            f"{surface / min(central):.2g} of a star's central density. {option('format', 'reader')} takes any matter."
-        )
-    highest = eos.highest_density * eos.density_ratio if eos.table else 10 * max(central)
-    density = np.geomspace(evolution.atmosphere / 10, highest * (1 - 1e-9), rows)
-    held = np.maximum(density, 2 * surface)
-    pressure, energy = eos.at_density(held / eos.density_ratio)
-    thinned = (density / held) ** (1 / 3)  # p/rho of Gamma = 4/3, which has d eps = 3 d(p/rho)
-    specific_energy = energy / held - 1 - 3 * pressure / held * (1 - thinned)
-    return ColdTable(density, pressure * thinned**4, specific_energy)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._eos.barotrope import Piece
-from ..evolution import ColdTable, Evolution, cold_table
+from ..cold_table import ColdTable, cold_table, note_on_table
+from ..evolution import Evolution
 
 TABLE = "matter.athtab"
 _MOST_PIECES = 7
-_ROWS = 4096  # a step of 0.7% in the density
+_WIDEST_STEP = 6e-3  # of a table, in ln(rho)
 _NEUTRON_MASS = 939.565  # MeV. The table's columns are per unit of it, so it cancels in what is evolved
 
 # AthenaK's own constants, in cgs, from its unit_system.cpp. With cocalf's the densities would be off by 6e-5.
@@ -38,13 +39,21 @@ def _as_pieces(pieces: tuple[Piece, ...], some_density: float) -> dict[str, obje
     return parameters
 
 
-def _energy_fault(pieces: tuple[Piece, ...], highest: float) -> float:
-    """The largest error of epsilon in AthenaK's pieces, which take each offset from the joint before the right one."""
-    joints = [piece for piece in pieces[1:] if piece.density < highest]
-    ratios = [piece.kappa * piece.density ** (piece.gamma - 1) for piece in joints]  # p/rho
-    steps = [below.index_n - above.index_n for below, above in zip(pieces, joints, strict=False)]
-    errors = np.cumsum(np.multiply(steps, np.diff(ratios, prepend=ratios[:1])))
-    return float(abs(errors).max(initial=0))
+def _holds(pieces: tuple[Piece, ...]) -> bool:
+    """Whether AthenaK's own pieces are this matter.
+
+    They take each offset of epsilon from p/rho at the joint before the right one. So epsilon jumps wherever Gamma
+    changes after the first joint, and the primitive solve fails there, however small the jump.
+    """
+    if not 0 < len(pieces) <= _MOST_PIECES or abs(math.log(pieces[0].kappa) * pieces[0].index_n) >= 500:
+        return False
+    return len({piece.gamma for piece in pieces[1:]}) <= 1
+
+
+def _step(evolution: Evolution) -> float:
+    """Interpolation across a joint puts ln(p) off by up to step * (jump of Gamma)/4: half the importer's tolerance."""
+    jumps = abs(np.diff([piece.gamma for piece in evolution.spacetime.eos.pieces]))
+    return float(np.min(2 * evolution.eos_tolerance / jumps[jumps > 0], initial=_WIDEST_STEP))
 
 
 def _table_bytes(table: ColdTable) -> bytes:
@@ -72,15 +81,8 @@ def _table_bytes(table: ColdTable) -> bytes:
 
 
 def matter_of(evolution: Evolution) -> Matter:
-    """Pieces that AthenaK would get wrong by over half of what its importer allows go as a table too."""
-    pieces = evolution.spacetime.eos.pieces
-    central = max(evolution.central_densities)
-    fits = 0 < len(pieces) <= _MOST_PIECES and abs(math.log(pieces[0].kappa) * pieces[0].index_n) < 500
-    if fits and (fault := _energy_fault(pieces, central)) < evolution.eos_tolerance / 2:
-        note = f"AthenaK's piecewise polytrope has a fault that puts epsilon off by {fault:.1e} here; see the manual."
-        return Matter(_as_pieces(pieces, central), {}, [note] * (fault > 1e-12))
-    table = cold_table(evolution, _ROWS, "AthenaK")
-    note = (
-        f"{TABLE} is the cold matter up to {table.density[-1] / central:.2g} times the central density, and no further."
-    )
-    return Matter({"dyn_eos": "hybrid", "table": TABLE}, {TABLE: _table_bytes(table)}, [note])
+    if _holds(pieces := evolution.spacetime.eos.pieces):
+        return Matter(_as_pieces(pieces, max(evolution.central_densities)), {}, [])
+    table = cold_table(evolution, _step(evolution), "AthenaK")
+    notes = [note_on_table(TABLE, evolution, table)]
+    return Matter({"dyn_eos": "hybrid", "table": TABLE}, {TABLE: _table_bytes(table)}, notes)

@@ -34,7 +34,8 @@ def eccentricity(
     """Fit the evolved orbit of a solution, and give the Omega and radial velocity that make it rounder.
 
     TRACK holds the time and the separation, or the time and both stars' positions. With TRACK2, each file holds the
-    time and one star's position. The time counts from the initial data, in G = c = Msun = 1.
+    time and one star's position. The time counts from the initial data, in G = c = Msun = 1. FILE is the
+    solution that was evolved; if it was exported with --kappa, the track is in the units of that K.
 
     \b
     Example:

@@ -8,6 +8,7 @@ from formats.athenak_files import read_input, table_binary
 from formats.athenak_host import build, start_exported
 from helpers import MIXED, TWO_HOLES, run, solved
 
+from cocalf._tasks.eccentricity.marks import require_evolved
 from cocalf._tasks.eccentricity.separation import read_separation
 
 pytestmark = pytest.mark.slow
@@ -88,12 +89,25 @@ def test_trackers_and_centroids_lie_on_the_stars(program, workspace, name):
 
     history = np.genfromtxt("run/binary.centroids.txt", names=True)
     assert list(history["t"]) == [0, 1]  # the restart has added its row
-    track, _ = read_separation([Path("run/binary.centroids.txt")], None)
+    track, evidence = read_separation([Path("run/binary.centroids.txt")], None)
+    require_evolved(*evidence.marks, solution)
     np.testing.assert_allclose(track.distance, [solution.separation] * 2, rtol=3e-3)
     for number, star in enumerate(solution.stars, 1):
         np.testing.assert_allclose([history[f"{axis}{number}"][0] for axis in "xyz"], star.centre, atol=0.01 * radius)
         assert history[f"rest_mass{number}"][0] == pytest.approx(star.rest_mass, rel=1e-3)
         assert 0.98 < history[f"density{number}"][0] / star.central_density < 1
+
+
+def test_a_restart_keeps_its_mark_and_stops_in_a_folder_of_other_data(program, workspace):
+    start(program, BINARIES["polytrope"]())
+    head = Path("run/binary.centroids.txt").read_text().splitlines()[:2]
+    restart = {"host/restart": "true", "problem/data_mark": head[1].removeprefix("# cocalf track ")}
+    assert start_exported(program, True, restart).returncode == 0
+
+    BINARIES["tilted"]().export("run", format="athenak", overwrite=True)
+    result = start_exported(program, True, restart)
+    assert (result.returncode, Path("run/binary-2.centroids.txt").exists()) == (1, False)
+    assert "restart file is of other data" in result.stderr
 
 
 def test_the_gauge_can_be_left_to_the_code(program, workspace):

@@ -12,9 +12,12 @@ from eos_files import quietly
 from formats.toolkit_files import THORN, exported, polytrope, thorn_defaults, tilted, with_fractions
 from helpers import MIXED, OPENMP, TWO_HOLES, run, solved
 from hot_tables import pycompose, table
+from tasks.marked import wavering
+from tasks.orbits import lines
 
 import cocalf
 from cocalf._solution.solution import spacetime_of
+from cocalf._tasks.eccentricity.marks import require_evolved
 from cocalf._tasks.eccentricity.separation import read_separation
 
 HOST = Path(__file__).parent / "hosts" / "cactus"
@@ -229,7 +232,8 @@ def test_the_centroids_and_the_boxes_follow_the_stars_round_the_orbit(cactus, wo
         np.testing.assert_allclose(x + 1j * y, (x[0] + 1j * y[0]) * np.exp(1j * turn * rows[:, 0]), rtol=1e-10)
     np.testing.assert_allclose(rows[:, 7:9] / [star.rest_mass for star in stars], 1, rtol=3e-3)
     np.testing.assert_allclose(rows[:, 9:] / [star.central_density for star in stars], 1, rtol=1e-2)
-    track, _ = read_separation([Path("run/centroids.txt")], None)
+    track, evidence = read_separation([Path("run/centroids.txt")], None)
+    require_evolved(*evidence.marks, tilted())
     np.testing.assert_allclose(track.distance, np.full(16, tilted().separation), rtol=3e-3)
 
 
@@ -260,6 +264,26 @@ def test_one_rank_writes_the_sums_of_all_and_a_restart_appends(cactus, workspace
     assert Path("run/centroids.txt").read_text().count("# t x1 y1 z1 x2 y2 z2 ") == 1
     start(cactus, parameters, block)
     assert len(history()) == 1
+
+
+@slow
+def test_a_restart_does_not_add_to_the_track_of_other_data(cactus, workspace):
+    start(cactus, exported(tilted()), across_both_stars())
+    result = start(cactus, exported(polytrope(), kappa=123.6, overwrite=True), across_both_stars(), recovered=1)
+    assert (result.returncode, len(history())) == (1, 1)
+    assert "would mix two binaries" in result.stderr
+
+
+@slow
+def test_the_track_of_an_export_with_kappa_belongs_to_its_solution_alone(cactus, workspace):
+    assert start(cactus, exported(polytrope(), kappa=123.6), across_both_stars()).returncode == 0
+    head = "".join(Path("run/centroids.txt").read_text().splitlines(keepends=True)[:2])
+    time, distance = wavering(polytrope())
+    Path("track").write_text(head + lines(*123.6**0.5 * np.array([time, -distance, *[0 * time] * 9])))
+    step, plain = (cocalf.reduce_eccentricity(polytrope(), *track) for track in (["track"], [time, distance]))
+    assert step.impose_omega == pytest.approx(plain.impose_omega, rel=1e-7)
+    with pytest.raises(cocalf.InputError, match="track of another binary"):
+        cocalf.reduce_eccentricity(cocalf.solve(step.binary, polytrope().settings, start=polytrope()), "track")
 
 
 def test_the_schedule_names_the_routines_that_the_host_runs():

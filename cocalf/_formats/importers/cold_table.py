@@ -54,7 +54,7 @@ def _last_density(evolution: Evolution) -> float:
 
 def note_on_table(file: str, evolution: Evolution, table: ColdTable) -> str:
     central, last, end = max(evolution.central_densities), _last_density(evolution), table.density[-1]
-    beyond = (
-        f" From {last / central:.3g} times, where the data's table ends, it is a polytrope of Gamma = {_CORE_GAMMA:g}."
-    )
-    return f"{file} is the cold matter up to {end / central:.0f} times the central density." + beyond * bool(last < end)
+    note = f"{file} is the cold matter up to {end / central:.0f} times the central density."
+    if last < end:
+        note += f" The data's table ends at {last / central:.3g} times; beyond that Gamma is {_CORE_GAMMA:g}."
+    return note

@@ -40,6 +40,7 @@ class Evolution(NamedTuple):
     outer_radius: float  # the boundary is at least so far from the axis
     thermal_gamma: float
     eos_tolerance: float
+    suffix: str = ""  # of the names of its outputs, in a folder that holds those of other runs
 
     @property
     def has_matter(self) -> bool:

@@ -20,8 +20,9 @@ from ..._request.options import DISTANCES
 from ..._request.variation import as_arguments
 from ..._solution.solution import Solution, require_solution, spacetime_of
 from .fit import Fit, choose_window, fit_separation, next_orbit, require_orbit
-from .scale import check_scale
-from .separation import Separation, given_separation, read_separation
+from .marks import require_evolved
+from .scale import as_evolved, check_scale
+from .separation import Evidence, Separation, given_separation, read_separation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,19 +58,21 @@ class Reduction:
     _evolved: Solution
     _track: Separation
     _fit: Fit
+    _numbers: dict[str, float]
+    _track_has_units: bool
     _next_file: str = "next.h5"
 
     def summary(self) -> dict[str, Any]:
         """The JSON object of `cocalf eccentricity`, without the name of its picture."""
         arguments = as_arguments(self.binary, self._evolved.settings)
         command = shlex.join(["cocalf", "solve", *arguments, "-o", self._next_file])
-        return next_orbit(self._fit, self._evolved) | {"command": command}
+        return self._numbers | {"command": command}
 
     def plot(self) -> "Figure":
         """The evolved separation, and the fit to it."""
         from .picture import draw_fit
 
-        return draw_fit(self._track, self._fit, "$M_\\odot$" if self.binary.eos.has_units else "K = 1")
+        return draw_fit(self._track, self._fit, "$M_\\odot$" if self._track_has_units else "K = 1")
 
     def _report(self) -> Report:
         head = (
@@ -95,6 +98,13 @@ def written_to(step: Reduction, file: str) -> Reduction:
     return replace(step, _next_file=file)
 
 
+def _in_units_of(solution: Solution, orbit: dict[str, float]) -> dict[str, float]:
+    """From those of its evolution, which differ after an export with another K. The separation tells by how much."""
+    factor = orbit["separation"] / solution.separation
+    rates = {key: orbit[key] * factor for key in ("impose_omega", "radial_frequency")}
+    return orbit | rates | {"separation": solution.separation}
+
+
 def _next_binary(solution: Solution, orbit: dict[str, float]) -> Binary:
     stars = (
         body.request_again(found) for body, found in zip(lone_bodies(solution.binary), solution.stars, strict=True)
@@ -110,12 +120,11 @@ def _time(name: str, value: object, has_units: bool) -> float | None:
     return None if value is None else finite(called, value)
 
 
-def _track(times: Any, separations: Any, columns: object) -> tuple[Separation, bool]:
-    """Also whether it comes from positions."""
+def _track(times: Any, separations: Any, columns: object) -> tuple[Separation, Evidence]:
     if not isinstance(times, str | os.PathLike):
         if columns is not None:
             raise InputError(f"{option('columns')} picks the columns of a file, and these are arrays. Leave it out.")
-        return given_separation(times, separations), False
+        return given_separation(times, separations), Evidence()
     if columns is not None and not isinstance(columns, str):
         raise InputError(f"{option('columns')} must be text, such as '1,3' or 't,d'.")
     paths = [as_path(name) for name in (times, separations) if name is not None]
@@ -149,13 +158,25 @@ def reduce_eccentricity(
         orbit, and covers up to four.
     """
     require_orbit(solution := require_solution("solution", solution))
-    window = _time("start", start, solution.binary.eos.has_units), _time("end", end, solution.binary.eos.has_units)
-    track, from_positions = _track(times, separations, columns)
-    fit = fit_separation(choose_window(track, solution, *window), solution)
-    orbit = next_orbit(fit, solution)
-    check_scale(track, from_positions, spacetime_of(solution), fit.eccentricity)
+    track, evidence = _track(times, separations, columns)
+    evolved = as_evolved(spacetime_of(solution), track, evidence)
+    results, has_units = evolved.results, evolved.eos.has_units
+    for mark in evidence.marks:
+        require_evolved(mark, results)
+    window = _time("start", start, has_units), _time("end", end, has_units)
+    fit = fit_separation(choose_window(track, results, *window), results)
+    orbit = _in_units_of(solution, next_orbit(fit, results))
+    check_scale(track, evidence.apart is not None, evolved, fit.eccentricity)
     if fit.misfit > max(_NOISY * fit.eccentricity, 1e-9):
         advice = f"Look at its picture, and try another {option('start')} and {option('end')}."
         warnings.warn(f"The fit leaves about as much as it explains. {advice}", CocalfWarning, stacklevel=2)
     numbers: dict[str, Any] = orbit
-    return Reduction(**numbers, binary=_next_binary(solution, orbit), _evolved=solution, _track=track, _fit=fit)
+    return Reduction(
+        **numbers,
+        binary=_next_binary(solution, orbit),
+        _evolved=solution,
+        _track=track,
+        _fit=fit,
+        _numbers=orbit,
+        _track_has_units=has_units,
+    )

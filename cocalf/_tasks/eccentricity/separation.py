@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.units import KM, MS, SECOND
+from .marks import Mark
 from .tracks import TrackFile, choose_columns, read_table, samples, unit_in_header
 
 _ONE_FILE = [
@@ -26,6 +27,13 @@ class Separation(NamedTuple):
     distance: Array
 
 
+class Evidence(NamedTuple):
+    """What else a track shows of the binary that it belongs to."""
+
+    marks: tuple[Mark, ...] = ()
+    apart: Array | None = None  # [axis, row], from one body to the other. Without it the distance may be a proper one
+
+
 def _in_our_units(table: TrackFile, columns: list[int]) -> Array:
     values = samples(table, columns)
     for row, column in enumerate(columns):
@@ -39,16 +47,17 @@ def _in_our_units(table: TrackFile, columns: list[int]) -> Array:
     return values
 
 
-def read_separation(paths: list[Path], columns: str | None) -> tuple[Separation, bool]:
-    """Also whether it comes from positions. If not, it may be a proper distance."""
+def read_separation(paths: list[Path], columns: str | None) -> tuple[Separation, Evidence]:
     tables = [read_table(path) for path in paths]
     forms = _ONE_FILE if len(paths) == 1 else _EACH_STAR
     first, *others = (_in_our_units(table, choose_columns(table, columns, forms)) for table in tables)
+    marks = tuple(mark for table in tables for mark in table.marks)
     if len(first) == 2:
-        return Separation(first[0], first[1]), False
+        return Separation(first[0], first[1]), Evidence(marks)
     if not others:
         half = (len(first) + 1) // 2
-        return Separation(first[0], np.linalg.norm(first[1:half] - first[half:], axis=0)), True
+        apart = first[1:half] - first[half:]
+        return Separation(first[0], np.linalg.norm(apart, axis=0)), Evidence(marks, apart)
     from scipy.interpolate import CubicSpline
 
     second = others[0][:, np.isfinite(others[0]).all(axis=0)]
@@ -56,7 +65,7 @@ def read_separation(paths: list[Path], columns: str | None) -> tuple[Separation,
         raise InputError(f"{paths[1]} must hold a track with the same coordinates as {paths[0]}.")
     first = first[:, (first[0] >= second[0, 0]) & (first[0] <= second[0, -1])]
     apart = first[1:] - CubicSpline(second[0], second[1:], axis=1)(first[0])
-    return Separation(first[0], np.linalg.norm(apart, axis=0)), True
+    return Separation(first[0], np.linalg.norm(apart, axis=0)), Evidence(marks, apart)
 
 
 def given_separation(times: ArrayLike, separations: ArrayLike) -> Separation:

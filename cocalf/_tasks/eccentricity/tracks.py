@@ -11,6 +11,7 @@ from ..._base.errors import InputError
 from ..._base.files.text import COMMENT, DecimalMarks, cells, number, plain, read_rows
 from ..._base.naming import option
 from .layouts import layout_of
+from .marks import Mark, is_mark, read_mark
 
 LARGEST = 500 * 2**20  # bytes, after unpacking
 _POSITIONS = ("{}", "p{}", "pos_{}", "{}_pos", "center_{}", "centre_{}", "centroid_{}")
@@ -28,6 +29,7 @@ class TrackFile(NamedTuple):
     rows: list[list[str]]
     bodies: list[list[int]]  # the columns of each body's position, if the header tells them otherwise than by name
     weights: dict[int, int]  # the column by which one has to be divided
+    marks: list[Mark]  # several if tracks were joined
 
 
 def _header(line: str) -> list[str]:
@@ -55,19 +57,21 @@ def _is_cut(rows: list[list[str]]) -> bool:
 
 def read_table(path: Path) -> TrackFile:
     """Unless they are numbered, the names are the last line before the data that has one for each column."""
-    head, lines, marks = [], [], DecimalMarks()
+    head, lines, marks, decimal_marks = [], [], [], DecimalMarks()
     rows: list[list[str]] = []
     text = plain(read_rows(path, LARGEST))
     for place, line in enumerate(text.split("\n"), 1):
         if _is_data(found := cells(line), rows):
             lines.append(place)
             rows.append(found)
-            marks.watch(place, found, list(map(number, found)))
+            decimal_marks.watch(place, found, list(map(number, found)))
+        elif is_mark(line):
+            marks.append(read_mark(path, line))
         elif not rows:
             head.append(line[:20_000])
     if len(rows) > 1 and not text.endswith("\n") and _is_cut(rows):
         del rows[-1], lines[-1]
-    marks.check(path)
+    decimal_marks.check(path)
     if not rows:
         raise InputError(f"{path} holds no rows of two or more numbers.")
     width = len(rows[0])
@@ -76,7 +80,7 @@ def read_table(path: Path) -> TrackFile:
         names = [layout.names.get(column, "") for column in range(width)]
     else:
         names = next((names for names in map(_header, reversed(head)) if len(names) == width), [])
-    return TrackFile(path, names, lines, rows, layout.bodies, layout.weights)
+    return TrackFile(path, names, lines, rows, layout.bodies, layout.weights, marks)
 
 
 def _bare(name: str) -> str:

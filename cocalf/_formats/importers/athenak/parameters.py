@@ -19,6 +19,16 @@ _EXCISED_LAPSE = 0.1  # below that on a horizon of chi = 0.9, and far below that
 Blocks = dict[str, dict[str, object]]
 
 
+def _basename(suffix: str) -> str:
+    return f"binary{suffix}"
+
+
+def outputs(suffix: str) -> list[str]:
+    """The track of the run with this suffix, and then patterns for all that it writes."""
+    name = _basename(suffix)
+    return [f"{name}.centroids.txt", f"{name}.*.txt", f"{name}.*.hst", f"bin/**/{name}.*", f"rst/**/{name}.*"]
+
+
 def _refined_region(mesh: Mesh, region: Region) -> dict[str, object]:
     centre, radius = region.centre, refined_radius(region)
     return {
@@ -145,7 +155,7 @@ def setup(evolution: Evolution) -> Setup:
     notes = [f"Each rank reserves max_nmb_per_rank blocks: divide its {room} among the ranks.", *matter.notes]
     fluid = {"coord": _excision(evolution), "mhd": _fluid(evolution) | matter.parameters}
     parameters: Blocks = {
-        "job": {"basename": "binary"},
+        "job": {"basename": _basename(evolution.suffix)},
         "problem": {"initial_data_file": READER_FILE, "eos_tolerance": evolution.eos_tolerance, "user_hist": "true"},
         "time": {
             "evolution": "dynamic",

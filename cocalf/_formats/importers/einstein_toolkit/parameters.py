@@ -21,6 +21,16 @@ _THORNS = (
 Section = dict[str, dict[str, object]]  # the parameters of each thorn
 
 
+def _folders(suffix: str) -> tuple[str, str]:
+    return f"output{suffix}", f"checkpoints{suffix}"
+
+
+def outputs(suffix: str) -> list[str]:
+    """The track of the run with this suffix, and then patterns for all that it writes."""
+    output, checkpoints = _folders(suffix)
+    return [f"{output}/centroids.txt", f"{output}/*", f"{checkpoints}/*"]
+
+
 def _initial_data(evolution: Evolution, boxes: Boxes) -> Section:
     """The centroids are measured a power of two of iterations apart, as the levels step."""
     allowed = int(evolution.period / _ROWS_AN_ORBIT / (_COURANT * boxes.finest_spacing))
@@ -125,14 +135,15 @@ def _fluid(evolution: Evolution, matter: Matter) -> Section:
     }
 
 
-def _output(boxes: Boxes, *, has_matter: bool) -> Section:
+def _output(evolution: Evolution, boxes: Boxes) -> Section:
+    has_matter, (output, checkpoints) = evolution.has_matter, _folders(evolution.suffix)
     shown = "ADMBase::alp" + " HydroBase::rho" * has_matter
     every = boxes.coarse_step  # only then are all levels at one time
     return {
         "IO": {
-            "out_dir": "output",
-            "checkpoint_dir": "checkpoints",
-            "recover_dir": "checkpoints",
+            "out_dir": output,
+            "checkpoint_dir": checkpoints,
+            "recover_dir": checkpoints,
             "recover": "autoprobe",
             "checkpoint_every_walltime_hours": 6.0,
             "checkpoint_on_terminate": True,
@@ -178,7 +189,7 @@ def setup(evolution: Evolution) -> Setup:
         "1+log slicing and a Gamma driver. Damping the shift would slow the orbit in these coordinates.": _spacetime(),
         "The fluid. The run stops at the start if its equation of state is not that of the data.": fluid,
         "The horizons": horizon_parameters(evolution, boxes) if finders else {},
-        "The output. A run goes on from its last checkpoint, if it finds one.": _output(boxes, has_matter=has_matter),
+        "The output. A run goes on from its last checkpoint, if it finds one.": _output(evolution, boxes),
     }
     thorns = [*_THORNS, *["EOS_Omni GRHydro"] * has_matter, *finders, *["ReflectionSymmetry"] * evolution.mirrored]
     points = count_points(boxes, evolution)

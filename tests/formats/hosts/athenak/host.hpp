@@ -71,7 +71,7 @@ struct ParameterInput {
   std::string GetString(const std::string &block, const std::string &name) { return texts.at(block + "/" + name); }
   Real GetReal(const std::string &block, const std::string &name) { return std::stod(GetString(block, name)); }
   std::string GetOrAddString(const std::string &block, const std::string &name, const std::string &other) {
-    return Has(block, name) ? GetString(block, name) : other;
+    return texts.emplace(block + "/" + name, other).first->second;
   }
   Real GetOrAddReal(const std::string &block, const std::string &name, Real other) {
     return Has(block, name) ? GetReal(block, name) : other;

@@ -1,5 +1,6 @@
 // Runs the problem generator on a block round each body. Its arguments are parameters, as in block/name=value.
 // The file `matter` has the cold rho, p and e, row by row. The files `metric`, `gauge` and `fluid` get the arrays.
+// It starts and then restarts. With host/restart=true it only restarts, as from a file with these parameters.
 #include <fstream>
 #include <iostream>
 
@@ -71,6 +72,7 @@ int main(int argc, char **argv) {
   ProblemGenerator generator{&mesh};
   HistoryData history;
   for (const bool restart : {false, true}) {
+    if (!restart && pin.Has("host", "restart")) continue;
     generator.UserProblem(&pin, restart);
     generator.user_hist_func(&history, &mesh);
     mesh.time += 1;

@@ -1,4 +1,5 @@
 // AthenaK's problem generator for the binaries of cocalf. README.md lists its parameters.
+#include <fstream>
 #include <string>
 
 #include "athena.hpp"
@@ -42,6 +43,16 @@ void RequireKinds(const cocalf::File &file, MeshBlockPack *pack) {
     cocalf::Stop("Two black holes have no matter. Leave out the block <mhd>.");
 }
 
+// A restart needs no initial data. But if the folder holds others than its own, it was exported anew for those.
+std::string MarkOfRestart(ParameterInput *pin) {
+  const std::string mark = pin->GetOrAddString("problem", "data_mark", cocalf::kUnmarked);
+  const std::string path = pin->GetString("problem", "initial_data_file");
+  if (mark != cocalf::kUnmarked && std::ifstream(path) && cocalf::File(path).Mark() != mark)
+    cocalf::Stop("This restart file is of other data than " + path + " now holds. To evolve those, start without -r. "
+                 "To go on with the earlier run, export its solution into this folder again.");
+  return mark;
+}
+
 void PlaceTrackers(const cocalf::File &file, MeshBlockPack *pack) {
   double centres[2][3];
   for (int star = 0; star < 2; ++star)
@@ -80,10 +91,15 @@ void ProblemGenerator::UserProblem(ParameterInput *pin, const bool restart) {
     const bool is_hole = pin->GetString("z4c", name + "_type").rfind('B', 0) == 0;  // BH or BlackHole
     cocalf::hole_masses[body] = is_hole ? pin->GetOrAddReal("z4c", name + "_mass", 0) : 0;
   }
-  cocalf::BeginCentroids(pin->GetString("job", "basename") + ".centroids.txt", restart);
-  if (restart) return;
+  const std::string track = pin->GetString("job", "basename") + ".centroids.txt";
+  if (restart) {
+    cocalf::track = {track, MarkOfRestart(pin), false};
+    return;
+  }
 
   const cocalf::File file(pin->GetString("problem", "initial_data_file"));
+  cocalf::track = {track, file.Mark(), true};
+  pin->GetOrAddString("problem", "data_mark", file.Mark());  // which so goes into every restart file
   const bool our_lapse = TakesOurs(pin, "initial_lapse", "precollapsed");
   const bool our_shift = TakesOurs(pin, "initial_shift", "zero");
   if (cocalf::IsMirrored(pmy_mesh_)) RequireMirrorSymmetry(file);

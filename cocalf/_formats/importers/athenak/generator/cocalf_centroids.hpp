@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <string>
+#include <vector>
 
 #include "athena.hpp"
 #include "coordinates/cell_locations.hpp"
@@ -20,10 +20,26 @@
 #endif
 
 #include "cocalf_file.hpp"
+#include "cocalf_track.h"
 
 namespace cocalf {
 
-inline std::string centroids_path;
+constexpr char kUnmarked[] = "none";
+
+struct Track {
+  std::string path, mark;
+  bool afresh;  // a new run replaces the file, and a restart adds to it
+
+  void Add(const std::vector<double> &row) {
+    const char *columns = "t x1 y1 z1 x2 y2 z2 rest_mass1 rest_mass2 density1 density2";
+    const char *known = mark == kUnmarked ? nullptr : mark.c_str();
+    const auto status = cocalf_add_row(path.c_str(), afresh, columns, known, row.data(), static_cast<int>(row.size()));
+    if (status != COCALF_TRACK_OK) Stop(cocalf_track_failure(status) + (" " + path) + ".");
+    afresh = false;
+  }
+};
+
+inline Track track;
 inline double hole_masses[2];  // 0 for a star
 
 constexpr double kPitLapse = 0.3;  // about that on a horizon, in the moving-puncture gauge
@@ -101,14 +117,6 @@ inline Bodies MeasureBodies(MeshBlockPack *pack) {
   return bodies;
 }
 
-// A restart adds to the file that is there.
-inline void BeginCentroids(const std::string &path, bool restart) {
-  centroids_path = path;
-  if (global_variable::my_rank != 0 || (restart && std::ifstream(path))) return;
-  if (!(std::ofstream(path) << "# t x1 y1 z1 x2 y2 z2 rest_mass1 rest_mass2 density1 density2\n"))
-    Stop("Cannot write " + path + ".");
-}
-
 // AthenaK sums its own history over the ranks, so only the first gives it the largest density.
 inline void RecordCentroids(HistoryData *history, Mesh *mesh) {
   const Bodies bodies = MeasureBodies(mesh->pmb_pack);
@@ -125,14 +133,12 @@ inline void RecordCentroids(HistoryData *history, Mesh *mesh) {
   MoveTrackers(mesh->pmb_pack, centroids);  // on their own they drift, and take the refinement with them
   if (!writes) return;
 
-  std::ofstream file(centroids_path, std::ios::app);
-  file.precision(12);
-  file << std::scientific << mesh->time;
-  for (const auto &centroid : centroids) file << ' ' << centroid[0] << ' ' << centroid[1] << ' ' << centroid[2];
+  std::vector<double> row = {mesh->time};
+  for (const auto &centroid : centroids) row.insert(row.end(), centroid, centroid + 3);
   for (int body = 0; body < 2; ++body)
-    file << ' ' << (hole_masses[body] > 0 ? 0 : (mirrored ? 2 : 1) * bodies.moments[body][3]);
-  for (const double density : bodies.largest_density) file << ' ' << density;
-  file << '\n';
+    row.push_back(hole_masses[body] > 0 ? 0 : (mirrored ? 2 : 1) * bodies.moments[body][3]);
+  row.insert(row.end(), bodies.largest_density, bodies.largest_density + 2);
+  track.Add(row);
 }
 
 }  // namespace cocalf

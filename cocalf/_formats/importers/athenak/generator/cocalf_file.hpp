@@ -6,6 +6,7 @@
 #include <string>
 
 #include "cocalf_reader.h"
+#include "cocalf_track.h"
 
 namespace cocalf {
 
@@ -33,6 +34,12 @@ class File {
     double value;
     if (cocalf_scalar(data, name.c_str(), &value) != COCALF_OK) Stop("The initial data have no " + name + ".");
     return value;
+  }
+
+  std::string Mark() const {
+    char mark[COCALF_MARK_SIZE];
+    cocalf_mark(data, mark);
+    return mark;
   }
 
   cocalf_data *data;

@@ -8,6 +8,7 @@
 #include "cctk_Arguments.h"
 #include "cctk_Parameters.h"
 
+#include "cocalf_track.h"
 #include "thorn.h"
 
 #define NEGLIGIBLE 1e-6 /* of a body's weight */
@@ -15,6 +16,7 @@
 #define PIT_REACH 1.5   /* in the hole's masses. A compact star's lapse can be as low */
 
 static double hole_masses[2]; /* 0 for a star */
+static char mark[COCALF_MARK_SIZE];
 
 /* MISTIMED is the part of MASS on levels that subcycling has taken to another time. */
 enum { MOMENT_X, MOMENT_Y, MOMENT_Z, MASS, MISTIMED, N_SUMS };
@@ -53,6 +55,7 @@ void CocalfID_PlaceStars(CCTK_ARGUMENTS) {
         hole_masses[star] = is_hole ? CocalfID_StarScalar(data, "mass%d", star) : 0;
         radius[star] = CocalfID_StarScalar(data, is_hole ? "horizon_radius%d" : "radius_toward%d", star);
     }
+    cocalf_mark(data, mark);
     cocalf_close(data);
     *divide = radius[0] / (radius[0] + radius[1]); /* the midpoint could lie inside the larger star */
     move_boxes(CCTK_PASS_CTOC);
@@ -135,13 +138,11 @@ static void record(const cGH *grid, const double *row, int n) {
     static int has_begun = 0;
     char path[4096];
     snprintf(path, sizeof path, "%s/%s", out_dir, centroids_file);
-    FILE *file = fopen(path, has_begun || !IO_TruncateOutputFiles(grid) ? "a" : "w");
-    if (!file) CCTK_VERROR("Cannot write %s.", path);
+    const char *columns = "t x1 y1 z1 x2 y2 z2 rest_mass1 rest_mass2 max_density1 max_density2";
+    const int afresh = !has_begun && IO_TruncateOutputFiles(grid);
+    const enum cocalf_track_status status = cocalf_add_row(path, afresh, columns, mark, row, n);
+    if (status != COCALF_TRACK_OK) CCTK_VERROR("%s %s.", cocalf_track_failure(status), path);
     has_begun = 1;
-    fseek(file, 0, SEEK_END);
-    if (ftell(file) == 0) fputs("# t x1 y1 z1 x2 y2 z2 rest_mass1 rest_mass2 max_density1 max_density2\n", file);
-    for (int i = 0; i < n; i++) fprintf(file, "%.15e%c", row[i], i + 1 < n ? ' ' : '\n');
-    if (fclose(file) != 0) CCTK_VERROR("Cannot write %s.", path);
 }
 
 void CocalfID_FollowStars(CCTK_ARGUMENTS) {

@@ -50,8 +50,9 @@ def test_from_a_table_to_an_evolution_and_its_eccentricity(workspace):
 
     write_track(solution, 0.005)
     follow(eccentricity)
-    # At apoapsis the orbit is too slow, by e (kappa/Omega)^2/2.
-    assert cocalf.load("next.h5").omega / solution.omega - 1 == pytest.approx(0.005 * 0.8**2 / 2, rel=0.1)
+    # At apoapsis the orbit is too slow, by e k^2/2 over 1 - (1 + 3 nu) M/r, where k^2 = (kappa/Omega)^2 = 1 - 6 M/r.
+    too_slow = 0.005 * 0.8**2 / 2 / (1 - 1.75 * (1 - 0.8**2) / 6)
+    assert cocalf.load("next.h5").omega / solution.omega - 1 == pytest.approx(too_slow, rel=0.05)
     assert Path("next-run/binary.athinput").exists()
 
 

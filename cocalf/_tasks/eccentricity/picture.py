@@ -10,7 +10,7 @@ from .separation import Separation
 def draw_fit(track: Separation, fit: Fit, units: str) -> Figure:
     figure = new_figure(8, 6.5)
     whole, detail = figure.subplots(2, 1, sharex=True)
-    time, distance = fit.window
+    time, distance = fit.window.time, fit.window.distance
     shown = track.time <= 1.15 * time[-1]
     whole.plot(track.time[shown], track.distance[shown], color="0.6", linewidth=2.5, label="evolved")
     whole.plot(time, fit.trend + fit.oscillation, color="tab:red", linewidth=1, label="fit")

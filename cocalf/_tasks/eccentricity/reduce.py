@@ -19,10 +19,11 @@ from ..._request.binary import Binary, with_stars
 from ..._request.options import DISTANCES
 from ..._request.variation import as_arguments
 from ..._solution.solution import Solution, require_solution, spacetime_of
-from .fit import Fit, choose_window, fit_separation, next_orbit, require_orbit
+from .fit import Fit, fit_separation, next_orbit, require_orbit
 from .marks import require_evolved
 from .scale import as_evolved, check_scale
 from .separation import Evidence, Separation, given_separation, read_separation
+from .window import choose_window
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

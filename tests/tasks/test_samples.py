@@ -20,7 +20,8 @@ CHIRP = (M1 * M2) ** 0.6 / (M1 + M2) ** 0.2
 DETECTOR = {"mass_1": M1 * (1 + Z), "mass_2": M2 * (1 + Z), "chirp_mass": CHIRP * (1 + Z), "mass_ratio": M2 / M1}
 SOURCE = {"mass_1_source": M1, "mass_2_source": M2}
 ANGLES = {"a_1": A[0], "a_2": A[1], "tilt_1": TILT[0], "cos_tilt_2": np.cos(TILT[1]), "phi_12": PHI[1]}
-COMPONENTS = {f"spin_{body + 1}{axis}": CHI[index, body] for body in (0, 1) for index, axis in enumerate("xyz")}
+LAL = CHI * np.array([-1, -1, 1])[:, None, None]  # its body 1 is at x > 0
+COMPONENTS = {f"spin_{body + 1}{axis}": LAL[index, body] for body in (0, 1) for index, axis in enumerate("xyz")}
 OTHERS = {"log_likelihood": Z, "lambda_1": [""] * 20, "psi": Z}
 
 

@@ -49,6 +49,7 @@ class Axis:
     source: str  # the plan's table, or the file
     columns: dict[str, Column]
     lines: Sequence[int] = ()  # of the file
+    are_samples: bool = False  # of a posterior, whose masses are those of the spinning bodies
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -1,79 +1,108 @@
-"""From the columns of bilby's and PESummary's samples to masses in the frame of the source, and to spins."""
+"""The names of the columns of posterior samples, and the masses among them. The names used here are bilby's."""
 
-from collections.abc import Callable, Collection
-
-import numpy as np
+from collections.abc import Callable, Collection, Iterable
 
 from ..._base.arrays import Array
+from .keys import squash
 
 Columns = dict[str, Array]
 Conversion = tuple[list[str], Callable[..., Columns]]  # the columns that are needed, and the options from them
 
+_OF_EACH_BODY = {  # what LALInference, the LVK's releases, RIFT and PyCBC call them, with # for the body's number
+    "mass_#": ("m#", "m#_detector_frame_msun"),
+    "mass_#_source": ("m#_source",),
+    "a_#": ("spin#", "a_spin#", "spin#_a"),
+    "tilt_#": ("spin#_polar",),
+    "cos_tilt_#": (),
+    "chi_#": (),
+    "chi_#_in_plane": (),
+    **{f"spin_#{axis}": (f"a#{axis}", f"s#{axis}") for axis in "xyz"},
+}
+_OTHER_NAMES = {
+    **{
+        name.replace("#", body): tuple(other.replace("#", body) for other in others)
+        for name, others in _OF_EACH_BODY.items()
+        for body in "12"
+    },
+    "chirp_mass": ("mc", "mchirp"),
+    "chirp_mass_source": ("mc_source",),
+    "total_mass": ("mtotal",),
+    "total_mass_source": ("mtotal_source",),
+    "mass_ratio": ("q",),
+    "reference_frequency": ("f_ref",),
+    "phase": ("phi_orb",),
+    **dict.fromkeys(("redshift", "phi_12", "phi_jl", "theta_jn", "cos_theta_jn"), ()),
+}
+# Blanks and underscores do not count. But LALInference's phi1 is about the line of sight, and is not bilby's phi_1.
+_STANDARD = {squash(other): name for name, others in _OTHER_NAMES.items() for other in (name, *others)}
+
 _TELLTALES = (
     *("mass_1", "mass_2", "mass_1_source", "chirp_mass_source", "a_1", "tilt_1", "spin_1z"),
     *("luminosity_distance", "redshift", "geocent_time", "log_likelihood"),
+    *("m1_source", "mc_source", "m1_detector_frame_msun", "costilt1", "a1z", "logl"),
 )
 _PAIRS = {  # of masses, the most direct first
     ("mass_1", "mass_2"): ("mass1", "mass2"),
     ("chirp_mass", "mass_ratio"): ("chirp_mass", "mass_ratio"),
     ("total_mass", "mass_ratio"): ("total_mass", "mass_ratio"),
 }
-_DECIMALS = 14  # of a spin, so that a tilt of pi leaves none in the plane
+DETECTOR_MASSES = ("mass_1", "mass_2", "chirp_mass", "total_mass")
 
 
-def looks_like_samples(header: Collection[str]) -> bool:
-    return any(name in header for name in _TELLTALES)
+def looks_like_samples(header: Iterable[str]) -> bool:
+    return any(name.lower() in _TELLTALES for name in header)
 
 
-def _renamed(names: list[str], options: Collection[str]) -> Conversion:
+def standard_name(name: str) -> str:
+    return _STANDARD.get(squash(name), name.lower())
+
+
+def renamed(names: list[str], options: Collection[str]) -> Conversion:
     return names, lambda *columns: dict(zip(options, columns, strict=True))
 
 
-def _redshifted(names: list[str], options: Collection[str]) -> Conversion:
+def _redshifted(names: list[str], options: Collection[str], power: int) -> Conversion:
     def convert(redshift: Array, *columns: Array) -> Columns:
         pairs = zip(options, columns, strict=True)
-        return {key: column if key == "mass_ratio" else column / (1 + redshift) for key, column in pairs}
+        return {key: column if key == "mass_ratio" else column * (1 + redshift) ** power for key, column in pairs}
 
     return ["redshift", *names], convert
 
 
+def _pair(header: Collection[str], ending: str) -> tuple[list[str], Collection[str]] | None:
+    for names, options in _PAIRS.items():
+        wanted = [name if name == "mass_ratio" else name + ending for name in names]
+        if all(name in header for name in wanted):
+            return wanted, options
+    return None
+
+
 def masses(header: Collection[str]) -> Conversion | str:
-    """Or what is wrong."""
-    for names, options in _PAIRS.items():
-        at_source = [name if name == "mass_ratio" else f"{name}_source" for name in names]
-        if all(name in header for name in at_source):
-            return _renamed(at_source, options)
-    for names, options in _PAIRS.items():
-        if all(name in header for name in (*names, "redshift")):
-            return _redshifted(list(names), options)
+    """Those in the frame of the source, or what is wrong."""
+    if pair := _pair(header, "_source"):
+        return renamed(*pair)
+    if (pair := _pair(header, "")) and "redshift" in header:
+        return _redshifted(*pair, -1)
     return (
         "it has neither mass_1_source and mass_2_source, nor masses with a redshift to take them out of the "
         "detector's frame (bilby's generate_all_bns_parameters adds these)"
     )
 
 
-def _from_angles(body: int, magnitude: str, tilt: str, azimuth: list[str]) -> Conversion:
-    def convert(size: Array, tilts: Array, phi: Array | float = 0.0) -> Columns:
-        theta = np.arccos(tilts) if tilt.startswith("cos") else tilts
-        parts = size * np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
-        return {f"chi{body}_{axis}": part for axis, part in zip("xyz", np.round(parts, _DECIMALS), strict=True)}
+def detector_masses(header: Collection[str]) -> Conversion | None:
+    """Without a redshift, those of the source stand for them."""
+    if pair := _pair(header, ""):
+        return renamed(*pair)
+    if not (pair := _pair(header, "_source")):
+        return None
+    return _redshifted(*pair, 1) if "redshift" in header else renamed(*pair)
 
-    return [magnitude, tilt, *azimuth], convert
 
-
-def spin(header: Collection[str], body: int) -> Conversion | str | None:
-    """Or what is wrong; None without spin. With phi_12 alone, the first spin lies in the plane of x and z."""
-    components, options = [f"spin_{body}{axis}" for axis in "xyz"], [f"chi{body}_{axis}" for axis in "xyz"]
-    present = [name for name in components if name in header]
-    both_have_components = all(f"spin_{other}{axis}" in header for other in "12" for axis in "xy")
-    tilt = next((name for name in (f"tilt_{body}", f"cos_tilt_{body}") if name in header), None)
-    if f"a_{body}" in header and tilt and not (both_have_components and present == components):
-        azimuth = [f"phi_{body}"] if "phi_1" in header and "phi_2" in header else ["phi_12"] * (body == 2)
-        return _from_angles(body, f"a_{body}", tilt, [name for name in azimuth if name in header])
-    if present == components:
-        return _renamed(components, options)
-    if present == components[2:] or (not present and f"chi_{body}" in header and f"chi_{body}_in_plane" not in header):
-        return _renamed(present or [f"chi_{body}"], options[2:])
-    if partial := [name for name in (*present, f"a_{body}", f"chi_{body}_in_plane", tilt) if name in header]:
-        return f"it has {' and '.join(filter(None, partial))}, but not the rest of that spin"
-    return None
+def total_and_ratio(options: Columns) -> tuple[Array, Array]:
+    """The total mass and mass2/mass1, from what a conversion of masses gives."""
+    if "mass1" in options:
+        return options["mass1"] + options["mass2"], options["mass2"] / options["mass1"]
+    ratio = options["mass_ratio"]
+    if "total_mass" in options:
+        return options["total_mass"], ratio
+    return options["chirp_mass"] * (1 + ratio) ** 1.2 / ratio**0.6, ratio

@@ -10,19 +10,21 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from ..._base.errors import CocalfWarning, InputError
-from ..._base.files.text import plain, read_rows, ungrouped
+from ..._base.files.text import plain, read_rows
 from ..._request.options import PAIR
-from .axes import Axis, refuse_too_many
+from .axes import Axis, Numbers, refuse_too_many
 from .bilby import looks_like_samples
+from .cells import NumberStyle, tidy
 from .choice import SKIP, Choice
-from .keys import KEYS, NUMBER_KEYS, VECTOR_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
+from .keys import KEYS, NUMBER_KEYS, advice_on, find_key, nearest_key, split_quantity, squash
+from .reading import Reading, has_sample_spins, has_tilts
 
 LARGEST = 500 * 2**20  # bytes
 _DELIMITERS = ";\t,| "  # with one column, the first of these: a comma is then a decimal mark
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]", re.S)
-_DECIMAL = re.compile(r"[-+]?(\d*)([.,])(\d+)(e[-+]?\d+)?[^.,]*", re.I)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)")  # but #DIV/0! and #### are a spreadsheet's cells
+_NOT_S0 = {"spin1": "sample_spin1", "spin2": "sample_spin2"}  # in samples these are magnitudes of chi
 _SAMPLES = (
     "The file looks like posterior samples, whose mass_1 and chirp_mass are in the detector's frame. "
     'With format = "bilby" in [cases], those of the source are taken, and the spins.'
@@ -65,6 +67,10 @@ def _find_header(path: Path, text: str, choice: Choice) -> tuple[str, int]:
 def _keys(path: Path, header: list[str], choice: Choice) -> list[str]:
     """One for each column: an option, else the heading itself."""
     keys = [_key(cell, choice) or cell for cell in header]
+    if looks_like_samples(header) or has_tilts(header):
+        keys = [
+            key if choice.option_for(cell) else _NOT_S0.get(key, key) for cell, key in zip(header, keys, strict=True)
+        ]
     if repeated := [key for key, count in Counter(keys).items() if key not in ("", SKIP) and count > 1]:
         raise InputError(f"{path} has two columns for {', '.join(repeated)}. Remove one.")
     return keys
@@ -72,14 +78,30 @@ def _keys(path: Path, header: list[str], choice: Choice) -> list[str]:
 
 def _may_be_option(key: str, cells: Iterator[str]) -> bool:
     is_near = nearest_key(_name_and_unit(key)[0]) in KEYS
-    return is_near or any(split_quantity(_tidy(cell).replace(",", ".")) for cell in cells)
+    return is_near or any(split_quantity(tidy(cell).replace(",", ".")) for cell in cells)
 
 
-def _check_labels(path: Path, header: list[str], keys: list[str], rows: Collection[list[str]], choice: Choice) -> None:
-    """A column that is no option is only copied. One that may be meant as an option needs the plan's leave."""
+def _reading(path: Path, header: list[str], keys: list[str], choice: Choice) -> Reading | None:
+    """Of the spins, if the list holds posterior samples under names that the plan has explained."""
+    meant = {cell: key for cell, key in zip(header, keys, strict=True) if key in KEYS or key == SKIP}
+    if has_sample_spins([cell for cell in header if cell not in meant], meant.values()) or (
+        looks_like_samples(header) and (choice.columns or set(_NOT_S0.values()) & set(keys))
+    ):
+        return Reading(path, header, meant, with_masses=False)
+    return None
+
+
+def _check_labels(
+    path: Path, header: list[str], keys: list[str], rows: Collection[list[str]], choice: Choice, read: Collection[str]
+) -> None:
+    """A column that is no option and is not read is only copied. One that may be meant as an option needs leave."""
     choice.require_in(str(path), [*header, *keys, *(_name_and_unit(cell)[0] for cell in header)])
-    settled = {"", SKIP, *map(squash, choice.labels)}
-    others = {index: key for index, key in enumerate(keys) if not find_key(key) and squash(key) not in settled}
+    settled = {"", SKIP, *map(squash, [*choice.labels, *read])}
+    others = {
+        index: key
+        for index, key in enumerate(keys)
+        if not find_key(key) and not {squash(key), squash(header[index])} & settled
+    }
     are_samples = looks_like_samples(header) and not choice.columns
     doubtful = [
         key for index, key in others.items() if _may_be_option(key, (row[index] for row in rows if len(row) > index))
@@ -116,39 +138,15 @@ def _check_row(where: str, cells: list[str], keys: list[str]) -> None:
         raise InputError(f"{where}: the row is no case. Remove it, or begin it with # to make it a comment.")
 
 
-def _may_be_thousands(match: re.Match[str]) -> bool:
-    return 1 <= len(match[1]) <= 3 and not match[1].startswith("0") and len(match[3]) == 3 and not match[4]
+def _spins(
+    path: Path, header: list[str], cases: dict[int, list[str]], reading: Reading, style: NumberStyle
+) -> dict[str, Numbers]:
+    def column(name: str) -> list[str]:
+        index = header.index(name)
+        return [style.read(f"{path}, line {line}", name, tidy(cells[index]), "") for line, cells in cases.items()]
 
-
-class _NumberStyle:
-    """Whether a file has decimal commas. 1,800 and 1.800 are read only if nothing else in it suggests thousands."""
-
-    def __init__(self, cells: Iterator[str], semicolons: bool) -> None:
-        matches = filter(None, map(_DECIMAL.fullmatch, cells))
-        self.marks = {match[2] for match in matches if not _may_be_thousands(match)}
-        self.likely = "," if semicolons else "."
-        self.seen: set[str] = set()
-
-    def read(self, where: str, key: str, cell: str, unit: str) -> str:
-        if match := _DECIMAL.fullmatch(cell):
-            if _may_be_thousands(match):
-                self.seen.add(match[2])
-                if (self.marks or {".", self.likely}) & {match[2]} != self.marks | self.seen:
-                    raise InputError(
-                        f"{where}: the {key} {cell!r} may have a decimal mark or a thousands separator. "
-                        "Save the numbers with decimal points and without separators."
-                    )
-            cell = cell.replace(",", ".")
-        if not unit:
-            return cell
-        parts = cell.split(",") if key in VECTOR_KEYS else [cell]
-        return ",".join(part + unit if (found := split_quantity(part)) and not found[1] else part for part in parts)
-
-
-def _tidy(cell: str) -> str:
-    """Without a spreadsheet's marks for text, and with a keyboard's signs and blanks."""
-    cell = plain(cell).replace("\N{EN DASH}", "-")
-    return ungrouped(re.sub(r'^="(.*)"$', r"\1", cell).removeprefix("'").strip())
+    options = reading.options(list(cases), {name: column(name) for name in reading.needs})
+    return {key: Numbers(values, "") for key, values in options.items()}
 
 
 def read_cases(path: Path, choice: Choice) -> Axis:
@@ -169,15 +167,17 @@ def read_cases(path: Path, choice: Choice) -> Axis:
     lines = list(cases)
     cases = {lines[row]: cases[lines[row]] for row in choice.rows(str(path), len(lines))}
     refuse_too_many(len(cases))
-    _check_labels(path, header, keys, cases.values(), choice)
+    reading = _reading(path, header, keys, choice)
+    _check_labels(path, header, keys, cases.values(), choice, reading.needs if reading else ())
     for line, cells in cases.items():
         _check_row(f"{path}, line {line}", cells, keys)
         cells[:] = [
-            _tidy(cell) if key in KEYS else cell for key, cell in zip(keys, cells + [""] * len(keys), strict=False)
+            tidy(cell) if key in KEYS else cell for key, cell in zip(keys, cells + [""] * len(keys), strict=False)
         ]
     numeric = [index for index, key in enumerate(keys) if key in NUMBER_KEYS]
+    telling = [*numeric, *map(header.index, reading.needs if reading else ())]
     semicolons = delimiter == ";" and len(header) > 1
-    style = _NumberStyle((cells[index] for cells in cases.values() for index in numeric), semicolons)
+    style = NumberStyle((cells[index] for cells in cases.values() for index in telling), semicolons)
     for index in numeric:
         unit = _name_and_unit(header[index])[1]
         for line, cells in cases.items():
@@ -187,4 +187,6 @@ def read_cases(path: Path, choice: Choice) -> Axis:
         for index, key in enumerate(keys)
         if key not in ("", SKIP)
     }
-    return Axis(str(path), dict(columns), list(cases))
+    if not reading:
+        return Axis(str(path), dict(columns), list(cases))
+    return Axis(str(path), {**columns, **_spins(path, header, cases, reading, style)}, list(cases), are_samples=True)

@@ -8,6 +8,7 @@ themselves, such as a density that lacks its suffix, is tried at the ends of eac
 import contextlib
 import itertools
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..._base.errors import InputError, NoEquilibrium
@@ -63,6 +64,8 @@ def _fault(plan: Plan, options: Options, with_stars: bool) -> str | None:
         if settings.scheme == "paper":
             paper_request(binary)
         if with_stars:
+            if any(axis.are_samples for axis in plan.axes):  # stars at rest show the same faults, and far sooner
+                binary = replace(binary, mass_convention="static")
             with contextlib.suppress(NoEquilibrium):  # that is a result, and gets its row
                 guess = FirstGuess(binary)
                 guess.in_orbit(guess.separation)

@@ -50,6 +50,11 @@ def find_key(name: str) -> str | None:
     return _SPELLINGS.get(squash(name))
 
 
+def option_of(key: str) -> str:
+    """Without its body and its component: chi, for chi1_x."""
+    return (key[:-2] if key in _COMPONENTS else key).rstrip("12")
+
+
 def nearest_key(name: str) -> str | None:
     return next(map(_SPELLINGS.get, difflib.get_close_matches(squash(name), _SPELLINGS, n=1, cutoff=0.7)), None)
 

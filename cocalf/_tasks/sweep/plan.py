@@ -18,11 +18,11 @@ from ..._base.files.text import read_text
 from ..._base.files.writing import PathName, as_path
 from ..._request.equation_of_state import EquationOfState, barotrope_of, eos_from
 from ..._request.matter_options import LoadedMatter, loaded_matter
-from ..._request.options import MATTER, Options
+from ..._request.options import MATTER, SPINS, Options
 from .axes import Axis, Column, Sampler, refuse_too_many, varied
 from .case_list import read_cases
 from .choice import choice_of
-from .keys import KEYS, advice_on, find_key, plain_value
+from .keys import KEYS, advice_on, find_key, option_of, plain_value
 from .samples import read_samples
 
 TABLES = ("fixed", "cases", "sample", "vary")  # the last varies fastest
@@ -143,6 +143,15 @@ def _axes(name: str, home: Path, title: str, table: Options) -> list[Axis]:
     return [Axis(f"[{title}]", {key: column}) for key, column in _columns(name, title, table, read)]
 
 
+def _implied(axes: list[Axis]) -> list[Axis]:
+    """A posterior's masses include the energy of spin. The paper's S0 has no such mass."""
+    given = {key for axis in axes for key in axis.columns}
+    spins = {option_of(key) for key in given} & set(SPINS)
+    if any(axis.are_samples for axis in axes) and spins and "spin" not in spins and "mass_convention" not in given:
+        return [Axis("[fixed]", {"mass_convention": ["spinning"]})]
+    return []
+
+
 def _refuse_repeats(name: str, places: list[tuple[str, str]]) -> None:
     first: dict[str, str] = {}
     for key, source in places:
@@ -194,7 +203,7 @@ def read_plan(source: PathName | Options) -> Plan:
             )
     axes = [axis for title in TABLES if title in tables for axis in _axes(name, home, title, tables[title])]
     _refuse_repeats(name, [(key, axis.source) for axis in axes for key in axis.columns])
-    plan = Plan(name, home, axes)
+    plan = Plan(name, home, _implied(axes) + axes)
     with _at(name):
         refuse_too_many(min(plan.count, 10**100))
     return plan

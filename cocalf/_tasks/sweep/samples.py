@@ -2,20 +2,16 @@
 
 import csv
 import itertools
-import math
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-import numpy as np
-
-from ..._base.arrays import Array
 from ..._base.errors import InputError
-from ..._base.files.text import COMMENT, blocks, number, shown
-from ..._request.options import PAIR, SIZES, SPINS
+from ..._base.files.text import COMMENT, blocks
 from . import bilby
 from .axes import Axis, Column, Numbers, refuse_too_many
 from .choice import SKIP, Choice
 from .keys import KEYS, squash
+from .reading import Reading, numbers_in
 
 LARGEST = 4 * 2**30  # bytes, after unpacking
 _HEADER_WITHIN = 50  # lines
@@ -76,33 +72,6 @@ class _Samples:
         return lines, kept
 
 
-def _conversions(path: Path, names: list[str], given: Collection[str]) -> list[bilby.Conversion]:
-    """For what the plan's own `columns` do not give."""
-    has_masses = any(key in PAIR or key.rstrip("12") in SIZES for key in given)
-    found: list[bilby.Conversion | str | None] = [] if has_masses else [bilby.masses(names)]
-    spun = {key.rstrip("xyz").rstrip("_") for key in given}
-    found += [bilby.spin(names, body) for body in (1, 2) if not any({key, f"{key}{body}"} & spun for key in SPINS)]
-    if faults := [fault for fault in found if isinstance(fault, str)]:
-        raise InputError(
-            f"{path} does not give the binaries: {'; '.join(faults)}. In [cases], `columns` can name an option for a "
-            'column, or "skip" it.'
-        )
-    return [conversion for conversion in found if isinstance(conversion, tuple)]
-
-
-def _numbers(path: Path, lines: list[int], cells: dict[str, list[str]]) -> dict[str, Array]:
-    values = {name: np.array(list(map(number, column)), dtype=float) for name, column in cells.items()}
-    rows = {name: int(np.argmin(np.isfinite(column))) for name, column in values.items()}
-    faults = [
-        f"{name} is {shown(cells[name][row])} in line {lines[row]}"
-        for name, row in rows.items()
-        if not math.isfinite(values[name][row])
-    ]
-    if faults:
-        raise InputError(f"{path} lacks numbers: {'; '.join(faults)}. Mend or remove those rows.")
-    return values
-
-
 def read_samples(path: Path, choice: Choice) -> Axis:
     try:
         samples = _Samples(path, choice)
@@ -110,20 +79,17 @@ def read_samples(path: Path, choice: Choice) -> Axis:
         renamed = {name: key for name in samples.names if (key := choice.option_for(name))}
         copied = [name for name in samples.names if squash(name) in map(squash, choice.labels)]
         given = {name: key for name, key in renamed.items() if key != SKIP}
-        conversions = _conversions(path, [name for name in samples.names if name not in renamed], given.values())
+        reading = Reading(path, samples.names, renamed, with_masses=True)
         if not (held := sum(1 for _ in samples.rows())):
             raise InputError(f"{path} has no samples under its header.")
         refuse_too_many(len(rows := choice.rows(str(path), held)))
-        numeric = list(dict.fromkeys([*given, *(name for names, _ in conversions for name in names)]))
-        lines, cells = samples.columns({*numeric, *copied}, set(rows))
+        lines, cells = samples.columns({*given, *reading.needs, *copied}, set(rows))
     except csv.Error as error:
         raise InputError(f"{path} is not CSV: {error}. Look for a quotation mark that is not closed.") from None
-    values = _numbers(path, lines, {name: cells[name] for name in numeric})
-    options = [(key, values[name]) for name, key in given.items()]
-    with np.errstate(all="ignore"):  # what is not finite is refused with the plan's other faults
-        options += [pair for names, convert in conversions for pair in convert(*map(values.get, names)).items()]
+    values = numbers_in(path, lines, {name: cells[name] for name in given})
+    options = [*((key, values[name]) for name, key in given.items()), *reading.options(lines, cells).items()]
     columns: dict[str, Column] = {key: Numbers(column, "") for key, column in options}
     if len(columns) < len(options):
         raise InputError(f"Two columns of {path} lead to the same option. Skip one of them.")
     labels = {f"sample_{name}" if name in KEYS else name: cells[name] for name in copied}  # such as its chirp_mass
-    return Axis(str(path), {"sample": [row + 1 for row in rows]} | columns | labels, lines)
+    return Axis(str(path), {"sample": [row + 1 for row in rows]} | columns | labels, lines, are_samples=True)

@@ -1,7 +1,7 @@
 """The mass of isolated stars against their central enthalpy, cut into branches where it turns.
 
 White dwarfs, neutron stars and a third family are stable branches, with unstable ones between them. Several may hold a
-star of one mass, so a mass names a star only together with its branch.
+star of one mass, so a mass names a star only together with its branch. The mass rises on some unstable branches too.
 """
 
 import itertools
@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.roots import NoRoot, find_maximum, find_root
-from .tov import QUANTITIES, Tov
+from .stability import has_unstable_modes
+from .tov import FINE, QUANTITIES, Tov
 
 Row = dict[str, float]  # `log_excess`, and the logarithms of the `QUANTITIES`
 _ROW_ERROR = 1e-4  # more than that of any logarithm in a row
@@ -45,16 +46,14 @@ class MassCurve:
         rises = np.diff(self._columns["mass"]) > 0
         turns = [0, *(np.flatnonzero(rises[1:] != rises[:-1]) + 1).tolist(), len(rises)]
         return [
-            Branch(first, last, bool(rises[first]), bool(rises[first]) and self._regains_stability(first))
+            Branch(first, last, bool(rises[first]), bool(rises[first]) and self._is_stable(first, last))
             for first, last in itertools.pairwise(turns)
         ]
 
-    def _regains_stability(self, row: int) -> bool:
-        """At a minimum of the mass a star does so only if its radius is falling; otherwise a further mode turns."""
-        if row == 0:
-            return True
-        is_polytrope = len(self.tov.eos.pieces) == 1  # whose rows are too far apart to tell, and which never does
-        return not is_polytrope and self.rows[row + 1]["radius"] < self.rows[row - 1]["radius"]
+    def _is_stable(self, first: int, last: int) -> bool:
+        """Of a rising branch. A mode changes its stability only where the mass turns, so the middle speaks for all."""
+        middle = (first + last - 1) // 2
+        return not has_unstable_modes(*(self.tov.layers(at, _ROUGH) for at in self.log_excesses[middle : middle + 2]))
 
     def _log(self, quantity: str, log_excess: float) -> float:
         return self.tov.logarithms(log_excess)[quantity]
@@ -83,11 +82,15 @@ class MassCurve:
         if len(near) == 1:
             return near[0]
         rising = self._log("mass", log_excess) > self._log("mass", log_excess - _NUDGE)
+        near = [branch for branch in near if branch.rising == rising]
+        if len({branch.stable for branch in near}) > 1:  # the whole fall from one to the other is between two rows
+            unstable = has_unstable_modes(*(self.tov.layers(at, FINE) for at in (log_excess - _NUDGE, log_excess)))
+            near = [branch for branch in near if branch.stable != unstable]
 
         def distance(branch: Branch) -> float:
             return max(self.log_excesses[branch.first] - log_excess, log_excess - self.log_excesses[branch.last])
 
-        return min((branch for branch in near if branch.rising == rising), key=distance)
+        return min(near, key=distance)
 
     def find(self, branch: Branch, quantity: str, value: float) -> float | None:
         """The centre of the branch's star with this mass, rest mass or compactness, if it has one."""

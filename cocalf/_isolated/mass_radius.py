@@ -27,7 +27,8 @@ def mass_radius_curve(eos: Barotrope, points: int = 150) -> list[tuple[Sphere, b
     curve = []
     for log_excess in np.unique(np.r_[peak, top - 5 * np.linspace(0, 1, points) ** 1.5])[::-1]:
         sphere = stars.sphere(log_excess)
-        if sphere.mass < heaviest.mass / 10 or sphere.radius > 3 * heaviest.radius:
+        if sphere.mass >= heaviest.mass / 10 and sphere.radius <= 3 * heaviest.radius:
+            curve.append((sphere, stars.is_stable(sphere.enthalpy_excess[0])))
+        elif log_excess < peak:
             break
-        curve.append((sphere, stars.is_stable(sphere.enthalpy_excess[0])))
     return curve

@@ -50,7 +50,8 @@ def compact_rows(tov: Tov) -> list[Row]:
     rows: list[Row] = []
     for row in _rows(tov, sorted(set(places.tolist()), reverse=True)):
         rows.append(row)
-        if len(rows) > 3 and row["radius"] > max(rows, key=lambda one: one["mass"])["radius"] + _SWOLLEN:
+        # A swollen star may be the heaviest of all, so it is held against those before it.
+        if len(rows) > 3 and row["radius"] > max(rows[:-1], key=lambda one: one["mass"])["radius"] + _SWOLLEN:
             break
     return rows[::-1] if matter.table else _past_the_maximum(tov, rows[::-1])
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,15 @@ FINE = 1e-11  # the tolerance of a step, for results
 QUANTITIES = ("mass", "rest_mass", "compactness", "radius")
 _MOST_STEPS = 4000  # beyond one for each piece; a star with a surface takes a few hundred
 # A row of a profile is h - 1, the areal radius, the mass, the rest mass, the proper mass, ln psi and r H'/H.
-_ENTHALPY_EXCESS, _RADIUS, _LOG_PSI = 0, 1, 5
+_ENTHALPY_EXCESS, _RADIUS, _REST_MASS, _LOG_PSI = 0, 1, 3, 5
+
+
+class Layers(NamedTuple):
+    """A star from its centre to its surface."""
+
+    rest_mass: Array  # within each radius
+    radius: Array  # areal
+    enthalpy_excess: Array
 
 
 class Tov:
@@ -37,6 +46,9 @@ class Tov:
         """Those of the star's `QUANTITIES`."""
         _, radius, mass, rest_mass = self._profile(log_excess, tolerance)[-1, :4].tolist()
         return dict(zip(QUANTITIES, map(math.log, (mass, rest_mass, mass / radius, radius)), strict=True))
+
+    def layers(self, log_excess: float, tolerance: float) -> Layers:
+        return Layers(*self._profile(log_excess, tolerance)[:, [_REST_MASS, _RADIUS, _ENTHALPY_EXCESS]].T)
 
     def sphere(self, log_excess: float) -> Sphere:
         profile = self._profile(log_excess, FINE)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from .._base.errors import InputError
+from .._base.files.text import shown
 from .formats import SHEETS, arrays, compose_table, foreign, headings
 from .tables.baryon_mass import given_mass
 from .tables.columns import example, matter_of, parse_columns
@@ -31,13 +32,29 @@ def _check_count(sheet: Sheet, reading: Reading) -> None:
         told.append(f"The file promises {promised} rows and holds {len(sheet.values)}; all were read.")
 
 
+def _check_unread(sheet: Sheet, columns: str, reading: Reading) -> None:
+    """For columns that the user did not name. Any density that is left out may be the one that the stars need."""
+    has_energy = bool(parse_columns(columns).keys() & {"e", "eps"})
+    for place, heading in headings.unread_densities(sheet, columns).items():
+        column = f"Column {place + 1}, {shown(heading)},"
+        if not has_energy:
+            raise InputError(
+                f"{column} of {sheet.source} may be its energy density, but cocalf does not know that name. "
+                f"Name the columns, {example()}."
+            )
+        reading.warnings.append(f"{column} has a unit of density and was not read. The columns were read as {columns}.")
+
+
 def _matter(sheet: Sheet, columns: str, reading: Reading) -> Rows | Cube:
     reading.notes.append(f"The columns were read as {columns}.")
     baryon_mass = given_mass(reading)
     if baryon_mass is None and "eps" in parse_columns(columns) and compose_table.recognises(sheet):
         baryon_mass = compose_table.NEUTRON_MASS
         reading.notes.append("As in CompOSE's eos.table, eps was taken to count from the neutron mass.")
-    return matter_of(sheet, columns, baryon_mass, reading)
+    matter = matter_of(sheet, columns, baryon_mass, reading)
+    if "columns" not in reading.options:
+        _check_unread(sheet, columns, reading)
+    return matter
 
 
 def of_text(path: Path, start: list[str], reading: Reading) -> Rows | Cube:

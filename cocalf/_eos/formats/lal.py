@@ -1,4 +1,4 @@
-"""LALSimulation and bilby: p and e in m^-2 with no header, or LORENE's four columns and five more."""
+"""LALSimulation and bilby: p and e in m^-2 with no header, or LORENE's four columns and five more, the last c_s^2."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from . import lorene
 
 def nine_columns(sheet: Sheet) -> str | None:
     known = sheet.width == 9 and sheet.count(commented=True) and lorene.has_its_units(sheet)
-    return lorene.COLUMNS if known else None
+    return f"{lorene.COLUMNS}, skip, skip, skip, skip, cs2" if known else None
 
 
 def two_columns(sheet: Sheet) -> str | None:

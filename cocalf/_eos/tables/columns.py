@@ -36,9 +36,12 @@ UNITS = {
     "n": {"fm^-3": 1.0, "cm^-3": 1e-39, "m^-3": 1e-45},
     "eps": {"": 1.0, "erg/g": SPEED_OF_LIGHT**-2},
     "ye": {"": 1.0},
+    "cs2": {"": 1.0, "c^2": 1.0, "cm2/s2": SPEED_OF_LIGHT**-2},
+    "cs": {"": 1.0, "c": 1.0, "cm/s": 1 / SPEED_OF_LIGHT},
     "t": {"MeV": 1.0},
     "mu": {"MeV": 1.0, "": 1.0},  # only its zero counts
 }
+SOUNDS = ("cs2", "cs")  # they only guide the curve, so a cell that holds no number does no harm
 _SKIPPED = ("skip", "-", "_", "")
 
 
@@ -46,7 +49,7 @@ def example() -> str:
     return f"as in {option('columns', 'skip,n:fm^-3,e:MeV/fm3,p:MeV/fm3')}"
 
 
-def _plain(unit: str) -> str:
+def plain_unit(unit: str) -> str:
     """One spelling for MeV/fm^3 and MeV fm^{-3}, and for 1/fm^3 and fm^-3."""
     unit = re.sub(r"[\^{}]|\*\*", "", unit.lower().strip()).replace("dynes", "dyn").replace("dyne", "dyn")
     unit = re.sub(r"^(g|kg|dyn|erg|j|[mg]ev)[\s*.,]*([cf]?m)-(\d)$", r"\1/\2\3", unit)
@@ -56,7 +59,7 @@ def _plain(unit: str) -> str:
 
 def known_unit(name: str, unit: str) -> str | None:
     """Our spelling of a unit that this quantity can have."""
-    return next((known for known in UNITS[name] if _plain(known) == _plain(unit)), None)
+    return next((known for known in UNITS[name] if plain_unit(known) == plain_unit(unit)), None)
 
 
 def parse_columns(text: str) -> dict[str, tuple[int, float]]:
@@ -111,7 +114,11 @@ def matter_of(sheet: Sheet, columns: str, baryon_mass: float | None, reading: Re
             f"{sheet.source} has {sheet.width} columns, but {needed} were named: that of {last} is empty or missing."
         )
     with np.errstate(all="ignore"):  # what overflows is refused later, with its row
-        values = {name: sheet.column(index) * size for name, (index, size) in named.items()}
+        values = {
+            name: (sheet.values[:, index] if name in SOUNDS else sheet.column(index)) * size
+            for name, (index, size) in named.items()
+        }
+        sound = values["cs"] ** 2 if "cs" in values else values.get("cs2")
         if "n" in values:
             reading.baryon_mass = baryon_mass or BARYON_MASS
             values["rho"] = values["n"] * (reading.baryon_mass * MEV_PER_FM3)
@@ -119,4 +126,4 @@ def matter_of(sheet: Sheet, columns: str, baryon_mass: float | None, reading: Re
             values["e"] = values["rho"] * (1 + values["eps"])
     if values.keys() & {"t", "mu"}:
         return _cube_of(sheet.source, values)
-    return Rows(sheet.source, sheet.places, values["p"], values.get("e"), values.get("rho"), values.get("ye"))
+    return Rows(sheet.source, sheet.places, values["p"], values.get("e"), values.get("rho"), values.get("ye"), sound)

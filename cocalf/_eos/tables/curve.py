@@ -6,16 +6,14 @@ import numpy as np
 
 from ..._base.arrays import Array
 from .cubic import monotone_cubic
-from .first_law import rises, trapezoid_misses
+from .first_law import rises
 from .table import Reading, in_core
 
 _PLATEAU = 0.02  # d ln p/d ln e below which an interval is a phase transition, and no cubic may span it
 _SAMPLE = 0.012  # the step in ln p + 2 ln e
 _STRAIGHTER = 0.2  # the turn of the rows in e(p) over that in ln e(ln p), below which they are joined in e(p)
 _KINK = 20  # the turn at a row over those at its neighbours, above which no cubic may round it off
-_COARSE = 1e-3  # the share of rho that e and p alone have to lose before rho gets a say in the curve
-_BEND_PER_TURN = 1.5  # a kink midway between two rows needs this much, beside a straight line between them
-_MOST_BEND = 4.0  # the most by which the curve between two rows is bent
+MOST_BEND = 4.0  # the most by which the curve between two rows is bent
 _DOUBTFUL = 0.01  # of ln h; masses are at least as uncertain
 _STAR_DEPTH = 0.2  # ln h at the centre of a common neutron star
 
@@ -26,14 +24,19 @@ class Curve(NamedTuple):
     rows: np.ndarray  # the sample that each row is
 
 
-def _turns(x: Array, y: Array, plateau: np.ndarray) -> Array:
+def at_ends(column: Array) -> Array:
+    """As [end, interval]."""
+    return np.array([column[:-1], column[1:]])
+
+
+def turns_of(x: Array, y: Array, plateau: np.ndarray) -> Array:
     """[2, interval]: the change of ln(dy/dx) at its two ends; NaN beside a plateau, and at the ends of the table."""
     slopes = np.maximum(np.diff(y) / np.where(plateau, np.nan, np.diff(x)), 1e-9)
     turns = np.r_[np.nan, abs(np.diff(np.log(slopes))), np.nan]
-    return np.array([turns[:-1], turns[1:]])
+    return at_ends(turns)
 
 
-def _logarithms(energy: Array, pressure: Array) -> tuple[Array, Array, np.ndarray]:
+def logarithms(energy: Array, pressure: Array) -> tuple[Array, Array, np.ndarray]:
     """ln p, with a finite stand-in for p = 0; ln e; and which intervals are plateaus."""
     x, y = np.log(np.maximum(pressure, 1e-200)), np.log(energy)
     return x, y, np.diff(x) <= _PLATEAU * np.diff(y)
@@ -44,10 +47,10 @@ def through(energy: Array, pressure: Array) -> Curve:
 
     Logarithms would bend the straight line of quark matter, and cannot reach p = 0 at all.
     """
-    x, y, plateau = _logarithms(energy, pressure)
+    x, y, plateau = logarithms(energy, pressure)
     from_zero = pressure[:-1] == 0
-    before, after = _turns(x, y, plateau)
-    linear = from_zero | (np.fmin(*_turns(pressure, energy, plateau)) < _STRAIGHTER * np.fmin(before, after))
+    before, after = turns_of(x, y, plateau)
+    linear = from_zero | (np.fmin(*turns_of(pressure, energy, plateau)) < _STRAIGHTER * np.fmin(before, after))
     kinks = after[:-1] > _KINK * np.maximum(before[:-1], after[1:])
     width = np.where(from_zero, np.log1p(pressure[1:] / energy[1:]), np.diff(x))
     counts = np.where(width > 0, np.ceil((width + 2 * np.diff(y)) / _SAMPLE), 1).astype(int)
@@ -66,7 +69,7 @@ def through(energy: Array, pressure: Array) -> Curve:
     return Curve(rising[0], rising[1], rows)
 
 
-def _bent(curve: Curve, bends: Array) -> Curve:
+def bent_by(curve: Curve, bends: Array) -> Curve:
     """With the slope de/dp raised by exp(bend) after each row and lowered as much before the next; still monotone."""
     interval = np.repeat(np.arange(len(bends)), np.diff(curve.rows))
     log_energy = np.log(curve.energy)
@@ -76,49 +79,20 @@ def _bent(curve: Curve, bends: Array) -> Curve:
     return curve._replace(energy=np.maximum.accumulate(curve.energy * np.exp(np.r_[shift, 0])))
 
 
-def _rises_between_rows(curve: Curve, bends: Array) -> Array:
-    bent = _bent(curve, bends)
-    return np.add.reduceat(rises(bent.energy, bent.pressure), curve.rows[:-1])
-
-
-def bent_to(curve: Curve, density: Array, reading: Reading) -> Curve:
-    """The curve that also has the table's rho at its rows, if they are so far apart that the cubics lose it.
-
-    e and p do not tell where a kink lies between two rows, but h = (e + p)/rho does. An interval may bend only about as
-    much as the rows turn at its ends, and the table stays as it is unless that explains its core: so an error in the
-    column of rho does not pass for a property of the matter.
-    """
-    energy, pressure = curve.energy[curve.rows], curve.pressure[curve.rows]
-    wanted = np.diff(np.log((energy + pressure) / density))
-
-    def excess(bends: Array) -> Array:
-        return _rises_between_rows(curve, bends) - wanted
-
-    x, y, plateau = _logarithms(energy, pressure)
-    limit = np.minimum(_BEND_PER_TURN * np.nan_to_num(np.fmax(*_turns(x, y, plateau))), _MOST_BEND)
-    miss = abs(excess(0 * limit))
-    reached = (excess(-limit) > 0) & (excess(limit) < 0)
-    gained, left = miss[reached].sum(), miss[~reached & in_core(energy)[1:]].sum()
-    # A column that the trapezoid rule made from these very rows knows nothing of what lies between them.
-    by_rule = trapezoid_misses(energy, pressure, density)[:, in_core(energy)[1:]].sum(axis=1).min()
-    if gained < max(_COARSE, 4 * left) or by_rule < gained / 10:
-        return curve
-    bends = np.zeros_like(limit)
-    for halving in range(1, 25):
-        bends += np.sign(excess(bends)) * reached * limit / 2**halving
-    reading.notes.append("The rows are far apart, so the baryon density was used to shape the curve between them.")
-    return _bent(curve, bends)
+def rises_between_rows(curve: Curve) -> Array:
+    """Of ln h."""
+    return np.add.reduceat(rises(curve.energy, curve.pressure), curve.rows[:-1])
 
 
 def _doubt(curve: Curve) -> float:
     """The share of ln h in a star that hangs on where between the rows the curve turns, which e and p do not tell."""
     energy, pressure = curve.energy[curve.rows], curve.pressure[curve.rows]
-    x, y, plateau = _logarithms(energy, pressure)
-    turn = np.fmin(np.fmax(*_turns(pressure, energy, plateau)), np.fmax(*_turns(x, y, plateau)))
+    x, y, plateau = logarithms(energy, pressure)
+    turn = np.fmin(np.fmax(*turns_of(pressure, energy, plateau)), np.fmax(*turns_of(x, y, plateau)))
     # Either end could have all of the turn or none of it. An interval with no neighbours could have any shape.
-    bends = np.minimum(np.nan_to_num(turn, nan=1.0) / 2, _MOST_BEND)
-    steps = _rises_between_rows(curve, 0 * bends)
-    shifts, depth = np.cumsum(steps - _rises_between_rows(curve, bends)), np.cumsum(steps)
+    bends = np.minimum(np.nan_to_num(turn, nan=1.0) / 2, MOST_BEND)
+    steps = rises_between_rows(curve)
+    shifts, depth = np.cumsum(steps - rises_between_rows(bent_by(curve, bends))), np.cumsum(steps)
     return float(np.max((shifts / np.maximum(depth, min(_STAR_DEPTH, depth[-1] / 3)))[in_core(energy)[1:]]))
 
 

@@ -21,6 +21,8 @@ def _from_between(rows: Rows, below: int, share: float, logarithmic: bool) -> Ro
     for column in rows.columns.values():
         first, second = column[:2]
         column[0] = first * (second / first) ** share if logarithmic else first + share * (second - first)
+    if rows.sound is not None:
+        rows.sound[0] = np.nan
     if rows.fraction is not None:
         rows.fraction[0] += share * (rows.fraction[1] - rows.fraction[0])
     return rows

@@ -77,6 +77,7 @@ class Rows(NamedTuple):
     energy: Array | None
     density: Array | None = None
     fraction: Array | None = None  # of electrons
+    sound: Array | None = None  # dp/de as the table states it, which may be anything, or NaN
 
     @property
     def columns(self) -> dict[str, Array]:

@@ -12,10 +12,11 @@ from ..._base.arrays import Array
 from ..._base.errors import InputError
 from ..._base.units import DYN_PER_CM2
 from .audit import require_matter_kept, warn_if_density_lost
-from .curve import Curve, bent_to, through, warn_if_coarse
+from .curve import Curve, warn_if_coarse
 from .first_law import enthalpy_excesses, obeys_first_law
 from .joints import find_joints
 from .repair import levelled, reaches_vacuum, repaired
+from .shaping import shaped_curve
 from .surface import skin
 from .table import CHECK_UNITS, Reading, Rows, Table, allowed_miss, core_probes, in_cgs
 
@@ -129,11 +130,9 @@ def tabulate(rows: Rows, surface_density: float | None, reading: Reading) -> Tab
     lawful = not has_enthalpy or obeys_first_law(rows, reading)
     rows = levelled(rows, reading)
     assert rows.energy is not None
-    curve = through(rows.energy, rows.pressure)
+    curve = shaped_curve(rows, reading)
     if not has_enthalpy:
         warn_if_coarse(curve, reading)
-    if lawful and rows.density is not None:
-        curve = bent_to(curve, rows.density, reading)
     energy, pressure, derived = _with_skin(curve, skin(rows, surface_density, to_vacuum, reading))
     table = _table(rows, energy, pressure, derived, _density_ratio(rows, derived, reading))
     require_matter_kept(table, rows, derived, reading)

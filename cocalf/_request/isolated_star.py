@@ -34,7 +34,8 @@ class IsolatedStar:
     Attributes
     ----------
     spinning_mass, spin_angular_momentum, chi, spin_period_ms
-        Its own ADM mass; S; S/mass^2; and 2 pi over its mean angular velocity. Without spin they are None.
+        Its own ADM mass; S; S/mass^2; and 2 pi over its mean angular velocity. The last three are negative for a spin
+        along -z. Without spin they are None.
     radius_equator, radius_pole
         Coordinate radii, likewise.
     """

@@ -20,8 +20,15 @@ from .._request.options import MASS_CONVENTIONS
 _AT_REST = ("mass", "radius", "isotropic_radius", "compactness", "tidal_deformability")
 
 
-def _reported_spinning(eos: EquationOfState, star: SpinningStar, mass_convention: str) -> IsolatedStar:
-    matter = barotrope_of(eos)
+def _sense(request: Star) -> int:
+    """-1 for a spin along -z. One that is off that axis is reported by its size."""
+    vector = request.chi or request.spin_rate
+    x, y, z = vector if isinstance(vector, tuple) else (0, 0, request.spin_period or 0)
+    return -1 if z < 0 and x == y == 0 else 1
+
+
+def _reported_spinning(eos: EquationOfState, star: SpinningStar, sense: int, mass_convention: str) -> IsolatedStar:
+    matter, spin = barotrope_of(eos), sense * star.spin
     at_rest = family(matter).counterpart(star.central_enthalpy_excess, star.rest_mass)
     values: dict[str, Any] = {name: at_rest and getattr(at_rest, name) for name in _AT_REST}
     if mass_convention == "spinning":
@@ -36,9 +43,9 @@ def _reported_spinning(eos: EquationOfState, star: SpinningStar, mass_convention
         central_energy_density=energy,
         eos=eos,
         spinning_mass=star.mass,
-        spin_angular_momentum=star.spin,
-        chi=values["mass"] and star.spin / values["mass"] ** 2,
-        spin_period_ms=2 * math.pi / (star.angular_velocity * MS) if eos.has_units else None,
+        spin_angular_momentum=spin,
+        chi=values["mass"] and spin / values["mass"] ** 2,
+        spin_period_ms=sense * 2 * math.pi / (star.angular_velocity * MS) if eos.has_units else None,
         radius_equator=star.radius_equator,
         radius_pole=star.radius_pole,
     )
@@ -61,7 +68,7 @@ def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_conven
     """The star of the given mass, rest mass, compactness or central density, and of the given spin, alone.
 
     A spinning star has the equations and the spin law of a binary. `mass_convention` is as for `Binary`. Raises
-    `MassShedding` beyond break-up.
+    `MassShedding` beyond break-up, and names the limit.
     """
     if star is not None and not isinstance(star, Star):
         raise InputError(f"The star must be a cocalf.Star, such as Star(mass=1.4), not {shown(star)}.")
@@ -76,7 +83,8 @@ def isolated_star(eos: EquationOfState, star: Star | None = None, *, mass_conven
     if turns(star):
         with kernel_threads(None), pointing_to_spinning_mass(star, mass_convention):
             spinning = lone_spinning(stars.eos, star, mass_convention)
-            found, excess = _reported_spinning(eos, spinning, mass_convention), spinning.central_enthalpy_excess
+            found = _reported_spinning(eos, spinning, _sense(star), mass_convention)
+        excess = spinning.central_enthalpy_excess
     else:
         sphere = find_sphere(stars.eos, *size)
         found, excess = reported(eos, sphere), sphere.enthalpy_excess[0]
@@ -118,4 +126,4 @@ def maximum_mass_star(eos: EquationOfState, spin: Star | None = None) -> Isolate
     with kernel_threads(None):
         heaviest = SpinningFamily(stars.eos, spin).heaviest
         stars.warn_if_acausal(heaviest.central_enthalpy_excess)
-        return _reported_spinning(eos, heaviest, "spinning")
+        return _reported_spinning(eos, heaviest, _sense(spin), "spinning")

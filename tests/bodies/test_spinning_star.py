@@ -1,6 +1,7 @@
 """The lone spinning star against a wide binary, slow rotation and FUKA; and masses that count the energy of spin."""
 
 import math
+import re
 
 import pytest
 from eos_files import PUBLIC, needs_public
@@ -50,12 +51,52 @@ def test_slow_rotation_adds_half_its_spin_times_its_rate():
 def test_every_way_to_ask_names_the_same_star():
     star = alone(mass=1.4, chi=(0.3, 0, 0))
     others = (
-        alone(central_density=star.central_density, chi=-0.3),
+        alone(central_density=star.central_density, chi=0.3),
         alone(rest_mass=star.rest_mass, spin_period=star.spin_period_ms * cocalf.MS),
         alone(convention="spinning", mass=star.spinning_mass, chi=star.spin_angular_momentum / star.spinning_mass**2),
     )
     for other in others:
         assert (other.rest_mass, other.spin_angular_momentum) == approx((star.rest_mass, 0.3 * 1.4**2), rel=1e-6)
+
+
+@pytest.mark.parametrize("spin", ["--chi {}0.4", "--spin-period {}3ms", "--spin-rate 0,0,{}0.01"])
+def test_a_spin_against_z_is_reported_so(spin):
+    along, against = (run_json(f"star --eos sly {spin.format(sign)}") for sign in ("", "-"))
+    signed = ("chi", "spin_period_ms", "spin_angular_momentum")
+    assert all(along[key] > 0 for key in signed)
+    assert against == along | {key: -along[key] for key in signed}
+
+
+def limit_named(line):
+    result = run(line)
+    assert result.exit_code == 3, result.stderr
+    return float(re.search(r"(?:chi|period|rate) of ([\d.e-]*\d)", result.stderr)[1])
+
+
+@pytest.mark.parametrize(
+    ("line", "absurd", "beyond"),
+    [
+        ("--chi {}", 5, 1.01),
+        ("--spin-period {}ms", 0.3, 0.99),
+        ("--spin-exponent -6 --spin-rate {}", -1, 1.01),
+        ("--central-density 6e14g/cm3 --chi {}", 5, 1.01),
+        ("--mass 2.0 --spin-period {}ms", 0.3, 0.99),  # it has no cusp, and swells
+    ],
+)
+def test_the_limit_that_is_named_is_the_limit(line, absurd, beyond):
+    line = f"star --eos sly {line}"
+    limit = limit_named(line.format(absurd))
+    assert run(line.format(limit)).exit_code == 0
+    assert limit_named(line.format(beyond * limit)) == limit
+
+
+def test_a_centrally_condensed_star_breaks_up_as_roches_model_does():
+    """With all of the mass at the centre, the cusp is at 3/2 of the polar radius, and turns at Kepler's rate."""
+    eos = cocalf.load_eos("polytrope:1.35")
+    density = alone(eos, compactness=1e-4).central_density
+    limit = limit_named(f"star --eos polytrope:1.35 --central-density {density} --spin-rate 1")
+    star = alone(eos, central_density=density, spin_rate=limit)
+    assert limit == approx(math.sqrt(star.spinning_mass / (1.5 * star.radius_pole) ** 3), rel=0.02)
 
 
 def test_the_heaviest_star_of_a_spin_bounds_the_others():
@@ -72,6 +113,8 @@ def test_the_heaviest_star_of_a_spin_bounds_the_others():
     [
         ("star --eos sly --spin-period 0.3ms", 3, "breaks up"),
         ("star --eos sly --mass 2.1 --chi 0.5", 3, "--mass-convention spinning"),
+        ("star --eos sly --mass 4 --chi 5 --mass-convention spinning", 3, "so heavy"),
+        ("star --eos sly --central-density 1.2e15g/cm3 --chi 5", 3, "--mass-convention spinning"),
         ("solve --eos sly --mass1 2.1 --chi1 0.5", 3, "--mass-convention spinning"),
         ("solve --eos sly --spin 0.1 --mass-convention spinning", 2, "S0"),
         ("solve --eos sly --chi 0.1 --mass-convention spinning --scheme paper", 2, "spinning stars"),

@@ -15,10 +15,12 @@ from ..._isolated.sphere import Sphere
 from ..._request.bodies import Star
 from ..._request.isolated_star import solver_size
 from .alone import SpinningStar, spinning_star
+from .break_up import SpinUp
 
 _NEIGHBOUR, _STRIDE = 0.25, 0.1  # in ln(h - 1) at the centre: from how far a star may start, and the steps of a search
-_SMALLEST_SHARE = 0.01  # of the spin, in the steps by which a star is spun up
-_COMING_APART = 0.45  # the shedding measure below which a star that cannot be spun up further is at break-up
+# Omega^2 R^3/M of a round star with the spin, from which on the limit is sought first. A star swells as it spins up,
+# so a given S turns it more slowly than that.
+_NEAR_LIMIT_OF_RATE, _NEAR_LIMIT_OF_CHI = 0.5, 1.2
 
 
 def turns(star: Star) -> bool:
@@ -40,6 +42,10 @@ def pointing_to_spinning_mass(star: Star, mass_convention: str) -> Iterator[None
         raise AboveMaximumMass(f"{error} For a star that only its spin holds up, give {way_out}.") from None
 
 
+class _TooFast(Exception):
+    """The star may be near its break-up or beyond it, which only `SpinUp` can tell."""
+
+
 class SpinningFamily:
     """Its stars are named by ln(h - 1) at the centre. Their chi is over the square of their own mass."""
 
@@ -58,37 +64,38 @@ class SpinningFamily:
             return math.hypot(*request.spin_rate) / rate
         return 2 * math.pi / abs(request.spin_period or math.inf) / angular_velocity
 
+    def _shortfall_of(self, star: SpinningStar) -> float:
+        return self._shortfall(star.mass, star.spin, star.spin_rate, star.angular_velocity)
+
     def _solve(self, log_excess: float, share: float, start: SpinningStar | Sphere, rate: float) -> SpinningStar | None:
         def target(star: SpinningStar) -> float:
-            return share * self._shortfall(star.mass, star.spin, star.spin_rate, star.angular_velocity)
+            return share * self._shortfall_of(star)
 
         return spinning_star(self.eos, self._request.spin_exponent, math.exp(log_excess), target, start, rate)
 
-    def _spun_up(self, log_excess: float) -> SpinningStar:
-        """From rest, in steps that are halved when one fails."""
-        sphere = self._at_rest.sphere(log_excess)
+    def _if_round(self, sphere: Sphere) -> tuple[float, float]:
+        """The w that would give a sphere the spin, and its Omega^2 R^3/M then."""
         slow = SlowMotion(sphere, self.eos).rotation(self._request.spin_exponent)
-        full_rate = self._shortfall(sphere.mass, slow.angular_momentum, 1.0, slow.angular_velocity)
-        flattening = (full_rate * slow.angular_velocity) ** 2 * sphere.radius**3 / sphere.mass
-        last: SpinningStar | None = None
-        reached, step = 0.0, min(math.sqrt(0.2 / flattening), 1.0)
-        while step > _SMALLEST_SHARE * reached:
-            share = min(reached + step, 1.0)
-            if found := self._solve(log_excess, share, last or sphere, last.spin_rate if last else share * full_rate):
-                if share == 1:
-                    return found
-                last, reached = found, share
-            elif last or step > _SMALLEST_SHARE / (1 + math.sqrt(flattening)):
-                step = (share - reached) / 2
-            else:
-                break
-        if last and last.shedding < _COMING_APART:
-            raise MassShedding(
-                f"The star would shed mass even alone: it breaks up at about {reached:.0%} of this spin. Slow it down."
-            )
-        raise NotConverged(f"The star alone did not converge beyond {reached:.0%} of this spin. Slow it down.")
+        rate = self._shortfall(sphere.mass, slow.angular_momentum, 1.0, slow.angular_velocity)
+        speed = rate * slow.angular_velocity * sphere.radius
+        return rate, speed * speed / sphere.compactness
 
-    def at(self, log_excess: float) -> SpinningStar:
+    def _spun_up(self, log_excess: float) -> SpinningStar:
+        """From rest, in a few steps."""
+        sphere = self._at_rest.sphere(log_excess)
+        full_rate, flattening = self._if_round(sphere)
+        if flattening > max(_NEAR_LIMIT_OF_RATE, _NEAR_LIMIT_OF_CHI):
+            raise _TooFast
+        share = step = math.sqrt(0.2 / max(flattening, 0.2))
+        found = self._solve(log_excess, share, sphere, share * full_rate)
+        while found and share < 1:
+            share = min(share + step, 1.0)
+            found = self._solve(log_excess, share, found, found.spin_rate)
+        if not found:
+            raise _TooFast
+        return found
+
+    def well_below_limit(self, log_excess: float) -> SpinningStar:
         if log_excess not in self._found:
             nearest = min(self._found, key=lambda known: abs(known - log_excess), default=math.inf)
             start = self._found[nearest] if abs(nearest - log_excess) < _NEIGHBOUR else None
@@ -96,12 +103,21 @@ class SpinningFamily:
             self._found[log_excess] = found or self._spun_up(log_excess)
         return self._found[log_excess]
 
+    def at(self, log_excess: float) -> SpinningStar:
+        with contextlib.suppress(_TooFast):
+            return self.well_below_limit(log_excess)
+        sequence = SpinUp(self.eos, self._request, self._shortfall_of, self._at_rest.sphere(log_excess), None)
+        return self._found.setdefault(log_excess, sequence.with_spin())
+
     @cached_property
     def heaviest(self) -> SpinningStar:
         """Spin lowers its density a little from that of the heaviest star at rest. A table may end before it."""
         at_rest = math.log(self._at_rest.maximum.enthalpy_excess[0])
         end = math.log(self.eos.enthalpy_excess(self.eos.highest_density))
-        return self.at(find_maximum(lambda x: self.at(x).mass, at_rest - 0.4, min(at_rest + 0.1, end), 2e-3))
+        try:
+            return self.at(find_maximum(lambda x: self.at(x).mass, at_rest - 0.4, min(at_rest + 0.1, end), 2e-3))
+        except MassShedding as error:
+            raise MassShedding(f"This spin is too fast for a star about as dense as the heaviest. {error}") from None
 
     def _upper_start(self, quantity: str, value: float) -> float:
         """A star that is about as heavy as the one that is sought, or heavier, and on its branch."""
@@ -120,19 +136,23 @@ class SpinningFamily:
         if quantity == "central_density":
             return self.at(math.log(find_sphere(self.eos, quantity, value).enthalpy_excess[0]))
 
+        heaviest = self._at_rest.maximum
+        sphere = find_sphere(self.eos, quantity, value) if value < getattr(heaviest, quantity) else heaviest
+        if self._if_round(sphere)[1] < (_NEAR_LIMIT_OF_CHI if self._request.chi else _NEAR_LIMIT_OF_RATE):
+            with contextlib.suppress(_TooFast, MassShedding):  # a star on the way may break up where this one does not
+                return self._of_size(quantity, value)
+        return SpinUp(self.eos, self._request, self._shortfall_of, sphere, (quantity, value)).with_spin()
+
+    def _of_size(self, quantity: str, value: float) -> SpinningStar:
         def excess(log_excess: float) -> float:
-            return math.log(getattr(self.at(log_excess), quantity) / value)
+            return math.log(getattr(self.well_below_limit(log_excess), quantity) / value)
 
         known = self._upper_start(quantity, value)
         step = -math.copysign(_STRIDE, excess(known))
         for _ in range(30):
-            try:
-                if excess(known + step) * excess(known) <= 0:
-                    return self.at(find_root(excess, known + step, known, 1e-9))
-                known += step
-            except MassShedding:  # a thinner star breaks up sooner, and the step may have gone too far
-                if abs(step := step / 2) < _STRIDE / 10:
-                    raise
+            if excess(known + step) * excess(known) <= 0:
+                return self.well_below_limit(find_root(excess, known + step, known, 1e-9))
+            known += step
         raise NotConverged("No stable star of this size and spin was found. Give its central density.")
 
 
@@ -150,19 +170,38 @@ def lone_spinning(eos: Barotrope, star: Star, mass_convention: str) -> SpinningS
     return _with_static_chi(eos, star, find_sphere(eos, quantity, value), math.hypot(*star.chi))
 
 
+def _require_mass_at_rest(eos: Barotrope, star: SpinningStar) -> float:
+    if at_rest := family(eos).counterpart(star.central_enthalpy_excess, star.rest_mass):
+        return at_rest.mass
+    raise AboveMaximumMass(
+        "This star is above the maximum mass of a star at rest, so it has no mass for chi to refer to. "
+        f"Give {option('mass_convention', 'spinning')}."
+    )
+
+
+def _near_limit_with_static_chi(eos: Barotrope, request: Star, sphere: Sphere, chi: float) -> SpinningStar:
+    def shortfall(star: SpinningStar) -> float:
+        return chi * family(eos).nearest_on_branch(star.central_enthalpy_excess, star.rest_mass).mass ** 2 / star.spin
+
+    sequence = SpinUp(eos, request, shortfall, sphere, None)
+    if shortfall(sequence.fastest) > 1:
+        _require_mass_at_rest(eos, sequence.fastest)  # a limit that is too heavy to have a chi is not one to name
+    found = sequence.with_spin()
+    _require_mass_at_rest(eos, found)
+    return found
+
+
 def _with_static_chi(eos: Barotrope, star: Star, sphere: Sphere, chi: float) -> SpinningStar:
     """At a sphere's central density. The mass in chi follows from the rest mass, which grows with the spin."""
-    excess, mass = float(sphere.enthalpy_excess[0]), sphere.mass
+    mass = sphere.mass
     for _ in range(30):
-        found = SpinningFamily(eos, star, chi * mass**2).at(math.log(excess))
-        if not (at_rest := family(eos).counterpart(excess, found.rest_mass)):
-            raise AboveMaximumMass(
-                "This star is above the maximum mass of a star at rest, so it has no mass for chi to refer to. "
-                f"Give {option('mass_convention', 'spinning')}."
-            )
-        if abs(at_rest.mass / mass - 1) < 1e-7:
+        try:
+            found = SpinningFamily(eos, star, chi * mass**2).well_below_limit(math.log(sphere.enthalpy_excess[0]))
+        except _TooFast:
+            return _near_limit_with_static_chi(eos, star, sphere, chi)
+        before, mass = mass, _require_mass_at_rest(eos, found)
+        if abs(mass / before - 1) < 1e-7:
             return found
-        mass = at_rest.mass
     raise NotConverged(
         f"No star of this density was found with this chi. Give {option('mass_convention', 'spinning')}."
     )

@@ -13,10 +13,20 @@ from typing import Protocol
 from .common import CommonRoutines
 from .fluid import FluidRoutines
 from .gravity import GravityRoutines
+from .orbit import OrbitRoutines
 from .paper import PaperRoutines
 from .reader import ReaderRoutines
 from .shells import ShellRoutines
 
 
-class Routines(CommonRoutines, FluidRoutines, GravityRoutines, PaperRoutines, ReaderRoutines, ShellRoutines, Protocol):
+class Routines(
+    CommonRoutines,
+    FluidRoutines,
+    GravityRoutines,
+    OrbitRoutines,
+    PaperRoutines,
+    ReaderRoutines,
+    ShellRoutines,
+    Protocol,
+):
     """Every routine that Python can call."""

@@ -14,9 +14,10 @@ import click
 import numpy as np
 
 import cocalf
+from cocalf._orbit.hamiltonian import Member
+from cocalf._orbit.inspiral import Inspiral
 from cocalf._request.equation_of_state import barotrope_of
 from cocalf._request.isolated_star import sphere_of
-from cocalf._solver.merger import Inspiral, Member
 
 MODELS = {"two stars": ("SEOBNRv4T", "TEOBResumS"), "a hole and a star": ("TEOBResumS",), "two holes": ("SEOBNRv4",)}
 ORBITS, MATTER, SAMPLING = (16, 8, 4), ("sly", "apr4", "h4", "mpa1", "ms1", "alf2"), 65536
@@ -27,8 +28,8 @@ def draw(kind: str, rng: np.random.Generator) -> list[Member]:
     spheres = (sphere_of(eos, cocalf.Star(mass=mass)) for mass in rng.uniform(1.1, 1.9, 2))
     members = [Member(one.mass, rng.uniform(-0.3, 0.3), one.tidal_deformability, one.radius) for one in spheres]
     if kind == "two holes":
-        members[1] = Member(1.4, rng.uniform(-0.7, 0.7))
-    if kind != "two stars":
+        members = [Member(1.4 * 20 ** rng.random(), rng.uniform(-0.99, 0.99)), Member(1.4, rng.uniform(-0.99, 0.99))]
+    elif kind != "two stars":
         members[0] = Member(members[1].mass * rng.uniform(1, 6), rng.uniform(-0.7, 0.7))
     return members
 
@@ -54,7 +55,7 @@ def differences(model: str, members: list[Member]) -> Iterator[float]:
 
 
 @click.command(help=__doc__)
-@click.option("--count", default=20, show_default=True, help="Binaries of each kind.")
+@click.option("--count", default=25, show_default=True, help="Binaries of each kind.")
 def main(count: int) -> None:
     for kind, models in MODELS.items():
         rng = np.random.default_rng(2015)

@@ -1,6 +1,7 @@
 """Seeded random requests for the survey: any matter, any way to name a star, any way to name the orbit."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,15 @@ import numpy as np
 import cocalf
 from cocalf._eos.fits import FITS
 from cocalf._isolated.sphere import Sphere
+from cocalf._orbit.hamiltonian import Member
+from cocalf._orbit.inspiral import Inspiral
 from cocalf._request.binary import stars_of
 from cocalf._request.equation_of_state import barotrope_of
 from cocalf._request.isolated_star import sphere_of
 
 WIDEST = 200 * cocalf.KM
 CLOSE = 1.3  # in Roche separations: up to here a binary counts as close to shedding
+BY_PERIOD = 0.2  # the share of spinning stars that are given a period
 HOLE_SEPARATIONS, STAR_CHI = (7, 30), 0.3  # in total masses; and the most for a star beside a hole
 
 
@@ -55,12 +59,38 @@ def _star(rng: np.random.Generator, eos: cocalf.EquationOfState, chi: tuple[floa
         star = cocalf.Star(central_density=float(f"{lighter.central_density:.4g}"))
     if chi is None:
         return star
-    return replace(star, chi=_spin(rng, chi))
+    vector = _spin(rng, chi)
+    if rng.random() < BY_PERIOD:  # about the same size of spin, along the axis or against it
+        alone = sphere_of(barotrope_of(eos), star)
+        inertia = 0.237 * alone.mass * alone.radius**2 * (1 + 2.844 * alone.compactness)  # Lattimer and Schutz (2005)
+        period = 2 * math.pi * inertia * (1 + math.hypot(*vector) ** 2) / (math.hypot(*vector) * alone.mass**2)
+        return replace(star, spin_period=float(f"{math.copysign(period, vector[2]):.4g}"))
+    return replace(star, chi=vector)
 
 
 def _roche_separation(star: Sphere, ratio: float) -> float:
     """Roughly where a star without spin sheds, beside a body of so many times its mass."""
     return 2.1 * star.isotropic_radius * math.cbrt(1 + ratio)
+
+
+def _with_eccentricity(
+    rng: np.random.Generator, separation: float, pair: Sequence[Member]
+) -> dict[str, dict[str, Any]]:
+    """The ways to ask for an orbit that go through the model of the inspiral, for about this separation."""
+    left = Inspiral(pair).left_from(separation / sum(body.mass for body in pair) + 1)
+    return {
+        "circular": {"separation": separation, "eccentricity": 0.0},
+        "eccentric": {"separation": separation, "eccentricity": rng.random() ** 2},
+        "orbits": {"orbits": max(left.orbits, 1)} | ({"eccentricity": 0.0} if rng.random() < 0.5 else {}),
+    }
+
+
+def _rounded(orbit: dict[str, Any]) -> dict[str, Any]:
+    return {name: value if value == "pn" else float(f"{value:.5g}") for name, value in orbit.items()}
+
+
+def _as_member(star: Sphere) -> Member:
+    return Member(star.mass, 0.0, star.tidal_deformability, star.radius)
 
 
 def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
@@ -81,8 +111,10 @@ def _orbit(rng: np.random.Generator, binary: cocalf.Binary) -> dict[str, Any]:
         "inspiral": {"separation": separation, "impose_omega": "pn", "radial_velocity": "pn"},
         "imposed": {"separation": separation, "impose_omega": omega * rng.uniform(0, 1.1)},
     }
-    way = _choose(rng, separation=0.3, ratio=0.3, omega=0.06, m_omega=0.07, frequency=0.07, inspiral=0.1, imposed=0.1)
-    return {name: value if value == "pn" else float(f"{value:.5g}") for name, value in orbits[way].items()}
+    orbits |= _with_eccentricity(rng, separation, [_as_member(first), _as_member(second)])
+    plain = {"separation": 0.15, "ratio": 0.15, "omega": 0.05, "m_omega": 0.05, "frequency": 0.05}
+    way = _choose(rng, **plain, inspiral=0.07, imposed=0.08, circular=0.15, eccentric=0.12, orbits=0.13)
+    return _rounded(orbits[way])
 
 
 def random_binary(seed: int, number: int, chi: tuple[float, float], folder: Path) -> cocalf.Binary:
@@ -113,7 +145,14 @@ def random_with_hole(seed: int, number: int, chi: tuple[float, float], ratio: fl
         bodies = [cocalf.BlackHole(mass=mass, chi=_spin(rng, chi))]
     bodies.insert(int(rng.integers(2)), cocalf.BlackHole(mass=round(heavier * mass, 4), chi=_spin(rng, chi)))
     closest, widest = (max(share * mass * (1 + heavier), closest) for share in HOLE_SEPARATIONS)
-    orbit: dict[str, Any] = {"separation": round(closest * (widest / closest) ** rng.random(), 3)}
-    if rng.random() < 0.25:
-        orbit |= {"impose_omega": "pn", "radial_velocity": "pn"}
-    return cocalf.Binary(star1=bodies[0], star2=bodies[1], **matter, **orbit)
+    separation = closest * (widest / closest) ** rng.random()
+    pair = [
+        Member(body.mass or 0, np.array(body.chi)[2]) if isinstance(body, cocalf.BlackHole) else _as_member(alone)
+        for body in bodies
+    ]
+    orbits = _with_eccentricity(rng, separation, pair) | {
+        "separation": {"separation": separation},
+        "inspiral": {"separation": separation, "impose_omega": "pn", "radial_velocity": "pn"},
+    }
+    way = _choose(rng, separation=0.25, inspiral=0.1, circular=0.25, eccentric=0.15, orbits=0.25)
+    return cocalf.Binary(star1=bodies[0], star2=bodies[1], **matter, **_rounded(orbits[way]))

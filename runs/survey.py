@@ -2,7 +2,7 @@
 
     python3 runs/env.py python runs/survey.py --log survey.jsonl               # 500 with |chi| up to 0.4: 20 minutes
     python3 runs/env.py python runs/survey.py --count 100 --chi 0.4 0.6 --refine 30
-    python3 runs/env.py python runs/survey.py --holes 10 --count 300 --chi 0 0.8 --refine 40
+    python3 runs/env.py python runs/survey.py --holes 10 --count 300 --chi 0 0.9 --refine 40
 
 Every solution must pass the constraint check. Every refusal for shedding must be confirmed from outside. The first few
 are solved again at high resolution, to test the error estimate. The exit code is 1 if any of that fails.
@@ -14,6 +14,7 @@ import math
 import multiprocessing
 import sys
 import tempfile
+import time
 import warnings
 from collections import Counter
 from collections.abc import Callable
@@ -31,14 +32,16 @@ import cocalf
 from cocalf._base.errors import AtTheCusp
 from cocalf._base.threads import kernel_threads
 from cocalf._bodies.protocol import Layout
-from cocalf._request.binary import any_hole, bodies_of
+from cocalf._request.binary import any_hole, bodies_of, stars_of
 from cocalf._request.bodies import christodoulou_mass
 from cocalf._request.settings import iteration_of
 from cocalf._request.variation import as_arguments
 from cocalf._solution.solution import solution_of, spacetime_of
 from cocalf._solution.solve import origins_at
 from cocalf._solver.approach import eased
+from cocalf._solver.first_guess import FirstGuess
 from cocalf._solver.iterate import Failure
+from cocalf._solver.own_masses import moved
 from cocalf._solver.problem import Problem
 from cocalf._solver.run import run_once
 from cocalf._solver.scheme import measured
@@ -48,13 +51,14 @@ from cocalf._spectral.grid import RESOLUTIONS
 from cocalf._tasks.sequence.separations import least_shedding
 
 HAMILTONIAN, MOMENTUM = 1e-4, 1e-4  # the largest rms violations in any zone, over 16 pi rho_c or times a hole's mass^2
-EXPANSION, TARGETS = 2e-4, 1e-6  # on a horizon; and the misses of its mass and chi, and of P = 0 beside it
+EXPANSION, TARGETS = 2e-4, 1e-6  # on a horizon; and the misses of its mass and chi, and |P|/M
+LEFT = 1e-4  # the relative miss of the orbits to merger, and of a spin period
 SAMPLES = 200  # in each zone of each star
 CUSP = 0.6  # the weakest surface gravity over the strongest, below which a star is coming apart
 UNDERESTIMATE = 3  # the most change at high resolution, over the error estimate
 REPORTED = {key: key for key in ("iterations", "hamiltonian_rms", "momentum_rms", "expansion_max", "miss")} | {
-    "momentum": "|P|/M in the plane",
-    "drift": "|P_z|/M",
+    "drift": "|P|/M",
+    "seconds": "seconds to a solution or a verdict",
     "change": "change at high resolution over the estimate",
 }
 
@@ -66,14 +70,20 @@ def violation(solution: cocalf.Solution) -> dict[str, float]:
     return {key: max(zone.get(key, 0) for zone in zones) for key in set().union(*zones)}
 
 
-def momentum_in_plane(solution: cocalf.Solution) -> float:
-    """|P|/M"""
-    return math.hypot(*solution.linear_momentum[:2]) / solution.adm_mass
+def miss_of_times(solution: cocalf.Solution) -> float:
+    """The largest relative miss of the orbits to merger and of the spin periods, where those were asked for."""
+    pairs = [(solution.binary.orbits, solution.orbits_to_merger)]
+    pairs += zip(
+        (star.spin_period for star in stars_of(solution.binary)),
+        (star.spin_period for star in only_stars(solution.stars)),
+        strict=True,
+    )
+    return max((abs((found or 0) / abs(asked) - 1) for asked, found in pairs if asked), default=0.0)
 
 
 def miss_of_holes(solution: cocalf.Solution) -> float:
-    """The largest of the misses of their masses and spins, and of |P|/M in the plane."""
-    misses = [momentum_in_plane(solution)]
+    """The largest of the misses of their masses and spins."""
+    misses = []
     for asked, found in zip(bodies_of(solution.binary), solution.stars, strict=True):
         if isinstance(asked, cocalf.BlackHole) and isinstance(found, HoleResults):
             misses += [abs(found.mass / christodoulou_mass(asked) - 1), math.dist(found.chi, np.array(asked.chi))]
@@ -81,7 +91,8 @@ def miss_of_holes(solution: cocalf.Solution) -> float:
 
 
 def passes(found: dict[str, float]) -> bool:
-    limits = {"hamiltonian_rms": HAMILTONIAN, "momentum_rms": MOMENTUM, "expansion_max": EXPANSION, "miss": TARGETS}
+    limits = {"hamiltonian_rms": HAMILTONIAN, "momentum_rms": MOMENTUM, "expansion_max": EXPANSION}
+    limits |= {"miss": TARGETS, "drift": TARGETS, "times": LEFT}
     return all(found[key] < limit for key, limit in limits.items() if key in found)
 
 
@@ -100,6 +111,8 @@ def weakest_gravity(solution: cocalf.Solution, star: StarResults) -> float:
 
 def last_shedding_measure(binary: cocalf.Binary) -> float:
     """Bisect from outside, with wider and slower binaries, for the last one that exists."""
+    if binary.eccentricity is not None or binary.orbits:  # one run knows neither, and the tide hardly does
+        binary = moved(binary, eccentricity=None, separation=FirstGuess(binary).separation)
     settings = cocalf.Settings(resolution="low", tolerance=3e-4, max_iterations=45, threads=1)
     exists, refused, last = 2.0, 0.0, cocalf.solve(eased(binary, 2.0), settings)
     for _ in range(6):
@@ -133,20 +146,21 @@ def refined(solution: cocalf.Solution) -> dict[str, Any]:
 
 
 def outcome(binary: cocalf.Binary, refine: bool) -> dict[str, Any]:
+    begun = time.perf_counter()
     try:
         solution = cocalf.solve(binary, cocalf.Settings(threads=1))
     except cocalf.NotConverged as error:
-        return {"status": "at the cusp" if isinstance(error, AtTheCusp) else "not converged"}
+        status = "at the cusp" if isinstance(error, AtTheCusp) else "not converged"
+        return {"status": status, "seconds": time.perf_counter() - begun}
     except cocalf.MassShedding:
-        measure = last_shedding_measure(binary)
-        return {"status": "sheds" if measure < CUSP else "refusal unconfirmed", "shedding": measure}
+        seconds, measure = time.perf_counter() - begun, last_shedding_measure(binary)
+        return {"status": "sheds" if measure < CUSP else "refusal unconfirmed", "shedding": measure, "seconds": seconds}
     except cocalf.NoEquilibrium:  # spin has made a star of this central density too heavy for chi to have a meaning
         return {"status": "too heavy"}
     row = dict[str, Any](violation(solution))
     row |= {"iterations": solution.iterations, "shedding": least_shedding(solution)}
-    row["momentum"] = momentum_in_plane(solution)
-    if drift := abs(solution.linear_momentum[2]) / solution.adm_mass:
-        row["drift"] = drift
+    row |= {"drift": math.hypot(*solution.linear_momentum) / solution.adm_mass, "times": miss_of_times(solution)}
+    row["seconds"] = solution.seconds
     if any_hole(binary):
         row["miss"] = miss_of_holes(solution)
     row["status"] = "solved" if passes(row) and 0 < row["shedding"] <= 1 else "wrong"

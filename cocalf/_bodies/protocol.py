@@ -15,7 +15,7 @@ from .._base.arrays import Array, Mask
 from .._base.parts import Shapes
 from .._request.bodies import BlackHole, Star
 from .._request.settings import Iteration
-from .._spacetime.parts import BodyRecord
+from .._spacetime.parts import BodyRecord, Motion
 from .._spacetime.results import BodyResults
 from .._spectral.angles import MIRROR_Y, MIRROR_Z
 from .._spectral.grid import BodyGrid, BodyShape, Grid
@@ -33,18 +33,10 @@ class Layout(NamedTuple):
     mirrors: int = MIRROR_Y | MIRROR_Z  # use those of these that the binary has
     extended_grid: bool = False  # expect strongly deformed stars, whatever the first guess says
     flow_l_max: int = 99  # the most angular degrees in a velocity potential
+    is_trial: bool = False  # the run is only a step toward another binary, so it need not meet its targets well
     first_guess: str = "tov"
     stars_first: bool = False  # hold the orbit until the stars have all but converged
     gentle_orbit: bool = False  # move it in small steps, whatever the spins of the holes
-
-
-class Motion(NamedTuple):
-    """The orbit of one iteration, as a patch sees it."""
-
-    separation: float  # in G = c = Msun = 1
-    omega: float
-    expansion: float  # d ln(separation)/dt
-    axis: Array  # where the orbit's axis meets z = 0
 
 
 class OwnPatch(NamedTuple):
@@ -223,12 +215,23 @@ class LoneBody(Protocol):
     def tidal_size(self) -> tuple[float, float]:
         """Lambda and the areal radius of a star; zeros for a hole."""
 
+    @property
+    def horizon_spin(self) -> tuple[Array, float]:
+        """chi of a hole, and the share of its mass that its spurious radiation adds; zeros for a star."""
+
     def point_mass(self, companion_mass: float, separation: float) -> PointMass: ...
 
     def in_orbit(self, place: Place) -> BodyGuess: ...
 
     def as_solved(self, found: BodyResults) -> "LoneBody":
         """The body of these results, alone: the same, however it was asked for."""
+
+    def completed(self, found: BodyResults) -> BodyResults:
+        """Its results, with those that take a solve of the body alone."""
+
+    @property
+    def static_request(self) -> Star | BlackHole | None:
+        """How to ask for it in the static mass convention, which takes no solve of it alone, if there is a way."""
 
     def request_again(self, found: BodyResults) -> Star | BlackHole:
         """How to ask for the body of these results on another orbit."""

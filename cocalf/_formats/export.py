@@ -11,6 +11,7 @@ from .._base.units import parse_quantity
 from .._request.options import DEFAULT_ACROSS, EVOLUTION_CODES, EXPORT_FORMATS, FEWEST_ACROSS, MOST_ACROSS
 from .._request.paper_grid import parse_grid
 from .._request.settings import Settings
+from .._spacetime.pointwise import require_constraints
 from .._spacetime.rescale import rescaled
 from .._spacetime.spacetime import Spacetime
 
@@ -124,4 +125,5 @@ def export(spacetime: Spacetime, path: PathName, how: Export) -> list[object]:
         spacetime = rescaled(spacetime, _number("kappa", how.kappa, "number", True))
     write = {"reader": _reader, "cartesian": _cartesian, "cocal": _cocal}.get(how.format, _evolution)
     with kernel_threads(Settings(threads=how.threads).threads):
+        require_constraints(spacetime)
         return [path, *write(spacetime, path, how, slab_progress(switch("progress", how.progress)))]

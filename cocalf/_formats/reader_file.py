@@ -12,7 +12,7 @@ from .._spacetime.spacetime import Spacetime
 from .._spacetime.tables import Section
 
 MAGIC = b"COCALFRD"
-VERSION = 3
+VERSION = 4
 _HEAD, _SECTION_HEAD, _CHECKSUM = struct.Struct("<8s2I16x"), struct.Struct("<16s4I"), struct.Struct("<I")
 
 
@@ -56,5 +56,7 @@ def reader_bytes(spacetime: Spacetime) -> bytes:
     names = "".join(f"{name}\0" for name in (matter_name(spacetime.binary), *named)).encode()
     sections = b"".join(map(_section_bytes, spacetime.tables.sections))
     sections += _section_bytes(Section("scalars", np.zeros(0, np.int32), np.array(list(named.values()))), names)
-    body = _HEAD.pack(MAGIC, VERSION, _HEAD.size + len(sections) + _CHECKSUM.size) + sections
+    # The oldest version that holds it, so that importers which were built earlier read what they can.
+    version = VERSION if any(section.name == "velocities" for section in spacetime.tables.sections) else 3
+    body = _HEAD.pack(MAGIC, version, _HEAD.size + len(sections) + _CHECKSUM.size) + sections
     return body + _CHECKSUM.pack(zlib.crc32(body))

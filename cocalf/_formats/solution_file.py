@@ -1,4 +1,4 @@
-"""The solution file, in versions 1 to 3. Each stored name is spelled here, but for the results' public keys."""
+"""The solution file, in versions 1 to 4. Each stored name is spelled here, but for the results' public keys."""
 
 from pathlib import Path
 
@@ -10,9 +10,18 @@ from .._base.files.tree import Tree
 from .._base.units import GRAVITATIONAL_CONSTANT, SOLAR_MASS, SPEED_OF_LIGHT
 from .._base.version import RELEASE
 from .._eos.codec import decode_barotrope, encode_barotrope
-from .._request.binary import DEFAULT_BALANCE, Binary, any_hole, bodies_of, stars_of
+from .._request.binary import (
+    DEFAULT_BALANCE,
+    DEFAULT_SEPARATION,
+    Binary,
+    any_hole,
+    bodies_of,
+    stars_of,
+    takes_separation_of_holes,
+)
 from .._request.bodies import BlackHole, Body, Star
 from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
+from .._request.options import DISTANCES
 from .._request.settings import Settings, iteration_of
 from .._spacetime.parts import BodyRecord, HoleRecord, Orbit, StarRecord
 from .._spacetime.provenance import History, Solved
@@ -190,6 +199,8 @@ def _encode_fields(spacetime: Spacetime) -> Tree:
             tree[f"potential{index + 1}"] = body.potential
         else:
             tree[f"horizon_radius{index + 1}"] = np.array([body.radius])
+    if _oldest_version(spacetime) >= 4:
+        tree |= {"boost": orbit.boost, "expansions": np.array([star.expansion for star in stars])}
     return tree | {
         "constants": np.array([star.constant for star in stars]),
         "accelerations": orbit.accelerations,
@@ -221,6 +232,7 @@ def _decode_orbit(tree: Tree, grid: Grid) -> Orbit:
         separation=abs(float(_array(tree, "scale", 1)[0])),
         accelerations=_array(tree, "accelerations", len(grid.bodies)),
         axis_offset=float(_array(tree, "axis_offset", 1)[0]),
+        boost=_array(tree, "boost", 3),
     )
 
 
@@ -238,11 +250,14 @@ def _decode_record(tree: Tree, grid: Grid, binary: Binary, index: int) -> BodyRe
         spin_exponent=stars_of(binary)[star].spin_exponent,
         potential=_array(tree, f"potential{index + 1}", len(terms)),
         bound=_array(tree, "bounds", count, *source_shapes(grid).multipoles[1:])[star],
+        expansion=float(_array(tree, "expansions", count)[star]),
     )
 
 
 def _oldest_version(spacetime: Spacetime) -> int:
     """That holds it, so that older releases open what they can."""
+    if spacetime.orbit.boost.any() or spacetime.has_rigid_infall or takes_separation_of_holes(spacetime.binary):
+        return 4
     if any_hole(spacetime.binary) or spacetime.second_eos or _chosen_since_3(spacetime.binary):
         return 3
     return 2 if spacetime.eos.table else 1
@@ -266,7 +281,19 @@ def encode(solved: Solved) -> Tree:
     }
 
 
+def _from_before_4(tree: Tree) -> Tree:
+    """Versions 1 to 3 had no boost, stars that shrank with the infall, and 45 km as the default with a hole too."""
+    request, fields, results = tree["request"], tree["fields"], tree["results"]
+    has_hole = any(body.get("kind") == "black_hole" for body in _each_star(request))
+    if has_hole and all(request.get(name) is None for name in DISTANCES):
+        request = request | {"separation": DEFAULT_SEPARATION}
+    motion = {"boost": np.zeros(3), "expansions": np.full(len(fields["constants"]), results["radial_velocity"])}
+    return tree | {"request": request, "fields": fields | motion}
+
+
 def _decode(tree: Tree) -> Solved:
+    if tree["format_version"] < 4:
+        tree = _from_before_4(tree)
     eos = EquationOfState(decode_barotrope(tree["eos"])) if "eos" in tree else NO_MATTER
     second_eos = EquationOfState(decode_barotrope(tree["eos2"])) if "eos2" in tree else eos
     binary = _decode_request(tree["request"], eos, second_eos)

@@ -76,7 +76,7 @@ def _meet_request(
         state, sample = iterate(step, state, iteration._replace(tolerance=tolerance), history)
         if _disagreement(sample, guide) > leeway:
             raise _Astray
-        miss = misses(binary, model, measure(guide.problem.guess, sample))
+        miss = misses(binary, model, measure(binary, sample))
         if abs(miss).max() < TARGETS and tolerance <= finest:
             return PaperResult(step, state, sample, history)
         if abs(miss).max() >= TARGETS:
@@ -137,6 +137,6 @@ def solve_by_paper(binary: Binary, settings: Settings, start: Start) -> Solved:
     problem, spectral = guide.problem, measured(guide, Settings()).spacetime
     seeds = _seed(spectral, first_state(problem, start.origins)), _seed(spectral, guide.state)
     step, state, sample, history = _converge(guide, seeds, paper_grid_of(settings), iteration_of(settings))
-    found = measure(problem.guess, sample)
+    found = measure(problem.binary, sample)
     kept = Converged(problem, *into_spectral_form(step, state, sample, problem), history)
     return assemble(kept, settings, found, _error_estimate(found, spectral.results))

@@ -29,7 +29,7 @@ def misses(binary: Binary, model: StarModel, results: Measurements) -> Array:
     if request.chi is not None and star.chi:
         spin = star.chi[2] - np.array(request.chi)[2]
     elif request.spin_period:
-        spin = star.angular_velocity[2] * request.spin_period / (2 * math.pi) - 1
+        spin = star.spin_angular_momentum[2] / math.copysign(model.of_period.spin, request.spin_period) - 1
     elif has_spin(request):
         rate = PAPER_SEPARATION * (request.spin or 0) / results.separation or np.array(request.spin_rate)[2]
         spin = star.spin_rate[2] / rate - 1

@@ -7,7 +7,6 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.kernels import kernels
-from .._bodies.protocol import Motion
 from .._bodies.star.body import StarBody
 from .._bodies.star.fluid import Matter
 from .._bodies.star.step import StarStep
@@ -15,6 +14,7 @@ from .._solver.measure import BinarySample
 from .._solver.problem import Problem
 from .._solver.state import State
 from .._solver.step import StepFields
+from .._spacetime.parts import Motion
 from .._spectral.angles import SCALAR, SOURCES, VELOCITY
 from .._spectral.patch import CHI, Patch
 from .gravity import Patches, field_source

@@ -23,6 +23,7 @@ from .options import (
 )
 
 DEFAULT_SEPARATION = 45 * KM
+_DEFAULT_WITH_HOLE = 12  # total masses
 # Notes on how a binary was given. They are no part of its value, and `replace` drops them.
 _BY_TOTAL_MASS, _IN_MASSES = "_by_total_mass", "_separation_in_masses"
 
@@ -44,7 +45,8 @@ def _number_or_pn(name: str, value: object) -> float | str | None:
 class Binary:
     """Two stars or black holes in orbit about +z, with body 1 at x < 0, in G = c = Msun = 1.
 
-    Give one target of the separation at most, from `separation` to `shedding`. With none, it is 45 km.
+    Give one target of the separation at most, from `separation` to `shedding`. With none, it is 45 km for two stars,
+    and 12 total masses with a hole.
 
     Parameters
     ----------
@@ -63,10 +65,10 @@ class Binary:
     shedding
         The `shedding` of the star that is nearer to it.
     eccentricity
-        0 for the roundest inspiral that can be guessed. Above 0 the bodies start at apoapsis, with Omega lower by
-        sqrt(1 - eccentricity) and no radial velocity. It takes the place of the next two.
+        0 for a circular inspiral. Above 0 the bodies start at the apoapsis of an orbit with this eccentricity, and
+        with 1 they meet head-on. It takes the place of the next two.
     radial_velocity
-        d(separation)/dt, negative inward, or ``"pn"`` for its post-Newtonian value.
+        d(separation)/dt, negative inward, or ``"pn"`` for that of the inspiral at the post-Newtonian Omega.
     impose_omega
         An Omega that replaces force balance, or ``"pn"`` for its post-Newtonian value. With 0 the stars meet head-on.
     flow
@@ -191,17 +193,19 @@ class Binary:
 P = TypeVar("P", bound=Binary)
 
 
-def total_mass_of(binary: Binary) -> float:
-    """mass1 + mass2, where that is known before the binary is solved."""
+def total_mass_of(binary: Binary, *, roughly: bool = False) -> float:
+    """mass1 + mass2, where that is known before the binary is solved, or else a guess of it if `roughly` will do."""
     total = 0.0
     for body in bodies_of(binary):
         size, value = size_of(body, binary.eos.has_units)
         if isinstance(body, BlackHole):
             value = christodoulou_mass(body)
         elif size != "mass":
-            if size == "central_density" or (binary.mass_convention == "spinning" and has_spin(body)):
+            spins = binary.mass_convention == "spinning" and has_spin(body)
+            if (size == "central_density" or spins) and not roughly:
                 raise InputError("A separation in M needs the masses, which are known only later here. Give them.")
-            value = sphere_of(barotrope_of(body.eos or binary.eos), body).mass
+            if not (spins and size == "rest_mass"):  # which may be more than any star at rest has
+                value = sphere_of(barotrope_of(body.eos or binary.eos), body).mass
         total += value
     return total
 
@@ -285,10 +289,17 @@ def was_given_by_total_mass(binary: Binary) -> bool:
     return hasattr(binary, _BY_TOTAL_MASS)
 
 
+def takes_separation_of_holes(binary: Binary) -> bool:
+    """Whether it has a hole and no target of its separation, so that the default is in total masses."""
+    return any_hole(binary) and not at_most_one(binary, DISTANCES)
+
+
 def distance_of(binary: Binary) -> tuple[str, float]:
     """What fixes the separation. It is checked only when it is needed, since a sequence chooses its own."""
     if distance := at_most_one(binary, DISTANCES):
         return distance, getattr(binary, distance)
+    if any_hole(binary):
+        return "separation", _DEFAULT_WITH_HOLE * total_mass_of(binary, roughly=True)
     if not binary.eos.has_units:
         raise InputError("A polytrope with K = 1 has no default separation. Give one, or a frequency.")
     return "separation", DEFAULT_SEPARATION

@@ -52,7 +52,7 @@ class Star:
     chi
         The vector S/mass^2, with S the star's angular momentum about its centre.
     spin_period
-        2 pi over the z part of the star's angular velocity; negative against the orbit.
+        The period at which the star would turn alone, about z; negative against the orbit. It sets the star's S.
     spin_exponent
         A in the spin velocity s = psi^A w x (x - centre).
     eos

@@ -81,7 +81,7 @@ STAR_SPINS = {
     ),
     "chi": Option("number", "The dimensionless spin S/mass^2: Z along the orbit's axis, or X,Y,Z.", form=VECTOR),
     "spin_period": Option(
-        "time", "The period of the star's rotation about z, such as 3ms; negative against the orbit."
+        "time", "The period at which the star turns alone, about z, such as 3ms; negative against the orbit."
     ),
     "spin_rate": Option(
         "rate", "w in the spin velocity: Z or X,Y,Z, plain or in rad/s. The star turns more slowly.", form=VECTOR
@@ -99,7 +99,8 @@ PAIR: dict[str, Option] = {
 }
 ORBIT = {
     "separation": Option(
-        "length", "Distance of the centres, such as 45km, 30.5 or, in total masses, 12M.  [default: 45km]"
+        "length",
+        "Distance of the centres: 45km, 30.5 or, in total masses, 12M.  [default: 45km; 12M with a hole]",
     ),
     "separation_ratio": Option("number", "The COCAL paper's d_s/r_s: the separation over a star's radius along x."),
     "omega": Option("rate", "Orbital angular velocity, plain or in rad/s."),
@@ -108,11 +109,11 @@ ORBIT = {
     "orbits": Option("number", "The number of orbits to merger."),
     "time_to_merger": Option("time", "The time to merger, such as 30ms."),
     "shedding": Option("number", "The mass-shedding measure of the more deformed star: 1 for a sphere, 0 at a cusp."),
-    "eccentricity": Option(
-        "number", "0 gives the best guess of a circular inspiral; more starts at apoapsis; 1 is head-on."
-    ),
+    "eccentricity": Option("number", "0 gives a circular inspiral; more starts at apoapsis; 1 is head-on."),
     "radial_velocity": Option(
-        "speed", "d(separation)/dt over c, negative inward; pn is post-Newtonian.  [default: 0]", form=NUMBER_OR_PN
+        "speed",
+        "d(separation)/dt over c, negative inward; pn is an inspiral's.  [default: 0]",
+        form=NUMBER_OR_PN,
     ),
     "impose_omega": Option(
         "rate", "An Omega in place of force balance, plain or in rad/s; 0 is head-on.", form=NUMBER_OR_PN

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from .._bodies.kinds import lone_bodies
-from .._request.binary import Binary, any_spin, is_in_force_balance, matters_of, stars_of
+from .._request.binary import Binary, any_hole, any_spin, is_in_force_balance, matters_of
 from .._request.equation_of_state import barotrope_of
 from .._request.options import PN
-from .._solver.own_masses import guess_from
+from .._solver.course import course_cautions
+from .._solver.first_guess import guess_from
 from .._solver.remnant import remnant_cautions
-from .._solver.tuned_holes import tuning_cautions
 from .._spacetime.results import Results, only_stars
 
 _POOR = 2e-4  # relative error of Omega
@@ -25,8 +25,9 @@ def _post_newtonian_error(results: Results) -> float:
 
 
 def _about_orbit(binary: Binary, results: Results) -> Iterator[str]:
-    if binary.eccentricity == 0 and not stars_of(binary):
-        yield from tuning_cautions(guess_from(binary, results).point_masses(results.separation), results.separation)
+    yield from course_cautions(binary, results)
+    if binary.eccentricity == 0 and any_hole(binary):
+        yield from guess_from(binary, results).circular_inspiral(results.separation).cautions(results.separation)
     if binary.impose_omega in (0, PN) or binary.eccentricity is not None:  # these say what they mean
         return
     circular = guess_from(binary, results).point_masses(results.separation).omega(results.separation)

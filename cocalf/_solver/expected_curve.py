@@ -7,9 +7,9 @@ import numpy as np
 from .._base.arrays import Array
 from .._request.binary import Binary
 from .._spacetime.results import Measurements
-from .merger import Inspiral, members_of
-from .own_masses import guess_from
-from .post_newtonian import angular_momentum, binding_energy
+from .course import inspiral_from
+from .first_guess import guess_from
+from .post_newtonian import angular_momentum, binding_energy, spin_and_tide_terms
 
 
 class Curve(NamedTuple):
@@ -21,15 +21,15 @@ class Curve(NamedTuple):
 def expected_curve(binary: Binary, found: Measurements, m_omega: Array) -> Curve:
     """Corotating bodies have spins that grow as Omega, and whose energy E_b includes. So it does a star's in the static
     convention."""
-    members = members_of(found.stars)
-    assert members, "a binary has an M Omega only if it has masses"
-    inspiral, mass = Inspiral(members), sum(member.mass for member in members)
+    inspiral = inspiral_from(found.stars)
+    assert inspiral, "a binary has an M Omega only if it has masses"
+    members, mass, nu = inspiral.members, inspiral.mass, inspiral.model.nu
     spin = np.full_like(m_omega, sum(body.spin_angular_momentum[2] for body in found.stars) / mass**2)
     if binary.flow == "corotating":
         spin *= m_omega / (mass * found.omega)
-        inspiral, rotation = Inspiral([member._replace(chi=0.0) for member in members]), spin * m_omega / 2
+        members, rotation = [member._replace(chi=0.0) for member in members], spin * m_omega / 2
     else:
         rotation = np.array(sum(guess_from(binary, found).point_masses(found.separation).masses) / mass - 1)
-    terms = inspiral.energy_terms()
-    energy, orbital = (series(m_omega, inspiral.eta, more=terms) for series in (binding_energy, angular_momentum))
+    terms = spin_and_tide_terms(members)
+    energy, orbital = (series(m_omega, nu, more=terms) for series in (binding_energy, angular_momentum))
     return Curve(energy + rotation, orbital + spin, spin)

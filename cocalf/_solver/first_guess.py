@@ -4,15 +4,20 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from .._base.errors import CocalfError, InputError, MassShedding, NotConverged
 from .._base.roots import NoRoot, find_root
 from .._base.units import KM
 from .._bodies.kinds import lone_bodies
 from .._bodies.place import Place, circular_omega
 from .._bodies.protocol import BodyGuess, LoneBody
+from .._orbit.hamiltonian import Member
+from .._orbit.inspiral import Inspiral, inspiral_of
 from .._request.binary import Binary, any_hole, distance_of, stars_of
 from .._request.options import PN, TO_MERGER
-from .merger import Inspiral, Member
+from .._spacetime.results import Measurements
+from .circular import CircularInspiral, Horizons
 from .post_newtonian import Pair
 
 WIDEST = 1e4  # in radii of the smaller body
@@ -50,9 +55,12 @@ class FirstGuess:
             return self.point_masses(separation).omega(separation)
         return None if self.binary.impose_omega is None else float(self.binary.impose_omega)
 
-    def radial_velocity(self, separation: float) -> float:
+    def radial_velocity(self, separation: float, omega: float) -> float:
+        """At this separation and Omega. That of `pn` belongs to the circular orbit, whatever Omega is imposed."""
+        if self.binary.eccentricity == 0:
+            return self.circular_inspiral(separation).radial_velocity(omega, separation)
         if self.binary.radial_velocity == PN:
-            return self.point_masses(separation).radial_velocity(separation)
+            return self.inspiral(separation).radial_velocity(self.point_masses(separation).omega(separation))
         return float(self.binary.radial_velocity or 0)
 
     @property
@@ -60,11 +68,23 @@ class FirstGuess:
         """Roughly where the first of two stars without spin sheds."""
         return max(_ROCHE * own.radius * math.cbrt(1 + other.mass / own.mass) for own, other in self._pairs)
 
-    @property
-    def inspiral(self) -> Inspiral:
-        masses, spins = self.point_masses(_BEFORE_SHEDDING * self.roche_separation)
-        parts = zip(self.bodies, masses, spins, strict=True)
-        return Inspiral([Member(body.mass, spin[2] / mass**2, *body.tidal_size) for body, mass, spin in parts])
+    def inspiral(self, separation: float) -> Inspiral:
+        """That of the bodies with the spins that they have at this separation."""
+        parts = zip(self.bodies, *self.point_masses(separation), strict=True)
+        return inspiral_of(*(Member(mass, spin[2] / mass**2, *body.tidal_size) for body, mass, spin in parts))
+
+    def circular_inspiral(self, separation: float) -> CircularInspiral:
+        chi, spurious_mass = zip(*(body.horizon_spin for body in self.bodies), strict=True)
+        return CircularInspiral(self.inspiral(separation), Horizons(np.array(chi), np.array(spurious_mass)))
+
+    def omega_before_merger(self, name: str, value: float) -> float:
+        """That from which so many `orbits`, or so much `time_to_merger`, are left, by the masses of the results."""
+        members = self.inspiral(_BEFORE_SHEDDING * self.roche_separation).members
+        as_reported = (
+            member._replace(mass=body.mass, chi=member.chi * (member.mass / body.mass) ** 2)
+            for member, body in zip(members, self.bodies, strict=True)
+        )
+        return inspiral_of(*as_reported).omega_with(name, value)
 
     def _overlap(self, detail: str) -> CocalfError:
         """Stars have no equilibrium there. Of two horizons the request itself is wrong."""
@@ -105,7 +125,7 @@ class FirstGuess:
         elif name == "shedding":
             separation = _BEFORE_SHEDDING * self.roche_separation
         elif name in TO_MERGER:
-            separation = self._at_omega(self.inspiral.omega_with(name, separation))
+            separation = self._at_omega(self.omega_before_merger(name, separation))
         elif omega := target_omega(self.binary, self._mass):
             separation = self._at_omega(omega)
         if separation < _CONTACT * self._contact:
@@ -127,7 +147,7 @@ class FirstGuess:
     def in_orbit(self, separation: float) -> list[BodyGuess]:
         if (omega := self.imposed_omega(separation)) is None:
             omega = circular_omega(self._mass, separation)
-        orbit = omega * separation, self.radial_velocity(separation)
+        orbit = omega * separation, self.radial_velocity(separation, omega)
         guesses = [
             own.in_orbit(Place(index, separation, own.radius, own.mass / separation, other.mass / separation, *orbit))
             for index, (own, other) in enumerate(self._pairs)
@@ -135,3 +155,10 @@ class FirstGuess:
         if not 0 <= omega * separation < 1:
             raise InputError(f"At the imposed Omega, {omega:g}, the bodies would pass each other faster than light.")
         return guesses
+
+
+def guess_from(binary: Binary, found: Measurements) -> FirstGuess:
+    """With the bodies of a solved binary: the same, however each was asked for."""
+    return FirstGuess(
+        binary, [body.as_solved(star) for body, star in zip(lone_bodies(binary), found.stars, strict=True)]
+    )

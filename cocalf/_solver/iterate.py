@@ -97,7 +97,9 @@ class _Run(Generic[S, D]):
         damped_start: bool,
         memory: Memory,
         slowness: float,
+        targets: float,
     ) -> None:
+        self.targets = targets
         self.stepper, self.iteration, self.history = stepper, iteration, history
         self.mixer = memory.next_mixer(round(DEPTH * slowness)) if iteration.mixing == "anderson" else None
         self.damped_start, self.caution = damped_start, _DAMPED_STEP if damped_start else 1.0
@@ -144,7 +146,7 @@ class _Run(Generic[S, D]):
                 continue
             self.opening, was_held = self.stepper.opening(outcome.found), bool(outcome.held)
             open_steps = 0 if outcome.closed else open_steps + 1
-            if outcome.change < self.iteration.tolerance and outcome.miss < TARGETS:
+            if outcome.change < self.iteration.tolerance and outcome.miss < self.targets:
                 if (failure := self._failure(final=True)).open_star is not None:
                     raise failure
                 return state, outcome.found
@@ -205,6 +207,7 @@ def iterate(
     memory: Memory | None = None,
     slowness: float = 1.0,
     rough: RoughStepper[S, D] | None = None,
+    targets: float = TARGETS,
 ) -> tuple[S, D]:
     """The converged state and what was found in it, or a `Failure`. The iterations are added to the history.
 
@@ -212,6 +215,6 @@ def iterate(
     more slow modes to learn mixes more steps, and gets more of them, by the factor `slowness`. If it starts with
     `rough` steps, the state is one of theirs.
     """
-    run = _Run(stepper, iteration, history, damped_start, memory or Memory(), slowness)
+    run = _Run(stepper, iteration, history, damped_start, memory or Memory(), slowness, targets)
     with np.errstate(all="ignore"):  # a diverging iteration overflows, and its residual says so
         return run.until_converged(run.from_rough(rough, state) if rough else state)

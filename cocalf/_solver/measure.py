@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,23 +10,14 @@ import numpy as np
 from .._base.errors import AboveMaximumMass
 from .._base.quantities import as_vector, with_units
 from .._bodies.protocol import BodySample
+from .._request.binary import Binary
 from .._spacetime.results import BodyResults, Measurements, only_stars
 from .controls import separation_ratio
-from .first_guess import FirstGuess
-from .merger import Inspiral, members_of
+from .course import course_of, inspiral_from
 from .remnant import remnant_rest_mass
 from .step import Converged
 
-_NEARLY_CIRCULAR = 0.05  # in Omega
-_NEED_MASSES = (
-    "total_mass",
-    "mass_ratio",
-    "chirp_mass",
-    "chi_eff",
-    "lambda_tilde",
-    "orbits_to_merger",
-    "time_to_merger",
-)
+_NEED_MASSES = ("total_mass", "mass_ratio", "chirp_mass", "chi_eff", "lambda_tilde")
 
 
 class BinarySample(NamedTuple):
@@ -36,47 +28,37 @@ class BinarySample(NamedTuple):
     adm_mass: float
     komar_mass: float
     bodies: Sequence[BodySample]  # one for identical bodies
+    radial_velocity: float = 0.0
 
 
 def sample_of(result: Converged) -> BinarySample:
     fields, masses = result.fields, result.problem.gravity.masses(result.fields.metric, result.state.sources)
-    return BinarySample(
-        result.state.separation, fields.motion.omega, *masses, [step.sample() for step in fields.bodies]
-    )
+    bodies = [step.sample() for step in fields.bodies]
+    return BinarySample(result.state.separation, fields.motion.omega, *masses, bodies, fields.motion.expansion)
 
 
-def _is_circular(guess: FirstGuess, separation: float, omega: float) -> bool:
-    """Nearly enough to count its orbits. Only an imposed Omega can be far from it."""
-    if not isinstance(guess.binary.impose_omega, float):
-        return True
-    return abs(omega / guess.point_masses(separation).omega(separation) - 1) < _NEARLY_CIRCULAR
-
-
-def _of_inspiral(stars: Sequence[BodyResults], omega: float | None) -> dict[str, Any]:
-    """What needs both masses."""
-    if not (members := members_of(stars)):
+def _of_both_masses(stars: Sequence[BodyResults]) -> dict[str, Any]:
+    if not (inspiral := inspiral_from(stars)):
         return dict.fromkeys(_NEED_MASSES)
-    inspiral = Inspiral(members)
-    has_tides = all(star.tidal_deformability is not None for star in only_stars(stars))
+    model, has_tides = inspiral.model, all(star.tidal_deformability is not None for star in only_stars(stars))
     values = (
-        inspiral.mass,
-        members[1].mass / members[0].mass,
-        inspiral.mass * inspiral.eta**0.6,
-        sum(member.mass * member.chi for member in members) / inspiral.mass,
-        inspiral.lambda_tilde if has_tides else None,
-        *(inspiral.left(omega) if omega else (None, None)),
+        model.mass,
+        inspiral.members[1].mass / inspiral.members[0].mass,
+        model.mass * model.nu**0.6,
+        float(model.shares @ model.chi),
+        model.lambda_tilde if has_tides else None,
     )
     return dict(zip(_NEED_MASSES, values, strict=True))
 
 
-def measure(guess: FirstGuess, sample: BinarySample) -> Measurements:
+def measure(binary: Binary, sample: BinarySample) -> Measurements:
     separation, omega = sample.separation, sample.omega / sample.separation
     stars = first, second = (
         sample.bodies[0].measure(0, separation, sample.omega),
         sample.bodies[-1].measure(1, separation, sample.omega),
     )
     total_mass = first.mass and second.mass and first.mass + second.mass
-    if guess.binary.m_omega and not total_mass:
+    if binary.m_omega and not total_mass:
         raise AboveMaximumMass(
             f"Star {2 if first.mass else 1} is above the maximum mass of an isolated star of its kind, so it has no "
             "mass for M Omega to refer to. Give Omega instead."
@@ -88,17 +70,21 @@ def measure(guess: FirstGuess, sample: BinarySample) -> Measurements:
         separation_ratio=separation_ratio([body.ends for body in sample.bodies]),
         omega=omega,
         m_omega=total_mass and total_mass * omega,
-        radial_velocity=guess.radial_velocity(separation),
+        radial_velocity=sample.radial_velocity,
         adm_mass=sample.adm_mass * separation,
         komar_mass=sample.komar_mass * separation,
         angular_momentum=momentum[2],
         linear_momentum=as_vector(np.add(first.linear_momentum, second.linear_momentum)),
         binding_energy=total_mass and sample.adm_mass * separation - total_mass,
-        remnant_rest_mass=remnant_rest_mass(guess.binary, stars),
+        remnant_rest_mass=remnant_rest_mass(binary, stars),
         stars=stars,
         orbital_period=2 * math.pi / omega if omega else None,
         proper_separation=None,  # which needs the fields
         angular_momentum_vector=momentum,
-        **_of_inspiral(stars, omega if _is_circular(guess, separation, omega) else None),
+        orbits_to_merger=None,
+        time_to_merger=None,
+        **_of_both_masses(stars),
     )
-    return with_units(measurements) if guess.binary.eos.has_units else measurements
+    if (course := course_of(binary, measurements)) and (left := course.left):
+        measurements = replace(measurements, orbits_to_merger=left.orbits, time_to_merger=left.time)
+    return with_units(measurements) if binary.eos.has_units else measurements

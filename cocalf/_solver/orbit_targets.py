@@ -7,25 +7,27 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._base.errors import MassShedding, NoEquilibrium, NotConverged
-from .._base.roots import NoRoot, find_root
-from .._request.binary import Binary, distance_of, stars_of
+from .._base.errors import InputError, MassShedding, NoEquilibrium, NotConverged
+from .._base.naming import option
+from .._orbit.eccentric import Apoapsis
+from .._request.binary import Binary, any_hole, distance_of
 from .._request.options import TO_MERGER
 from .._spacetime.results import Measurements, only_stars
-from .first_guess import FirstGuess, describe_length, target_omega
+from .circular import raised_omega
+from .course import inspiral_from
+from .first_guess import FirstGuess, describe_length, guess_from, target_omega
 from .iterate import HistoryRow
 from .measure import measure, sample_of
-from .merger import Inspiral, members_of
-from .own_masses import guess_from, moved
+from .own_masses import moved
 from .run import origins_of
 from .start import Start
 from .step import Converged
-from .tuned_holes import tuned_orbit
 
 _MOST_PASSES, _MOST_TRIALS = 6, 16
-_SAME_OMEGA, _SAME_SHEDDING = 1e-5, 1e-4
+_SAME_OMEGA, _SAME_LEFT, _SAME_SHEDDING = 1e-5, 3e-5, 1e-4
 _GRID_JUMP = 3e-3  # of the shedding, where a change of the separation changes the grid
 _NO_TIDE = 30  # in Roche separations
+_UNSETTLED = "The frequency and the stars' masses did not settle together. Give masses, or a separation."
 
 
 class OrbitSearch:
@@ -34,6 +36,7 @@ class OrbitSearch:
     def __init__(self, solve: Callable[[Binary, Start], Converged], start: Start) -> None:
         self._solve, self._start, self._history = solve, start, list[HistoryRow]()
         self._last: Converged | None = None
+        self.per_shedding = 0.0  # the size of d ln(Omega)/d(shedding), once that target is met
 
     def _plain(self, binary: Binary) -> Converged:
         if self._last:
@@ -44,55 +47,58 @@ class OrbitSearch:
 
     @staticmethod
     def _measured(result: Converged) -> Measurements:
-        return measure(result.problem.guess, sample_of(result))
+        return measure(result.problem.binary, sample_of(result))
 
-    def _round_with_star(self, circular: Binary) -> tuple[float, float, float]:
-        """The separation and Omega of force balance, and the infall that radiation gives at that Omega."""
-        found = self._measured(self._plain(circular))
-        pair = guess_from(circular, found).point_masses(found.separation)
-        return found.separation, found.omega, pair.radial_velocity(found.separation, found.omega)
-
-    @staticmethod
-    def _round_of_holes(circular: Binary) -> tuple[float, float, float]:
-        guess = FirstGuess(circular)
-        separation = guess.separation
-
-        def orbit(trial: float) -> tuple[float, float]:
-            return tuned_orbit(guess.point_masses(trial), trial)
-
-        if omega := target_omega(circular, sum(body.mass for body in guess.bodies)):
-            try:
-                separation = find_root(
-                    lambda d: orbit(d)[0] - omega, separation / 1.3, separation * 1.3, 1e-12 * separation
-                )
-            except NoRoot:
-                raise NotConverged("No round inspiral of these holes has this frequency. Give a separation.") from None
-        return separation, *orbit(separation)
+    def _circular_of_stars(self, balanced: Binary) -> tuple[Measurements, float]:
+        """The binary in force balance at the separation of the circular inspiral, and the Omega of that inspiral."""
+        (name, value), guess = distance_of(balanced), FirstGuess(balanced)
+        inspiral = guess.inspiral(guess.separation)
+        wanted = target_omega(balanced, sum(body.mass for body in guess.bodies))
+        factor = raised_omega(inspiral, wanted) if wanted else 1.0
+        for _ in range(_MOST_PASSES):  # more than one only if the masses are not known before
+            found = self._measured(self._plain(moved(balanced, **{name: value / factor}) if wanted else balanced))
+            inspiral, used = guess_from(balanced, found).inspiral(found.separation), factor
+            for _ in range(3):
+                factor = raised_omega(inspiral, found.omega * factor)
+            if not wanted or abs(factor - used) < _SAME_OMEGA:
+                return found, found.omega * (used if wanted else factor)
+        raise NotConverged(_UNSETTLED)
 
     def _with_eccentricity(self, binary: Binary) -> Converged:
-        if (eccentricity := binary.eccentricity) is None:
+        """The iteration itself finds the circular inspiral of a binary with a hole."""
+        eccentricity, balanced = binary.eccentricity, replace(binary, eccentricity=None)
+        if eccentricity is None or (eccentricity == 0 and any_hole(binary)):
             return self._plain(binary)
-        circular = replace(binary, eccentricity=None)
         if eccentricity == 1:
-            return self._plain(replace(circular, impose_omega=0.0))
-        separation, omega, infall = (self._round_with_star if stars_of(binary) else self._round_of_holes)(circular)
-        orbit = {
-            "impose_omega": omega * math.sqrt(1 - eccentricity),
-            "radial_velocity": 0.0 if eccentricity else infall,
-        }
-        return self._plain(moved(circular, separation=separation, **orbit))
+            return self._plain(replace(balanced, impose_omega=0.0))
+        if any_hole(binary):
+            found = self._measured(self._plain(replace(binary, eccentricity=0.0)))
+            omega = found.omega
+        else:
+            found, omega = self._circular_of_stars(balanced)
+        inspiral = guess_from(binary, found).inspiral(found.separation)
+        infall = found.radial_velocity or inspiral.radial_velocity(omega)
+        if eccentricity:
+            start = Apoapsis(inspiral, inspiral.radius_at(omega))
+            omega, infall = omega * start.slowing(eccentricity), infall * start.share_of_infall(eccentricity) + 0.0
+        return self._plain(moved(balanced, separation=found.separation, impose_omega=omega, radial_velocity=infall))
 
     def _before_merger(self, binary: Binary, name: str, value: float) -> Converged:
         """The masses and spins that the inspiral needs are known exactly only once the binary is."""
-        omega = FirstGuess(binary).inspiral.omega_with(name, value)
+        omega = FirstGuess(binary).omega_before_merger(name, value)
         for _ in range(_MOST_PASSES):
             result = self._with_eccentricity(moved(binary, omega=omega))
-            if not (members := members_of(self._measured(result).stars)):
+            found = measure(binary, sample_of(result))
+            if not (inspiral := inspiral_from(found.stars)):
                 raise NoEquilibrium("A star has no mass, and so the binary no time to merger. Give a frequency.")
-            used, omega = omega, Inspiral(members).omega_with(name, value)
-            if abs(omega / used - 1) < _SAME_OMEGA:
+            if not (left := found.orbits_to_merger if name == "orbits" else found.time_to_merger):
+                raise InputError(f"With this radial velocity the bodies plunge, so {option(name)} cannot be met.")
+            if abs(left / value - 1) < _SAME_LEFT:
                 return result
-        raise NotConverged("The frequency and the stars' masses did not settle together. Give masses or a frequency.")
+            # An imposed infall makes the orbit eccentric, so that less is left than on the circular one.
+            circular = inspiral.left(found.omega)
+            omega = inspiral.omega_with(name, value * (circular.orbits if name == "orbits" else circular.time) / left)
+        raise NotConverged(_UNSETTLED)
 
     def _at_shedding(self, binary: Binary, wanted: float) -> Converged:
         """The square of the shedding falls about linearly with the tide, separation^-3. A failure bounds the search."""
@@ -120,6 +126,12 @@ class OrbitSearch:
             if not safe < tide < beyond:
                 tide = (safe + min(beyond, 3 * safe)) / 2 if safe else beyond / 8
         if best and abs(best[0] - wanted) < _GRID_JUMP:
+            # Omega goes as the root of the tide. The nearest trials differ by too little for a slope.
+            met = (guess.separation / best[1].state.separation) ** 3
+            tide, square = min(
+                (one for one in known if abs(one[0] / met - 1) > 0.02), key=lambda one: abs(one[0] - met)
+            )
+            self.per_shedding = wanted * abs((tide / met - 1) / (square - best[0] ** 2))
             return best[1]._replace(history=self._history)
         message = f"No binary with a shedding of {wanted:g} was found."
         if best:

@@ -11,11 +11,10 @@ from typing import Any
 
 from .._base.errors import NotConverged
 from .._base.roots import NoRoot, find_root
-from .._bodies.kinds import lone_bodies
 from .._request.binary import Binary, any_density_held
 from .._request.options import DISTANCES, PN
 from .._spacetime.results import Measurements
-from .first_guess import FirstGuess, target_omega
+from .first_guess import guess_from, target_omega
 from .measure import measure, sample_of
 from .run import origins_of
 from .start import Start
@@ -31,13 +30,6 @@ def moved(binary: Binary, **changes: Any) -> Binary:
     """The changes hold a distance, which takes the place of the request's own, of whatever kind."""
     cleared: dict[str, Any] = dict.fromkeys(DISTANCES)
     return replace(binary, **cleared | changes)
-
-
-def guess_from(binary: Binary, found: Measurements) -> FirstGuess:
-    """With the bodies of a solved binary: the same, however each was asked for."""
-    return FirstGuess(
-        binary, [body.as_solved(star) for body, star in zip(lone_bodies(binary), found.stars, strict=True)]
-    )
 
 
 def _orbit(binary: Binary, found: Measurements) -> dict[str, Any]:
@@ -58,7 +50,7 @@ def _orbit(binary: Binary, found: Measurements) -> dict[str, Any]:
                 raise NotConverged(_UNSETTLED) from None
         orbit = {"separation": separation, "impose_omega": omega or omega_at(separation)}
     if binary.radial_velocity == PN:
-        orbit["radial_velocity"] = guess.radial_velocity(separation)
+        orbit["radial_velocity"] = guess.radial_velocity(separation, orbit.get("impose_omega", found.omega))
     return orbit
 
 
@@ -70,7 +62,7 @@ def with_own_masses(first: Converged, solve: Callable[[Binary, Start], Converged
     """From a solution whose `pn` was that of the isolated stars. The result's request has numbers in its place."""
     binary, result, history = first.problem.binary, first, first.history
     for _ in range(_MOST_PASSES):
-        found = measure(result.problem.guess, sample_of(result))
+        found = measure(binary, sample_of(result))
         orbit = _orbit(binary, found)
         used = {"separation": found.separation, "impose_omega": found.omega, "radial_velocity": found.radial_velocity}
         if all(abs(used[name] / value - 1) < 10 * first.problem.iteration.tolerance for name, value in orbit.items()):

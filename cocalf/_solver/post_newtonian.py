@@ -11,20 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array
+from .._orbit.hamiltonian import Member
 
 Term = tuple[float, float, float]  # n, A_n and B_n
-
-
-def taylor_t4(nu: float) -> Array:
-    """The coefficients a_n of the powers of sqrt(x) in the rate of x, without the logarithm in a_6."""
-    pi, terms = math.pi, np.zeros(8)
-    terms[:4] = 1, 0, -743 / 336 - 11 / 4 * nu, 4 * pi
-    terms[4] = 34103 / 18144 + 13661 / 2016 * nu + 59 / 18 * nu**2
-    terms[5] = -(4159 / 672 + 189 / 8 * nu) * pi
-    terms[6] = 16447322263 / 139708800 + 16 / 3 * pi**2 - 1712 / 105 * np.euler_gamma
-    terms[6] += (451 / 48 * pi**2 - 56198689 / 217728) * nu + 541 / 896 * nu**2 - 5605 / 2592 * nu**3
-    terms[7] = (-4415 / 4032 + 358675 / 6048 * nu + 91495 / 1512 * nu**2) * pi
-    return terms
 
 
 def _terms(nu: float, corotating: bool) -> Sequence[Term]:
@@ -47,6 +36,21 @@ def _terms(nu: float, corotating: bool) -> Sequence[Term]:
     if corotating:
         return [*terms[:4], (3, 2 - 6 * nu, 0.0), (4, -10 * nu + 25 * nu**2, 0.0)]
     return [*terms, (5, 0.0, -224 / 15 * nu**2)]
+
+
+def spin_and_tide_terms(members: Sequence[Member]) -> list[Term]:
+    """What they add to the binding energy; the tides by Vines, Flanagan and Hinderer (2011)."""
+    mass = sum(member.mass for member in members)
+    first, second = shares = [member.mass / mass for member in members]
+    (one, two), nu = (body.chi for body in members), first * second
+    total, skew = first**2 * one + second**2 * two, (first - second) * (second * two - first * one)
+    terms = [(2.5, 14 / 3 * total + 2 * skew), (3, -2 * nu * one * two)]
+    terms.append((3.5, (11 - 61 / 9 * nu) * total + (3 - 10 / 3 * nu) * skew))
+    for share, body in zip(shares, members, strict=True):
+        tide = (1 - share) * share**4 * body.tidal_deformability
+        terms += [(3, -body.quadrupole * (share * body.chi) ** 2), (6, -9 * tide)]
+        terms.append((7, -11 / 2 * (3 + 2 * share + 3 * share**2) * tide))
+    return [(power, -nu / 2 * size, 0.0) for power, size in terms]
 
 
 def binding_energy(m_omega: Array, nu: float, *, corotating: bool = False, more: Sequence[Term] = ()) -> Array:
@@ -89,14 +93,3 @@ class Pair(NamedTuple):
         spin_orbit = (2 + 3 * second / first) * one[2] + (2 + 3 * first / second) * two[2]
         spin_spin = 1.5 * (3 * one[2] * two[2] - one @ two) / (first * second)
         return float(g**1.5 / mass * (series + (spin_spin * g**2 - spin_orbit * g**1.5) / (2 * mass**2)))
-
-    def radial_velocity(self, separation: float, omega: float | None = None) -> float:
-        """d(separation)/dt, from the third-order rate of x (Taylor T4) with its spin-orbit term; at any given Omega."""
-        (first, second), (one, two) = self.masses, self.spins
-        mass, omega = first + second, omega or self.omega(separation)
-        nu, x = first * second / mass**2, (mass * omega) ** (2 / 3)
-        spin_orbit = ((113 + 75 * second / first) * one[2] + (113 + 75 * first / second) * two[2]) / (12 * mass**2)
-        series = taylor_t4(nu)[:7] @ x ** (np.arange(7) / 2) - spin_orbit * x**1.5 - 856 / 105 * math.log(16 * x) * x**3
-        chirp = 96 / 5 * nu * x**4 * series * omega / mass  # dOmega/dt
-        slope = (self.omega(separation * 1.0001) - self.omega(separation * 0.9999)) / (2e-4 * separation)
-        return float(chirp / (slope * (omega / self.omega(separation))))

@@ -3,16 +3,17 @@
 import copy
 
 from .._base.parts import Shapes
-from .._bodies.protocol import Layout, Motion
+from .._bodies.protocol import Layout
 from .._request.binary import Binary, fastest_hole
 from .._request.settings import Iteration
+from .._spacetime.parts import Motion
 from .._spectral.angles import MIRROR_Y
 from .._spectral.gravity import Gravity
 from .._spectral.grid import Grid, Resolution, choose_grid
 from .first_guess import FirstGuess
 from .state import State, state_shapes
 
-_FAST_HOLE = 0.82  # from this chi on, a horizon answers so strongly to a move of the orbit that full steps run away
+FAST_HOLE = 0.82  # from this chi on, a horizon answers so strongly to a move of the orbit that full steps run away
 
 
 class Problem:
@@ -47,7 +48,7 @@ class Problem:
 
     @property
     def moves_orbit_gently(self) -> bool:
-        return self.layout.gentle_orbit or fastest_hole(self.binary) > _FAST_HOLE
+        return self.layout.gentle_orbit or fastest_hole(self.binary) > FAST_HOLE
 
     @property
     def strongest_tide(self) -> float:
@@ -57,5 +58,5 @@ class Problem:
         """The orbit, as each patch sees it."""
         orbit, imposed = state.orbit, self.guess.imposed_omega(state.separation)
         omega = orbit.omega if imposed is None else imposed * orbit.separation
-        expansion = self.guess.radial_velocity(orbit.separation)
-        return [Motion(orbit.separation, omega, expansion, orbit.axis(index)) for index in range(len(self.bodies))]
+        expansion = self.guess.radial_velocity(orbit.separation, omega / orbit.separation)
+        return [orbit.motion(index, omega, expansion) for index in range(len(self.bodies))]

@@ -6,13 +6,14 @@ import numpy as np
 
 from .._base.mixing import Memory
 from .._request.binary import any_hole
-from .iterate import HistoryRow, iterate
+from .iterate import TARGETS, HistoryRow, iterate
 from .problem import Problem
 from .rough import RoughStep
 from .start import Origin, first_state
 from .step import Converged, SpectralStep
 
 _WITH_HORIZONS, _GENTLY = 1.8, 4.0  # times the iterations of two stars
+_IN_TRIALS = 3e-5  # the miss of a target that will do for a binary that nobody asked for
 
 
 def run_once(
@@ -28,8 +29,11 @@ def run_once(
     history = [] if history is None else history
     step = SpectralStep(problem)
     slowness = _GENTLY if problem.moves_orbit_gently else _WITH_HORIZONS if any_hole(problem.binary) else 1.0
+    iteration, targets = problem.iteration, TARGETS
+    if problem.layout.is_trial:
+        iteration, targets = iteration._replace(max_iterations=round(slowness * iteration.max_iterations)), _IN_TRIALS
     state, fields = iterate(
-        step, state, problem.iteration, history, damped_start=damped_start, memory=memory, slowness=slowness
+        step, state, iteration, history, damped_start=damped_start, memory=memory, slowness=slowness, targets=targets
     )
     return Converged(problem, state, fields, history)
 

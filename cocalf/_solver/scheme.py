@@ -31,7 +31,8 @@ def assemble(result: Converged, settings: Settings, found: Measurements, errors:
     """Its `seconds` are for the caller to set."""
     binary, state = result.problem.binary, result.state
     matters = matters_of(binary)
-    found = replace(found, proper_separation=proper_separation(result, found))
+    first, second = (body.completed(own) for body, own in zip(result.problem.guess.bodies, found.stars, strict=True))
+    found = replace(found, proper_separation=proper_separation(result, found), stars=(first, second))
     results = Results(
         **values_of(found, Measurements),
         error_estimate=errors,
@@ -51,8 +52,8 @@ def assemble(result: Converged, settings: Settings, found: Measurements, errors:
 
 
 def measured(result: Converged, settings: Settings) -> Solved:
-    found = measure(result.problem.guess, sample_of(result))
-    return assemble(result, settings, found, error_estimate(result, found))
+    found = measure(result.problem.binary, sample_of(result))
+    return assemble(result, settings, found, error_estimate(result.problem.binary, result, found))
 
 
 def _with_settled_masses(settings: Settings, binary: Binary, start: Start) -> Converged:
@@ -61,5 +62,9 @@ def _with_settled_masses(settings: Settings, binary: Binary, start: Start) -> Co
 
 
 def solve_spectrally(binary: Binary, settings: Settings, start: Start) -> Solved:
-    solved = measured(OrbitSearch(partial(_with_settled_masses, settings), start)(binary), settings)
+    """The last binary that the search solved may have plain numbers in place of the request's targets."""
+    search = OrbitSearch(partial(_with_settled_masses, settings), start)
+    result = search(binary)
+    found = measure(binary, sample_of(result))
+    solved = assemble(result, settings, found, error_estimate(binary, result, found, search.per_shedding))
     return solved._replace(spacetime=replace(solved.spacetime, binary=binary))

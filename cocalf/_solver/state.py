@@ -11,7 +11,7 @@ from .._spacetime.parts import Orbit
 from .._spectral.gravity import Sources, source_shapes
 from .._spectral.grid import Grid
 
-ORBIT_PARTS = ("accelerations", "axis_offset", "separation")
+ORBIT_PARTS = ("accelerations", "axis_offset", "boost", "separation")
 
 
 def state_shapes(grid: Grid, of_bodies: Sequence[Shapes]) -> Shapes:
@@ -21,7 +21,7 @@ def state_shapes(grid: Grid, of_bodies: Sequence[Shapes]) -> Shapes:
     for index, own in enumerate(of_bodies):
         shapes |= {f"source{index}": sources.bodies[index], f"multipoles{index}": sources.multipoles}
         shapes |= {f"{index}.{name}": shape for name, shape in own.items()}
-    return shapes | {"accelerations": (len(of_bodies),), "axis_offset": (1,), "separation": (1,)}
+    return shapes | {"accelerations": (len(of_bodies),), "axis_offset": (1,), "boost": (3,), "separation": (1,)}
 
 
 class State(Parts):
@@ -30,6 +30,7 @@ class State(Parts):
     def __init__(self, shapes: Shapes, vector: Array | None = None) -> None:
         super().__init__(shapes, vector)
         self.accelerations, self.axis_offset = self.parts["accelerations"], self.parts["axis_offset"]
+        self.boost = self.parts["boost"]
         indices = range(len(self.accelerations))
         self.sources = Sources(
             bodies=[self.parts[f"source{index}"] for index in indices],
@@ -61,4 +62,4 @@ class State(Parts):
 
     @property
     def orbit(self) -> Orbit:
-        return Orbit(self.separation, self.accelerations, float(self.axis_offset[0]))
+        return Orbit(self.separation, self.accelerations, float(self.axis_offset[0]), self.boost)

@@ -8,8 +8,9 @@ import numpy as np
 
 from .._base.arrays import NODES, Array
 from .._base.parts import Parts
-from .._bodies.protocol import SLOW_DEGREES, BodyStep, Motion, OwnPatch
+from .._bodies.protocol import SLOW_DEGREES, BodyStep, OwnPatch
 from .._request.binary import any_hole
+from .._spacetime.parts import Motion
 from .._spectral.gravity import Metric
 from .._spectral.patch import CHI
 from .controls import Controls
@@ -64,7 +65,7 @@ class SpectralStep:
         ]
         gravity.add_bodies([step.source for step in steps], new.sources)
         adm_mass, komar_mass = gravity.masses(metric, old.sources)
-        imbalances = self._controls.move_orbit(motions[0], steps, komar_mass - adm_mass, new)
+        imbalances, drift = self._controls.move_orbit(motions[0], steps, komar_mass - adm_mass, new)
         misses = self._controls.move_separation(old, steps, new)
         of_orbit = len(imbalances) + len(misses)
         for step, own in zip(steps, new.of_body, strict=True):
@@ -80,7 +81,7 @@ class SpectralStep:
             state=new,
             residual=residual,
             change=change,
-            miss=max(map(abs, misses), default=0.0),
+            miss=max([drift, *map(abs, misses)]),
             omega=motions[0].omega / old.separation,
             adm_mass=adm_mass * old.separation,
             closed=all(step.is_closed for step in steps),

@@ -15,7 +15,10 @@ from .step import Converged
 SURE_LEAK = 0.004
 WEAK_TIDE = 2e-3  # (m_companion/m)(R/d)^3, which is about 0.04 where the tide alone makes a cusp
 _STRONG_TIDE = 0.05  # beyond that, whatever the spin
-_GAP = 25  # in ease, over the tide. In scans of chi for SLy and H4, the gap at a resonance was 30 to 50 wide
+_CUSP_TIDE = 0.03  # from which a cusp is the tide's more than the spin's
+_GAP, _WIDEST_GAP = 25, 60  # in ease, over the tide. In scans of chi for SLy and H4, a gap was 30 to 50 wide
+_LEAST_LEAP = 0.2  # in ease, to beyond a gap
+_RESONANT_DEGREES = 4  # a flow that has to stay below its star's modes with so few is not far from the bar mode
 FAR_APART = 1e-6  # a tide, likewise
 
 
@@ -24,6 +27,12 @@ def star_at_cusp(result: Converged, caution: float = 1.0) -> int | None:
     if result.problem.binary.separation_ratio:  # a finer grid moves such a binary apart as it moves the cusp
         caution /= 3
     return next((index for index, step in enumerate(result.fields.bodies) if step.is_at_cusp(caution)), None)
+
+
+def has_tidal_cusp(problem: Problem, star: int) -> bool:
+    """Such a cusp only moves outward as the flow gets more degrees, so a surface that is open at all stays so."""
+    is_flowing = problem.binary.flow == "irrotational" and not problem.binary.separation_ratio
+    return is_flowing and problem.bodies[star].place.tide > _CUSP_TIDE
 
 
 def is_within_gap(problem: Problem, star: int, ease: float) -> bool:
@@ -36,6 +45,24 @@ def is_within_gap(problem: Problem, star: int, ease: float) -> bool:
     if not has_spin(bodies_of(problem.binary)[star]):
         return tide > WEAK_TIDE
     return tide > _STRONG_TIDE or (tide > WEAK_TIDE and ease < _GAP * tide)
+
+
+def may_be_within_gap(problem: Problem, star: int, ease: float) -> bool:
+    """Whether the widest gap that begins at this ease would hold the request. A weak tide leaves too narrow a one."""
+    tide = problem.bodies[star].place.tide
+    return tide > WEAK_TIDE and ease < _WIDEST_GAP * tide
+
+
+def rest_of_gap(problem: Problem, star: int, ease: float) -> float:
+    """The most by which a gap that begins at this ease goes on beyond the request."""
+    return max(_WIDEST_GAP * problem.bodies[star].place.tide - ease, _LEAST_LEAP)
+
+
+def is_near_resonance(problem: Problem, star: int) -> bool:
+    """Whether it is the star's spin that would end its equilibria, more than the tide."""
+    body = problem.bodies[star]
+    spins = has_spin(bodies_of(problem.binary)[star])
+    return spins and body.flow_l_max <= _RESONANT_DEGREES and body.place.tide < _STRONG_TIDE
 
 
 def keeps_branches(result: Converged, *, may_thin: bool) -> bool:
@@ -63,6 +90,19 @@ def shedding(problem: Problem, star: int, cause: str = "the surface does not clo
     return MassShedding(f"{who} mass {_where(problem)}: {cause}. {_remedy(problem, star)}.")
 
 
+def advice_on_resonance(star: int) -> str:
+    return (
+        f"The spin of star {star + 1} brings its bar mode into resonance with the tide. Move the bodies further "
+        "apart, or take the spin out of the resonance: a slower one solves, and so may a faster one beyond it"
+    )
+
+
+def in_resonance(problem: Problem, star: int) -> MassShedding:
+    return MassShedding(
+        f"No equilibrium exists {_where(problem)}: a star would shed mass. {advice_on_resonance(star)}."
+    )
+
+
 def at_the_cusp(problem: Problem, star: int) -> AtTheCusp:
     who = "The stars are" if len(problem.bodies) == 1 else f"Star {star + 1} is"
     return AtTheCusp(
@@ -82,10 +122,13 @@ def advice(problem: Problem) -> str:
     return "Try a closer binary, or masses that differ less"
 
 
-def advice_on_holes(nearest: Converged | None) -> str:
+def advice_on_holes(nearest: Converged | None, *, spin_is_to_blame: bool) -> str:
     if nearest is None:
         return "Try a wider or more slowly spinning binary"
     binary, separation = nearest.problem.binary, nearest.state.separation
+    if spin_is_to_blame:
+        reached = math.floor(1000 * fastest_hole(binary)) / 1000
+        return f"The hole spins too fast for a conformally flat metric: a coarse grid reaches |chi| = {reached:g} here"
     spin = f", with a hole's |chi| at {chi:.3g}" if (chi := fastest_hole(binary)) else ""
     return f"A coarse grid reaches a separation of {describe_length(binary, separation)}{spin}: try one near that"
 

@@ -8,9 +8,26 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._eos.barotrope import VACUUM, Barotrope
+from .._spectral.angles import HALF_TURN
 from .._spectral.gravity import Sources
 from .._spectral.grid import Grid
 from .results import Results
+
+
+class Motion(NamedTuple):
+    """The orbit, as a body's patch sees it."""
+
+    separation: float  # in G = c = Msun = 1
+    omega: float
+    expansion: float  # d ln(separation)/dt
+    axis: Array  # where the orbit's axis meets z = 0
+    boost: Array = np.zeros(3)
+
+    @property
+    def velocity(self) -> Array:
+        """That of the patch's centre."""
+        x, y, _ = self.axis
+        return self.omega * np.array([y, -x, 0]) - self.expansion * self.axis + self.boost
 
 
 class Orbit(NamedTuple):
@@ -19,6 +36,7 @@ class Orbit(NamedTuple):
     # too, where the Omega of a circular orbit stands in.
     accelerations: Array
     axis_offset: float  # y of the axis, seen from body 1
+    boost: Array  # a velocity of both bodies, which cancels the momentum that no place of the axis can
 
     @property
     def _both(self) -> tuple[float, float]:
@@ -32,6 +50,9 @@ class Orbit(NamedTuple):
         """Where the orbit's axis meets z = 0, in the patch of body 0 or 1."""
         return np.array([self._both[index] / sum(self._both), self.axis_offset * (-1) ** index, 0])
 
+    def motion(self, index: int, omega: float, expansion: float) -> Motion:
+        return Motion(self.separation, omega, expansion, self.axis(index), self.boost * HALF_TURN**index)
+
 
 @dataclass(frozen=True, eq=False)
 class StarRecord:
@@ -44,6 +65,7 @@ class StarRecord:
     spin_exponent: float  # A
     potential: Array  # [term]: the coefficients of Phi, of which a corotating star has none
     bound: Array  # [k, l]: the modes of a radius outside which there is no matter
+    expansion: float = 0.0  # 0 for a star that moves rigidly. Up to file version 3 it shrank with the separation
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +92,11 @@ class SolverRecord:
         return [body for body in self.bodies if isinstance(body, StarRecord)]
 
     @property
+    def has_rigid_infall(self) -> bool:
+        """Whether its stars keep their size while the separation changes."""
+        return any(star.expansion != self.results.radial_velocity for star in self.stars)
+
+    @property
     def second_eos(self) -> Barotrope | None:
         """That of star 2, if it is not that of star 1."""
         return self.stars[1].eos if len(self.stars) == 2 and self.stars[1].eos != self.eos else None
@@ -86,5 +113,8 @@ class SolverRecord:
 
     @property
     def omega(self) -> float:
-        """0 for head-on data."""
-        return self.orbit.omega if self.results.omega else 0.0
+        """The one that the bodies were solved with. An imposed Omega is not that of the orbit's accelerations."""
+        return self.results.omega * self.orbit.separation
+
+    def motion(self, index: int) -> Motion:
+        return self.orbit.motion(index, self.omega, self.results.radial_velocity)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Array
+from .._base.errors import NotConverged
 from .._base.kernels import kernels
 from .fields import DENSITY, VALUES
 from .results import BodyResults, HoleResults, StarResults, mean_radius, only_holes, only_stars
@@ -16,6 +17,7 @@ from .spacetime import Spacetime
 ZONES = {"core": (0.0, 0.9), "skin": (0.9, 1.1), "outside": (1.1, 1.5)}  # in stellar radii
 HORIZON, _ROUND_HORIZON = "horizon", (1.02, 3.0)  # in its radii
 POINTS = 2000  # in each zone of each body
+_FEW_POINTS, _FAILED = 64, 3e-4  # for the check before an export, and the rms at which that fails
 _STEP, _COMPACTNESS = 2e-4, 0.15  # in a body's radii, at this M/R; a weaker field needs a longer step against round-off
 _ROUGH = 1e-5  # a second difference of rho over rho_c that only a kink or a jump within the stencil gives
 _STENCIL = np.eye(3)[:, None] * np.arange(-2, 3)[:, None]  # [axis, offset, 3]
@@ -63,6 +65,16 @@ def expansion(spacetime: Spacetime, hole: HoleResults, rays: Array) -> Array:
     slope = np.log(at.psi[2] / at.psi[0]) / (2 * _STEP)
     along_rays: Array = np.einsum("nij,ni,nj->n", at.extrinsic_curvature[1], rays, rays) / at.psi[1] ** 2
     return np.asarray(2 + 4 * slope + radius * along_rays)
+
+
+def require_constraints(spacetime: Spacetime) -> None:
+    """Refuse fields that fail their constraints, whatever the cause. Sound ones stay below a third of the limit."""
+    for zone, found in check_pointwise(spacetime, _FEW_POINTS).items():
+        if not (worst := np.max([found["hamiltonian_rms"], found["momentum_rms"]])) < _FAILED:
+            raise NotConverged(
+                f"These fields fail their constraints, by {worst:.1e} in the zone {zone!r} where the limit is "
+                f"{_FAILED:.0e}, so nothing is written. Solve at a higher resolution, or further from mass shedding."
+            )
 
 
 def check_pointwise(spacetime: Spacetime, count: int = POINTS) -> dict[str, Any]:

@@ -37,11 +37,6 @@ from .._base.quantities import (
 from .._base.units import HZ, KM, MS
 
 
-def _period_ms(star: "StarResults") -> float | None:
-    turning = math.hypot(*star.angular_velocity)
-    return 2 * math.pi / (turning * MS) if turning else None
-
-
 @dataclass(frozen=True, kw_only=True)
 class StarResults:
     """One star of a solution, on the global axes. What needs an isolated star of its rest mass is None without one."""
@@ -67,11 +62,14 @@ class StarResults:
     spin_angular_momentum: Vector = vector(ANGULAR_MOMENTUM, printed=WITH_SPIN)
     chi: Vector | None = vector(NUMBER, printed=WITH_SPIN)
     angular_velocity: Vector = vector(RATE, printed=WITH_SPIN)
-    spin_period_ms: float | None = in_units(_period_ms, "spin period (ms)", WITH_SPIN)
+    spin_period_ms: float | None = in_units(
+        lambda star: star.spin_period and star.spin_period / MS, "spin period (ms)", WITH_SPIN
+    )
     euler_constant: float = quantity(NUMBER, printed=NEVER)
     residual_force: Vector = vector(PER_LENGTH, printed=OFF_BALANCE)
     compactness: float | None = quantity(NUMBER)
     radius: float | None = quantity(LENGTH, "radius (areal, alone)")
+    spin_period: float | None = quantity(TIME, printed=NEVER)
     irreducible_mass: None = absent(MASS)
     horizon_radius: None = absent(LENGTH)
 

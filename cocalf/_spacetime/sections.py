@@ -16,7 +16,7 @@ from .._spectral.grid import BodyGrid, Grid
 from .._spectral.patch import Patch, Potentials, node_radii, resample
 from .._spectral.polynomials import flow_terms
 from .filling import filled
-from .parts import BodyRecord, HoleRecord, SolverRecord
+from .parts import BodyRecord, HoleRecord, SolverRecord, StarRecord
 from .radial import TABULATED, radial_table
 from .shells.fit import Shells
 from .shells.outside import with_shells
@@ -163,6 +163,20 @@ def _matter_sections(solved: SolverRecord) -> tuple[list[Section], list[Section]
     return of_table, of_second
 
 
+def _velocities(solved: SolverRecord, shells: Sequence[Shells | None]) -> list[Section]:
+    """Those of the patches' centres, if the evaluation needs them and the section "orbit" does not give them.
+
+    They enter only the flow of a corotating star, and the enthalpy of a star without shells.
+    """
+    is_in_orbit = not solved.orbit.boost.any() and not solved.has_rigid_infall
+    is_needed = any(
+        isinstance(body, StarRecord) and not (own and grid.degree)
+        for body, own, grid in zip(solved.bodies, shells, solved.grid.bodies, strict=True)
+    )
+    velocities = [solved.motion(index).velocity for index in range(len(solved.bodies))]
+    return [_section("velocities", [3, 0, 0, 0, 0], velocities)] if is_needed and not is_in_orbit else []
+
+
 def sections_of(solved: SolverRecord, shells: Sequence[Shells | None], trimming: Trimming) -> list[Section]:
     gravity, sources = with_shells(*_with_halved_far_intervals(solved.grid, solved.sources), shells)
     metric, angles, orbit = gravity.solve(sources), gravity.angles, solved.orbit
@@ -187,4 +201,11 @@ def sections_of(solved: SolverRecord, shells: Sequence[Shells | None], trimming:
         sections.append(_fluid(f"fluid{index + 1}", star, solved.grid.bodies[index], angles))
     of_table, of_second = _matter_sections(solved)
     degrees = _section("degrees", [], *(part.degrees for part in (far, *patches, *on_shells)))
-    return [*sections, *of_table, *(part.section for part in on_shells), *of_second, degrees]
+    return [
+        *sections,
+        *of_table,
+        *(part.section for part in on_shells),
+        *of_second,
+        *_velocities(solved, shells),
+        degrees,
+    ]

@@ -54,15 +54,15 @@ contains
       call kernel(edges, enthalpy_excess, surface, slope, ending, level)
    end subroutine find_surface
 
-   subroutine fluid_frame(fields, x, omega, expansion, axis, spin_rate, exponent, psi, lapse, helical, spin, n)
+   subroutine fluid_frame(fields, x, omega, velocity, spin_rate, exponent, psi, lapse, helical, spin, n)
       use cocalf_matter, only: kernel => fluid_frame
       !f2py threadsafe
       !f2py intent(cache) :: psi, lapse, helical, spin
       !f2py intent(hide) :: n
       integer, intent(in) :: n
-      real(dp), intent(in) :: fields(n, 5), x(n, 3), omega, expansion, axis(3), spin_rate(3), exponent
+      real(dp), intent(in) :: fields(n, 5), x(n, 3), omega, velocity(3), spin_rate(3), exponent
       real(dp), intent(out) :: psi(n), lapse(n), helical(n, 3), spin(n, 3)
-      call kernel(fields, x, omega, expansion, axis, spin_rate, exponent, psi, lapse, helical, spin)
+      call kernel(fields, x, omega, velocity, spin_rate, exponent, psi, lapse, helical, spin)
    end subroutine fluid_frame
 
    subroutine corotating_enthalpy(constant, psi, lapse, helical, enthalpy_excess, slope, n)

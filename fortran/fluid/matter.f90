@@ -8,10 +8,10 @@ module cocalf_matter
    private
    public :: fluid_frame, hold_in_place, move_constant, corotating_velocity, balance_terms
 contains
-   !> psi, alpha, omega = beta + Omega z x (x - axis) + expansion (x - axis), and s_i = psi^(4 + A) w x x.
-   subroutine fluid_frame(fields, x, omega, expansion, axis, w, exponent, psi, lapse, helical, spin)
+   !> psi, alpha, omega = beta + Omega z x x + the velocity of the centre, and s_i = psi^(4 + A) w x x.
+   subroutine fluid_frame(fields, x, omega, velocity, w, exponent, psi, lapse, helical, spin)
       real(dp), contiguous, intent(in) :: fields(:, :), x(:, :)  !! (point, field up to the shift) and (point, 3)
-      real(dp), intent(in) :: omega, expansion, axis(3), w(3), exponent
+      real(dp), intent(in) :: omega, velocity(3), w(3), exponent
       real(dp), contiguous, intent(out) :: psi(:), lapse(:), helical(:, :), spin(:, :)
       integer :: n
 
@@ -20,9 +20,9 @@ contains
       do n = 1, size(psi)
          psi(n) = 1 + fields(n, at_psi)
          lapse(n) = (1 + fields(n, at_lapse_psi))/psi(n)
-         helical(n, 1) = fields(n, at_shift) - omega*(x(n, 2) - axis(2)) + expansion*(x(n, 1) - axis(1))
-         helical(n, 2) = fields(n, at_shift + 1) + omega*(x(n, 1) - axis(1)) + expansion*(x(n, 2) - axis(2))
-         helical(n, 3) = fields(n, at_shift + 2) + expansion*(x(n, 3) - axis(3))
+         helical(n, 1) = fields(n, at_shift) - omega*x(n, 2) + velocity(1)
+         helical(n, 2) = fields(n, at_shift + 1) + omega*x(n, 1) + velocity(2)
+         helical(n, 3) = fields(n, at_shift + 2) + velocity(3)
          spin(n, 1) = psi(n)**4*(w(2)*x(n, 3) - w(3)*x(n, 2))
          spin(n, 2) = psi(n)**4*(w(3)*x(n, 1) - w(1)*x(n, 3))
          spin(n, 3) = psi(n)**4*(w(1)*x(n, 2) - w(2)*x(n, 1))

@@ -2,10 +2,11 @@
 !> arrays are those of the reader's file, so no place here may move. In order:
 !>
 !>     integers:  the head; the terms of each star's velocity potential; for a table, the number of electron fractions;
-!>                the counts of each star's shells; those of star 2's own matter
+!>                the counts of each star's shells; those of star 2's own matter; the mark of the stars' velocities
 !>     reals:     the orbit; the pieces of the equation of state; the Legendre recurrence; the asymptotic patch;
 !>                each star's patch and fluid; for a table, the density ratio and the electron fractions; the shells;
-!>                the pieces of star 2's own matter, and for a table its density ratio; the degrees, if there are any
+!>                the pieces of star 2's own matter, and for a table its density ratio; the stars' velocities;
+!>                the degrees, if there are any
 !>
 !> A black hole counts as a star whose fluid reaches nowhere. Its table is filled to the centre.
 !>
@@ -67,6 +68,8 @@ module cocalf_layout
 
    !> As many counts with a 0 for the star are those of a second equation of state.
    integer, parameter :: second_pieces = 2, second_is_table = 3
+   !> With this number for the star, they say that the velocity of each patch's centre follows among the reals.
+   integer, parameter :: of_velocities = 3
 
    !> Places among the first reals. Lengths after the first are in units of it.
    integer, parameter, public :: at_scale = 1      !! the separation
@@ -123,6 +126,7 @@ module cocalf_layout
       integer :: flow = 0        !! the coefficients of Phi, (n_terms)
       integer :: n_terms = 0
       integer :: terms = 0       !! among the integers, (term_size, n_terms)
+      integer :: velocity = 0    !! that of the centre; 0 if the orbit's axis and the infall give it
       type(shells_layout) :: shells
       type(matter_layout) :: matter
    end type patch_layout
@@ -183,7 +187,7 @@ contains
       end associate
       self%stars%matter%n_pieces = integers(at_n_pieces)
       last_term = next_integer - 1
-      if (last_term > n_integers .or. n_integers - last_term > 1 + 3*shells_size) return
+      if (last_term > n_integers .or. n_integers - last_term > 1 + 4*shells_size) return
       if (mod(n_integers - last_term, shells_size) == 1) then  ! a table's one integer
          if (integers(next_integer) < 0 .or. integers(next_integer) > most_rows) return
          self%n_fractions = integers(next_integer)
@@ -198,6 +202,9 @@ contains
                if (counts(second_pieces) < 1 .or. counts(second_pieces) > most_rows) return
                call place_matter(counts(second_pieces), counts(second_is_table) == 1, next, self%stars(2)%matter)
                self%has_one_eos = .false.
+            else if (counts(shells_star) == of_velocities) then
+               self%stars%velocity = next + [0, 3]
+               next = next + 3*self%n_stars
             else
                if (.not. shells_are_sound(counts, self)) return
                call place_shells(counts, integers(at_mirrors), next, self%stars(counts(shells_star))%shells)

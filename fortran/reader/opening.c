@@ -12,15 +12,15 @@ enum { AT_VERSION = 8, AT_SIZE = 12, AT_N_INTEGERS = 12, AT_N_REALS = 16, AT_N_S
 enum { AT_NEEDED = 16, AT_COUNTS = 20 }; /* in the head of a section, after its name */
 enum { MAGIC_SIZE = 8, HEAD = 32, INTEGER_SIZE = 4, REAL_SIZE = 8, CHECKSUM_SIZE = 4 }; /* in bytes */
 enum {
-    VERSION = 3, /* the newest that this reader knows */
+    VERSION = 4, /* the newest that this reader knows */
     FIRST_WITH_SECTIONS = 3
 };
 #define LARGEST_FILE (1L << 30) /* so that every count fits an int, and a damaged head cannot ask for all memory */
 
 /* In their order. All but the last make up the kernel's two arrays. */
-static const char SECTIONS[][AT_NEEDED] = {"grid",    "orbit",   "eos1",   "legendre", "far",
-                                           "patch1",  "fluid1",  "patch2", "fluid2",   "eos_table1",
-                                           "shells1", "shells2", "eos2",   "degrees",  "scalars"};
+static const char SECTIONS[][AT_NEEDED] = {
+    "grid",   "orbit",      "eos1",    "legendre", "far",  "patch1",     "fluid1",  "patch2",
+    "fluid2", "eos_table1", "shells1", "shells2",  "eos2", "velocities", "degrees", "scalars"};
 enum { N_SECTIONS = sizeof SECTIONS / sizeof *SECTIONS, SCALARS = N_SECTIONS - 1 };
 
 /* Its integers, reals and text follow each other. */

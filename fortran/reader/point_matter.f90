@@ -24,7 +24,11 @@ contains
 
       matter = 0
       constant = reals(patch%star + at_constant)
-      helical(1, :) = shift + reals(at_omega)*[-arm(2), arm(1), 0.0_dp] + reals(at_expansion)*arm
+      if (patch%velocity > 0) then
+         helical(1, :) = shift + reals(at_omega)*[-x(2), x(1), 0.0_dp] + reals(patch%velocity:patch%velocity + 2)
+      else
+         helical(1, :) = shift + reals(at_omega)*[-arm(2), arm(1), 0.0_dp] + reals(at_expansion)*arm
+      end if
       if (plan%corotating) then
          call corotating_enthalpy(constant, psi, lapse, helical, enthalpy_excess, slope)
          current = psi(1)**4*constant*slope(1)**2*helical

@@ -38,7 +38,8 @@ def test_it_is_the_limit_of_a_wide_binary(exponent):
     assert (found.radius_side, found.radius_pole) == approx(
         (star.radius_equator * (1 - potential), star.radius_pole * (1 - potential)), rel=2e-4
     )
-    assert found.spin_period_ms == approx(star.spin_period_ms * (1 + potential), rel=2e-4)
+    assert found.spin_period_ms == approx(star.spin_period_ms, rel=2e-4)
+    assert 2 * math.pi / found.angular_velocity[2] == approx(found.spin_period * (1 + potential), rel=2e-4)
     assert (found.central_density, found.proper_mass) == approx((star.central_density, star.proper_mass), rel=1e-4)
 
 

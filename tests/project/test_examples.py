@@ -41,7 +41,7 @@ def test_from_a_table_to_an_evolution_and_its_eccentricity(workspace):
     follow(binary)
     solution = cocalf.load("gw170817.h5")
     assert [round(star.mass, 3) for star in solution.stars] == [1.461, 1.271]
-    assert (round(solution.separation_km, 1), round(solution.gw_frequency_hz)) == (48.2, 514)
+    assert (round(solution.separation_km, 1), round(solution.gw_frequency_hz)) == (48.3, 513)
 
     assert "6.78 million cells, and needs 79" in follow(evolution)
     assert start_exported(build(workspace / "generator"), has_matter=True).returncode == 0

@@ -20,6 +20,11 @@ def offered(tmp_path_factory):
 
 # The tables of these take slopes from differences, which magnify the round-off of each processor's BLAS to 4e-10.
 DIFFERENCED = ("fields/shift", "fields/extrinsic_curvature", "fields/velocity")
+# A star without spin has no period.
+IN_THE_CHANGELOG = (
+    "/sequence/binaries/each/stars/each/spin_period_ms: float NoneType",
+    "/box.h5/spin_period_ms2: attribute missing",
+)
 NO_DEFAULT = "<class 'inspect._empty'>"
 
 
@@ -44,7 +49,7 @@ def test_a_loss_is_noticed_and_an_addition_is_not():
 @releases
 @pytest.mark.parametrize("part", ["python", "flags", "json", "files", "stored"])
 def test_nothing_is_lost(released, offered, part):
-    assert losses(released[part], offered[part]) == []
+    assert [loss for loss in losses(released[part], offered[part]) if loss not in IN_THE_CHANGELOG] == []
 
 
 @releases

@@ -26,7 +26,6 @@ BAG = f"--eos {shlex.quote(str(DATA / 'bag_negative_p.txt'))} --eos-columns e:Me
         "--eos sly --central-density 1e15g/cm3 --separation-ratio 2.6",
         "--eos sly --chi -0.3 --gw-frequency 750Hz",
         "--eos sly --separation 60km --impose-omega 0.009",
-        "--eos sly --mass2 1.7 --separation 60km --impose-omega 0 --radial-velocity -0.1",
         "--eos sly --crust sly --central-density 1e7g/cm3 --separation-ratio 20",
         f"{BAG} --separation 500km",
         "--eos sly --crust sly --central-density 1e12g/cm3 --separation-ratio 6",
@@ -50,6 +49,15 @@ def test_it_holds_and_is_not_idle(line, resolution):
 
     assert error_over_estimate() < 3
     assert error_over_estimate() > 0.02 or error_over_estimate(tolerance=1e-9) > 0.02
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("resolution", ["low", "medium"])
+def test_it_holds_head_on(resolution):
+    """Rigid stars on one line have next to no flow, so their masses are a hundred times better than the estimate."""
+    line = "--eos sly --mass2 1.7 --separation 60km --impose-omega 0 --radial-velocity -0.1"
+    coarse, fine = solved(line, resolution=resolution), solved(line, resolution="high")
+    assert abs(coarse.adm_mass - fine.adm_mass) < coarse.error_estimate.adm_mass < 1e-5
 
 
 @pytest.fixture

@@ -1,34 +1,16 @@
-"""Round and eccentric orbits, what is left to merger, the shedding as a target, and the numbers of a paper's table."""
+"""What is left to merger, the shedding as a target, and the numbers of a paper's table."""
 
-import csv
 import math
 
 import numpy as np
 import pytest
-from helpers import MIXED, ROOT, TWO_HOLES, request, run, run_json, solved, with_warnings
+from helpers import MIXED, TWO_HOLES, request, run, run_json, solved
 
 import cocalf
-from cocalf._solver.merger import Inspiral, Member
-from cocalf._solver.post_newtonian import Pair
-from cocalf._solver.tuned_holes import tuned_orbit
 
 slow, approx = pytest.mark.slow, pytest.approx
 
-CATALOGUE = ROOT.parent / "shared" / "black-holes" / "spec.csv"
 STARS = "--eos sly --mass1 1.5 --mass2 1.3 --chi1 0.1,0,0.1"
-
-
-def test_far_apart_the_inspiral_is_that_of_peters():
-    left, speed = Inspiral([Member(3.0, 0.0), Member(1.0, 0.0)]).left(1e-9 / 4), 1e-3
-    assert left == approx((1 / (64 * math.pi * 3 / 16 * speed**5), 5 * 4 / (256 * 3 / 16 * speed**8)), rel=1e-4)
-
-
-def test_tides_hasten_the_merger_and_spins_along_the_orbit_delay_it():
-    def orbits(chi, tide):
-        return Inspiral([Member(1.35, chi, tide, 8.0)] * 2).left(0.006).orbits
-
-    assert orbits(-0.2, 400) < orbits(0, 400) < orbits(0.2, 400)
-    assert orbits(0, 1200) < orbits(0, 400) < orbits(0, 50)
 
 
 @slow
@@ -72,43 +54,29 @@ def test_a_separation_in_masses_follows_them(workspace):
 
 
 @slow
-def test_with_a_star_the_round_orbit_is_that_of_force_balance():
-    circular, rounded, inspiral = (solved(f"--eos sly {more}") for more in ("", "--eccentricity 0", "--inspiral 1"))
-    assert rounded.omega == approx(circular.omega, rel=1e-12)
-    faster = rounded.omega / inspiral.omega  # at one separation, the infall goes as Omega^(8/3) to leading order
-    assert rounded.radial_velocity / inspiral.radial_velocity - 1 == approx(8 / 3 * (faster - 1), rel=0.2)
+@pytest.mark.parametrize("seed", range(4))
+def test_random_targets_are_met(seed):
+    rng = np.random.default_rng(seed)
+    orbits, chi, ratio = rng.uniform(4, 30), rng.uniform(-0.8, 0.9), rng.uniform(1, 8)
+    other = ("--black-hole2", "--eos sly")[seed % 2]
+    line = f"--black-hole1 --mass1 {1.4 * ratio} --chi1 {chi} {other} --mass2 1.4 --orbits {orbits}"
+    solution = solved(f"{line} --eccentricity 0" if seed < 2 else line, resolution="low")
+    assert solution.orbits_to_merger == approx(orbits, rel=1e-4)
 
 
 @slow
-def test_an_eccentric_orbit_starts_at_apoapsis():
-    circular, eccentric, head_on = (
-        solved(f"--eos sly {more}") for more in ("", "--eccentricity 0.36", "--eccentricity 1")
-    )
-    assert (eccentric.omega, eccentric.radial_velocity) == (approx(0.8 * circular.omega), 0)
-    assert eccentric.orbits_to_merger is head_on.orbital_period is None
-    assert head_on.adm_mass == solved("--eos sly --impose-omega 0").adm_mass
-
-
-@pytest.mark.skipif(not CATALOGUE.exists(), reason="the SXS catalogue is not here")
-def test_two_holes_get_nearly_the_orbits_that_were_tuned_by_evolving():
-    left = []
-    for row in csv.DictReader(CATALOGUE.read_text().splitlines()):
-        masses = [float(row[f"mass{n}"]) for n in "12"]
-        spins = [
-            np.array([float(row[f"chi{n}_{axis}"]) for axis in "xyz"]) * m**2 for n, m in zip("12", masses, strict=True)
-        ]
-        separation, omega, infall = (float(row[key]) for key in ("separation", "omega", "radial_velocity"))
-        if float(row["eccentricity"].lstrip("<") or 1) < 5e-4:
-            found = tuned_orbit(Pair(masses, spins), separation)
-            left.append(math.hypot(2 * (found[0] / omega - 1), (found[1] - infall) / (omega * separation)))
-    assert np.median(left) < 1e-3
-    assert np.quantile(left, 0.85) < 3e-3
+def test_eight_orbits_beside_a_fast_hole():
+    """At nearly this ratio, SEOBNRv4 has M Omega = 0.045 for holes of chi = 0.9 and 0.84, and 0.038 for 0.78 and 0."""
+    solution = solved("--black-hole1 --mass1 7 --chi1 0.9 --eos sly --mass2 1.4 --orbits 8", resolution="low")
+    assert solution.orbits_to_merger == approx(8, rel=1e-4)
+    assert 0.038 < solution.m_omega < 0.045
 
 
 @slow
-def test_two_holes_beyond_that_fit_get_a_warning():
-    said = with_warnings("--black-hole --mass 0.5 --separation 9 --eccentricity 0", resolution="low")[1]
-    assert "the separation over the mass is 9, not within" in said
+@pytest.mark.parametrize("line", ["--eos sly --shedding 0.9", "--eos apr4 --chi 0.2 --shedding 0.6"])
+def test_the_error_estimate_holds_for_a_shedding(line):
+    medium, high = solved(line), solved(line, resolution="high")
+    assert 0.03 < abs(high.omega - medium.omega) / medium.error_estimate.omega < 3
 
 
 @slow

@@ -36,17 +36,3 @@ def test_post_newtonian_omega_follows_from_the_hamiltonian_of_the_papers_energy(
     assert post_newtonian.Pair((share, 1 - share), np.zeros((2, 3))).omega(r) == pytest.approx(omega, rel=5e-11, abs=0)
     energy = post_newtonian.binding_energy(np.array(omega), nu)
     assert nu * adm_hamiltonian(r, j, nu) == pytest.approx(energy, rel=2e-10, abs=0)
-
-
-def test_post_newtonian_infall_against_the_equal_mass_series():
-    """dx/dt of Boyle et al. (2007), and Peters' rate far out."""
-    pair = post_newtonian.Pair((0.5, 0.5), np.zeros((2, 3)))
-    x, pi = pair.omega(12) ** (2 / 3), math.pi
-    third = 178384023737 / 3353011200 + 1475 / 192 * pi**2 - 1712 / 105 * np.euler_gamma - 856 / 105 * math.log(16 * x)
-    rate = (
-        3.2
-        * x**5
-        * (1 - 487 / 168 * x + 4 * pi * x**1.5 + 274229 / 72576 * x**2 - 254 / 21 * pi * x**2.5 + third * x**3)
-    )
-    assert pair.omega(12 + pair.radial_velocity(12) / 10) ** (2 / 3) - x == pytest.approx(rate / 10, rel=1e-4)
-    assert pair.radial_velocity(1e5) == pytest.approx(-3.2e-15, rel=1e-4, abs=0)

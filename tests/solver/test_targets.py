@@ -1,7 +1,5 @@
 """A solve meets the spins, the frequency and the central density that were asked for."""
 
-import math
-
 import pytest
 from helpers import solved
 
@@ -20,7 +18,7 @@ def test_chi_is_met(given, chi):
 
 def test_spin_period_and_rate_are_met():
     first, second = solved("--eos sly --spin-period1 -4ms --spin-rate2 900rad/s --omega 0.007").stars
-    assert 2 * math.pi / first.angular_velocity[2] == pytest.approx(-4 * cocalf.MS, rel=1e-6)
+    assert (first.spin_period_ms, first.chi[2] < 0) == (pytest.approx(4, rel=1e-6), True)
     assert second.spin_rate == pytest.approx([0, 0, 900 * cocalf.HZ], rel=1e-6)
 
 

@@ -7,6 +7,7 @@ import pytest
 from helpers import UNEQUAL, changed, converged, solved, summary_of
 
 import cocalf
+from cocalf._solution.solution import spacetime_of
 from cocalf._spectral.angles import FIELDS
 
 pytestmark = pytest.mark.slow
@@ -64,7 +65,12 @@ def test_first_integral_at_fast_spin(line, refined, limit):
     psi4, h = at.psi[:, None] ** 4, (1 + at.specific_internal_energy + at.pressure / at.density)[:, None]
     current = psi4 * h * at.velocity / np.sqrt(1 - psi4 * np.sum(at.velocity**2, axis=1, keepdims=True))
     gradient = current - psi4 * at.psi[:, None] ** solution.binary.star1.spin_exponent * np.cross(star.spin_rate, x)
-    helical = at.shift + np.cross([0, 0, omega], points) + solution.radial_velocity / solution.separation * points
+    helical = (
+        at.shift
+        + np.cross([0, 0, omega], points)
+        + solution.radial_velocity / solution.separation * np.array(star.centre)
+    )
+    helical += spacetime_of(solution).orbit.boost
     h = h + (x @ star.residual_force)[:, None]
     energy = np.sqrt(h**2 + np.sum(current**2, axis=1, keepdims=True) / psi4) / at.lapse[:, None]  # h u^t
     constant = (h**2 / energy)[:, 0] + np.sum((current / (psi4 * energy) - helical) * gradient, axis=1)

@@ -16,12 +16,12 @@ from cocalf._spacetime.results import ErrorEstimate, HoleResults, Results, StarR
 OF_HOLES = ("remnant_rest_mass", "irreducible_mass", "horizon_radius")  # which two stars lack
 
 
-def generic(kappa=None):
+def generic(kappa=None, more=""):
     """A binary in which no quantity vanishes. For Gamma = 2, lengths and masses go as the root of K."""
     eos, length = (f"polytrope:2,{kappa}", kappa**0.5) if kappa else ("polytrope:2", 1)
     stars = f"--mass1 {0.13 * length} --mass2 {0.15 * length} --chi1 0.05,0.08,0.1 --chi2 -0.06,0.04,-0.05"
     line = f"--eos {eos} {stars} --separation {4 * length} --radial-velocity -0.004"
-    return solved(line, resolution="low", tolerance=1e-8)
+    return solved(f"{line} {more}", resolution="low", tolerance=1e-8)
 
 
 def declared(*kinds):
@@ -88,7 +88,8 @@ def test_each_error_is_printed_beside_its_quantity():
 
 @declared(Results, StarResults, ErrorEstimate)
 def test_rescaled_it_is_that_of_the_binary_solved_with_the_new_k(kind, name, quantity):
-    found, expected = rescaled(spacetime_of(generic()), 100).results, generic(100)
+    more = "--balance centre" * ((kind, name) == (Results, "linear_momentum"))  # any other binary is at rest
+    found, expected = rescaled(spacetime_of(generic(None, more)), 100).results, generic(100, more)
     for ending, record in records(expected, kind).items():
         value = getattr(record, name)
         assert np.any(value), "a zero has any dimension"

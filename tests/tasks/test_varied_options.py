@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import solved
 
 import cocalf
 from cocalf._request.options import NUMERIC
@@ -28,7 +29,7 @@ VARIED = {
     "central_density": ((0.0015, 0.0016), {}, plain("central_density{}")),
     "spin": ((-0.01, 0.01), {}, lambda row, star: row[f"spin_rate{star}_z"] * row["separation"] / 2.5),
     "chi": ((0.02, 0.04), {}, plain("chi{}_z")),
-    "spin_period": ((3000, 4000), {}, lambda row, star: 2 * np.pi / row[f"angular_velocity{star}_z"]),
+    "spin_period": ((3000, 4000), {}, plain("spin_period{}")),
     "spin_rate": ((0.001, 0.002), {}, plain("spin_rate{}_z")),
     "chirp_mass": ((1.15, 1.2), {}, lambda row, _: row["mass1"] / 2**0.2),
     "total_mass": ((2.6, 2.8), {}, lambda row, _: row["mass1"] + row["mass2"]),
@@ -84,6 +85,6 @@ def test_the_shedding_varies():
 
 @pytest.mark.slow
 def test_the_eccentricity_varies():
-    """Omega goes as sqrt(1 - e), to the tolerance of these solves."""
-    omegas = np.array([row["omega"] for row in rows_along("eccentricity", (0, 0.1, 0.2))])
-    assert omegas / omegas[0] == pytest.approx(np.sqrt([1, 0.9, 0.8]), rel=ROUGH.tolerance)
+    rows = rows_along("eccentricity", (0, 0.1, 0.2))
+    alone = [solved(f"--eos sly --eccentricity {e}", resolution="low").omega for e in (0, 0.1, 0.2)]
+    assert [row["omega"] for row in rows] == pytest.approx(alone, rel=ROUGH.tolerance)

@@ -13,7 +13,7 @@ from ..errors import CocalfWarning, InputError
 from .tree import Tree, checksum, from_hdf5, read_attribute, to_hdf5
 
 FORMAT = "cocalf solution"
-VERSION = 3  # the newest that is read
+VERSION = 4  # the newest that is read
 
 
 def sealed(tree: Tree) -> bytes:

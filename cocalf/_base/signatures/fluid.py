@@ -35,9 +35,9 @@ class FluidRoutines(Protocol):
         """From h - 1 as [interval, ray, node]: the radius, dh/dr, kind of ending and h - 1 where each ray ends."""
 
     def fluid_frame(
-        self, fields: Array, x: Array, omega: float, expansion: float, axis: Array, spin_rate: Array, exponent: float, /
+        self, fields: Array, x: Array, omega: float, velocity: Array, spin_rate: Array, exponent: float, /
     ) -> tuple[Array, Array, Array, Array]:
-        """psi, lapse, helical and spin, from the first fields [5, point], axis[3] and spin_rate[3]."""
+        """psi, lapse, helical and spin, from the first fields [5, point], the centre's velocity[3] and spin_rate[3]."""
 
     def corotating_enthalpy(self, constant: float, psi: Array, lapse: Array, helical: Array, /) -> tuple[Array, Array]:
         """h - 1 and dh/dC of a corotating star, each [point]."""

@@ -12,11 +12,11 @@ import numpy as np
 
 from ..._base.arrays import Array, Mask
 from ..._base.parts import Shapes
-from ..._spacetime.parts import BodyRecord, HoleRecord
+from ..._spacetime.parts import BodyRecord, HoleRecord, Motion
 from ..._spectral.angles import ROTATION, survives
 from ..._spectral.grid import BodyGrid, Grid
 from ..._spectral.patch import CHI, Patch
-from ..protocol import SLOW_DEGREES, BodyGuess, Motion, OwnPatch, OwnState
+from ..protocol import SLOW_DEGREES, BodyGuess, OwnPatch, OwnState
 from .horizon import Horizon, HorizonFields
 from .model import PlacedHole
 from .seed import seed_source
@@ -65,8 +65,7 @@ class HoleBody:
         if self.hole.model.corotating:
             own["spin_rate"][...] = 0, 0, motion.omega
         points = radius * horizon.angles.direction
-        centre = motion.omega * np.cross([0, 0, 1], -motion.axis) - motion.expansion * motion.axis
-        velocity = centre[:, None] + motion.expansion * points + np.cross(own["spin_rate"], points, axis=0)
+        velocity = motion.velocity[:, None] + motion.expansion * points + np.cross(own["spin_rate"], points, axis=0)
         change = horizon.step(horizon.fields(radius, patch.potentials, companion), velocity)
         self._last_change = change
         horizon.add(added := horizon.source_of(change, radius), patch.potentials)

@@ -46,6 +46,10 @@ class HoleGuess(PlacedHole):
 class LoneHole(HoleModel):
     tidal_bulge, tidal_size = 0.0, (0.0, 0.0)
 
+    @property
+    def horizon_spin(self) -> tuple[Array, float]:
+        return self.chi, self.alone.adm_mass - 1 if self.chi.any() else 0.0
+
     def point_mass(self, companion_mass: float, separation: float) -> PointMass:
         """A corotating hole has S = 4 mass^3 Omega."""
         spin: Array = self.chi * self.mass**2
@@ -58,6 +62,13 @@ class LoneHole(HoleModel):
 
     def as_solved(self, found: BodyResults) -> "LoneHole":
         return self
+
+    def completed(self, found: BodyResults) -> BodyResults:
+        return found
+
+    @property
+    def static_request(self) -> BlackHole:
+        return self.request
 
     def request_again(self, found: BodyResults) -> BlackHole:
         return self.request

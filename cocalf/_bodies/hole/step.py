@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.quantities import as_vector
-from ..._spacetime.parts import HoleRecord
+from ..._spacetime.parts import HoleRecord, Motion
 from ..._spacetime.results import HoleResults
 from ..._spectral.angles import HALF_TURN
-from ..protocol import BodyErrors, Ends, Motion, Outline, OwnState
+from ..protocol import BodyErrors, Ends, Outline, OwnState
 from .horizon import HorizonFields
 from .model import PlacedHole
 

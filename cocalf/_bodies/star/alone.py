@@ -10,7 +10,7 @@ So the iteration does not care whether the star is stable.
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -20,25 +20,45 @@ from ..._base.mixing import Anderson
 from ..._base.parts import Parts
 from ..._eos.barotrope import Barotrope
 from ..._isolated.sphere import Sphere
+from ..._spacetime.parts import Motion
 from ..._spectral.angles import MIRROR_Y, SOURCES, angles
 from ..._spectral.grid import BodyGrid
 from ..._spectral.patch import CHI, VECTOR, Patch, resample
-from ..protocol import Motion
 from . import integrals
 from .fluid import Fluid, Matter, Target
 from .interior import Interior
 from .surface import surface_on
 
-_FLUID_EDGES = (0, 0.3, 0.55, 0.72, 0.85, 0.94, 1.0, 1.06, 1.13, 1.21, 1.3, 1.4, 1.52, 1.66, 1.85, 2.1, 2.5)
-_EDGES = (*_FLUID_EDGES, *(2.5 * 1.8 ** np.arange(1, 10)).tolist())
-_GRID = BodyGrid(_EDGES, len(_FLUID_EDGES) - 1, len(_EDGES) - 1, radius=1.0, degree=1)
-_L_MAX, _TOLERANCE, _MOST_ITERATIONS = 25, 1e-9, 80
+_MOST_ITERATIONS, _LARGEST_STEP = 80, 0.2
+_SLOW = 0.05  # w times the polar radius, below which the shift's residual counts against the shift itself
 _POLE_AND_EQUATOR = np.array([[1.0, 0, 0], [0, 1, 0]])
 
 
-@cache
-def _patch() -> Patch:
-    return Patch(_EDGES, angles(_L_MAX, 3, MIRROR_Y))
+@dataclass(frozen=True)
+class LoneGrid:
+    """The edges are in polar radii."""
+
+    fluid_edges: tuple[float, ...]
+    outer_ratio: float  # of the edges beyond those
+    outer_intervals: int
+    l_max: int
+    tolerance: float
+
+    @cached_property
+    def body(self) -> BodyGrid:
+        outer = self.fluid_edges[-1] * self.outer_ratio ** np.arange(1, self.outer_intervals + 1)
+        edges = (*self.fluid_edges, *outer.tolist())
+        return BodyGrid(edges, len(self.fluid_edges) - 1, len(edges) - 1, radius=1.0, degree=1)
+
+    @cached_property
+    def patch(self) -> Patch:
+        return Patch(self.body.edges, angles(self.l_max, 3, MIRROR_Y))
+
+
+FINE = LoneGrid(
+    (0, 0.3, 0.55, 0.72, 0.85, 0.94, 1.0, 1.06, 1.13, 1.21, 1.3, 1.4, 1.52, 1.66, 1.85, 2.1, 2.5), 1.8, 9, 25, 1e-9
+)
+COARSE = LoneGrid((0, 0.5, 0.8, 1.0, 1.2, 1.5, 1.9), 3.0, 3, 9, 1e-5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +76,7 @@ class SpinningStar:
     fluid: Fluid
     matter: Matter
     source: Array
+    grid: LoneGrid
 
     @property
     def radius_equator(self) -> float:
@@ -68,11 +89,11 @@ class SpinningStar:
 
     def scalars(self, radii: Array, cosines: Array) -> tuple[Array, Array, Array]:
         """psi, alpha and h - 1 as [interval, ray, node], at radii [interval, node] on rays at angles to the spin."""
-        harmonics, matter, parities = _patch().angles, self.matter, SOURCES[:1] * 3
+        harmonics, matter, parities = self.grid.patch.angles, self.matter, SOURCES[:1] * 3
         modes = harmonics.analyse(parities, np.array([matter.frame.psi, matter.frame.lapse, matter.enthalpy_excess]))
-        within = np.minimum(radii / self.radius_pole, 0.999 * _FLUID_EDGES[-1])
+        within = np.minimum(radii / self.radius_pole, 0.999 * self.grid.fluid_edges[-1])
         rays = np.c_[cosines, np.sqrt(np.maximum(1 - cosines**2, 0)), np.zeros_like(cosines)]
-        psi, lapse, enthalpy_excess = harmonics.along(parities, resample(modes, _FLUID_EDGES, within), rays)
+        psi, lapse, enthalpy_excess = harmonics.along(parities, resample(modes, self.grid.fluid_edges, within), rays)
         return psi, lapse, enthalpy_excess
 
 
@@ -97,18 +118,20 @@ def _settled(fluid: Fluid, fields: Array, unit: float, rate: float) -> Matter:
     return fluid.settle(frame, constant, np.zeros(len(fluid.flow.terms) if fluid.flow else 0), None)
 
 
-def _add_matter(source: Array, fluid: Fluid, matter: Matter) -> None:
-    source[: _GRID.fluid_intervals, :CHI] += fluid.source(matter, matter.current)
-    _patch().complete_source(source)
+def _add_matter(grid: LoneGrid, source: Array, fluid: Fluid, matter: Matter) -> None:
+    source[: grid.body.fluid_intervals, :CHI] += fluid.source(matter, matter.current)
+    grid.patch.complete_source(source)
 
 
-def _step(old: Parts, fluid: Fluid, target: SpinTarget) -> tuple[Parts, Array, SpinningStar]:
-    patch, interior, new = _patch(), fluid.interior, Parts(old.shapes)
+def _step(grid: LoneGrid, old: Parts, fluid: Fluid, target: SpinTarget) -> tuple[Parts, Array, SpinningStar]:
+    patch, interior, new = grid.patch, fluid.interior, Parts(old.shapes)
     source, (log_unit, rate) = old.parts["source"], old.parts["unit and rate"]
     potentials = patch.volume_integral(source)
-    fields = patch.field_source(potentials, None, new.parts["source"], (_GRID.fluid_intervals, len(SOURCES)))
+    fields = patch.field_source(potentials, None, new.parts["source"], (grid.body.fluid_intervals, len(SOURCES)))
     fields = fields.reshape(len(SOURCES), -1)
-    on_sphere = patch.on_sphere(1.0, _EDGES.index(1.0), potentials).value[None, :VECTOR, ..., None].repeat(NODES, -1)
+    on_sphere = (
+        patch.on_sphere(1.0, grid.fluid_edges.index(1.0), potentials).value[None, :VECTOR, ..., None].repeat(NODES, -1)
+    )
     psi, lapse_psi = 1 + patch.angles.along(SOURCES[:VECTOR], on_sphere, _POLE_AND_EQUATOR[:1])[:, 0, 0, 0]
     rise = lapse_psi / psi / interior.at_centre((1 + fields[1]) / (1 + fields[0]))
     power = np.log1p(fluid.target.central_enthalpy_excess) / np.log(rise)
@@ -116,7 +139,7 @@ def _step(old: Parts, fluid: Fluid, target: SpinTarget) -> tuple[Parts, Array, S
     unit = float(np.exp(log_unit) * np.sqrt(power))
 
     matter = _settled(fluid, fields, unit, rate)
-    _add_matter(new.parts["source"], fluid, matter)
+    _add_matter(grid, new.parts["source"], fluid, matter)
     star = SpinningStar(
         central_enthalpy_excess=fluid.target.central_enthalpy_excess,
         mass=patch.masses(new.parts["source"])[0] * unit,
@@ -129,11 +152,23 @@ def _step(old: Parts, fluid: Fluid, target: SpinTarget) -> tuple[Parts, Array, S
         fluid=fluid,
         matter=matter,
         source=new.parts["source"],
+        grid=grid,
     )
     miss = np.log(target(star)) / 2  # half, since the star swells as it spins up
     new.parts["unit and rate"][...] = np.log(unit), rate * np.exp(miss)
-    change = patch.volume_integral(new.parts["source"] - source).value[: _GRID.fluid_intervals, :CHI, :, :10]
+    change = patch.volume_integral(new.parts["source"] - source).value[: grid.body.fluid_intervals, :CHI, :, :10]
+    change[:, VECTOR:] *= max(_SLOW / abs(rate), 1)
     return new, np.r_[power - 1, miss, change.ravel() * unit / (30 * star.mass)], star
+
+
+def _toward_rest_mass(rest_mass: float, star: SpinningStar, thickening: float, new: Parts) -> float:
+    """Set the new state's thickening, the change of ln(h - 1) at the centre. Gives the miss of the rest mass."""
+    miss, excess = np.log(rest_mass / star.rest_mass), star.central_enthalpy_excess
+    step = np.clip(miss, -_LARGEST_STEP, _LARGEST_STEP)  # too short near the maximum mass, which the mixing mends
+    new.parts["thickening"][0] = thickening + step
+    # The potential has to deepen with ln h, or the next step would take the whole change for a larger unit.
+    new.parts["source"] *= np.log1p(excess * np.exp(step)) / np.log1p(excess)
+    return float(miss)
 
 
 def spinning_star(
@@ -143,22 +178,31 @@ def spinning_star(
     target: SpinTarget,
     start: SpinningStar | Sphere,
     rate: float,
+    *,
+    grid: LoneGrid = FINE,
+    rest_mass: float | None = None,
 ) -> SpinningStar | None:
-    """From a star like it, and a guess of w. None if the iteration fails, or the surface does not close."""
-    fluid = Fluid(eos, Interior(_GRID, _patch().angles), Target(None, enthalpy_excess), exponent, 1)
-    state, mixer = Parts({"source": _patch().shape, "unit and rate": (2,)}), Anderson()
+    """From a star like it, and a guess of w. None if the iteration fails, or the surface does not close.
+
+    With a rest mass, the central enthalpy is only a first guess.
+    """
+    fluid = Fluid(eos, Interior(grid.body, grid.patch.angles), Target(None, enthalpy_excess), exponent, 1)
+    state, mixer = Parts({"source": grid.patch.shape, "unit and rate": (2,), "thickening": (1,)}), Anderson()
     unit = start.isotropic_radius if isinstance(start, Sphere) else start.radius_pole
     state.parts["source"][...] = 0 if isinstance(start, Sphere) else start.source
     state.parts["unit and rate"][...] = math.log(unit), rate * unit
     if isinstance(start, Sphere):
-        _add_matter(state.parts["source"], fluid, _settled(fluid, _of_sphere(start, fluid), unit, rate * unit))
+        _add_matter(grid, state.parts["source"], fluid, _settled(fluid, _of_sphere(start, fluid), unit, rate * unit))
     for _ in range(_MOST_ITERATIONS):
         try:
             with np.errstate(all="ignore"):  # a diverging iteration overflows, and its residual says so
-                new, residual, star = _step(state, fluid, target)
+                fluid.target = Target(None, enthalpy_excess * math.exp(thickening := state.parts["thickening"][0]))
+                new, residual, star = _step(grid, state, fluid, target)
+                if rest_mass:
+                    residual = np.r_[residual, _toward_rest_mass(rest_mass, star, thickening, new)]
                 if not np.isfinite(residual).all():
                     break
-                if np.linalg.norm(residual) < _TOLERANCE:
+                if np.linalg.norm(residual) < grid.tolerance:
                     return star if star.shedding > 0 else None
                 state = new.with_vector(mixer(new, residual))
         except (ArithmeticError, np.linalg.LinAlgError):

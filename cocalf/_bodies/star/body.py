@@ -14,12 +14,12 @@ import numpy as np
 from ..._base.arrays import Array, Mask
 from ..._base.parts import Shapes
 from ..._request.settings import Iteration
-from ..._spacetime.parts import BodyRecord, StarRecord
+from ..._spacetime.parts import BodyRecord, Motion, StarRecord
 from ..._spectral.angles import ROTATION, survives
 from ..._spectral.grid import BodyGrid, Grid
 from ..._spectral.patch import CHI, VECTOR, Patch
 from ..._spectral.polynomials import flow_terms
-from ..protocol import BodyGuess, Layout, Motion, OwnPatch, OwnState
+from ..protocol import BodyGuess, Layout, OwnPatch, OwnState
 from .fluid import Fluid, Matter, Target
 from .interior import Interior
 from .placed import PlacedStar

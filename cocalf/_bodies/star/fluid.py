@@ -9,8 +9,8 @@ import numpy as np
 from ..._base.arrays import Array, Indices
 from ..._base.kernels import kernels
 from ..._eos.barotrope import Barotrope
+from ..._spacetime.parts import Motion
 from ..._spectral.angles import SCALAR, SOURCES, VELOCITY, survives
-from ..protocol import Motion
 from .flow import Flow
 from .interior import Interior
 
@@ -94,7 +94,7 @@ class Fluid:
 
     def frame(self, fields: Array, motion: Motion, spin_rate: Array) -> Frame:
         """The star's surroundings, from psi - 1, alpha psi - 1 and beta."""
-        orbit, spin = (motion.omega, motion.expansion, motion.axis), (spin_rate, self.spin_exponent)
+        orbit, spin = (motion.omega, motion.velocity), (spin_rate, self.spin_exponent)
         surroundings = kernels.fluid_frame(fields.reshape(len(SOURCES), -1), self.interior.position, *orbit, *spin)
         return Frame(motion.separation, *surroundings)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.errors import MassShedding
+from ..._base.quantities import with_units
 from ..._isolated.family import family
 from ..._request.bodies import Star, has_spin, with_scaled_spin
 from ..._request.isolated_star import sphere_of
@@ -23,6 +24,7 @@ from .cautions import star_cautions
 from .model import StarModel
 from .placed import PlacedStar
 from .spin import spin_of
+from .spinning_family import turns
 
 _DEFORMED = 0.1  # the share by which a star is longer than its radius, from which it needs more intervals
 
@@ -71,6 +73,10 @@ class LoneStar(StarModel):
         return self.sphere.tidal_deformability, self.sphere.radius
 
     @property
+    def horizon_spin(self) -> tuple[Array, float]:
+        return np.zeros(3), 0.0
+
+    @property
     def _spin_axis(self) -> Array:
         rate = spin_of(self.request).lone_rate(self, 1.0, 1.0)
         return rate / math.hypot(*rate)
@@ -113,19 +119,51 @@ class LoneStar(StarModel):
         mass = float(self.mass + self.sphere.surface_lapse * more_matter + rotation)
         return replace(self, solved=PointMass(mass, np.array(found.spin_angular_momentum)))
 
+    def completed(self, found: BodyResults) -> StarResults:
+        """A star that was given no spin has no period, whatever the tide leaves it. Corotation has the orbit's."""
+        assert isinstance(found, StarResults)
+        if self.corotating and found.angular_velocity[2]:
+            found = replace(found, spin_period=2 * math.pi / found.angular_velocity[2])
+        elif turns(self.request) or self.request.spin:
+            found = replace(found, spin_period=self.period_at(math.hypot(*found.spin_angular_momentum)))
+        return with_units(found) if self.eos.has_units else found
+
+    @property
+    def static_request(self) -> Star | None:
+        if not self.spinning:
+            return self.request
+        if self.holds_density or not (at_rest := self.at_rest(self.rest_mass)):
+            return None
+        chi = (self.spinning.spin / at_rest.mass**2 * self._spin_axis).tolist()
+        return Star(mass=at_rest.mass, chi=chi, spin_exponent=self.request.spin_exponent, eos=self.request.eos)
+
+    def _with_spin_of(self, found: StarResults) -> Star:
+        """The request, with chi in place of a period that would not give these results' spin again.
+
+        That is so if the star is then held by its rest mass, and in files from when a period included the orbit's.
+        """
+        if not (self.request.spin_period and found.chi):
+            return self.request
+        is_met = math.isclose(abs(found.spin_angular_momentum[2]), self.of_period.spin, rel_tol=1e-3)
+        return (
+            self.request
+            if is_met and not self.holds_density
+            else replace(self.request, spin_period=None, chi=found.chi[2])
+        )
+
     def request_again(self, found: BodyResults) -> Star:
         """By its rest mass, which an orbit conserves, unless that would name a star of another branch or none."""
         assert isinstance(found, StarResults)
-        stars = family(self.eos)
+        stars, request = family(self.eos), self._with_spin_of(found)
         if not self.holds_density or found.mass is None or not stars.is_stable(self.central_enthalpy_excess):
-            return self.request
-        by_rest_mass = replace(self.request, central_density=None, rest_mass=found.rest_mass)
+            return request
+        by_rest_mass = replace(request, central_density=None, rest_mass=found.rest_mass)
         if self.spinning:
             return by_rest_mass
         is_same = stars.on_one_branch(
             self.central_enthalpy_excess, sphere_of(self.eos, by_rest_mass).enthalpy_excess[0]
         )
-        return by_rest_mass if is_same else self.request
+        return by_rest_mass if is_same else request
 
     def cautions(self, number: int, found: BodyResults) -> Iterator[str]:
         assert isinstance(found, StarResults)

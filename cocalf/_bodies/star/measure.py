@@ -67,6 +67,7 @@ class StarSample(NamedTuple):
             spin_angular_momentum=as_vector(spin),
             chi=as_vector(spin / mass**2) if mass else None,
             angular_velocity=as_vector(integrals.angular_velocity(points, matter, omega) / separation * turn),
+            spin_period=None,  # which takes a solve of the star alone
             euler_constant=float(matter.constant),
             residual_force=as_vector(matter.residual_force / separation * turn),
         )

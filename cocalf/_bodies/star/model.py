@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Self
 
+import numpy as np
+
 from ..._base.arrays import Array
 from ..._base.errors import AboveMaximumMass
 from ..._eos.barotrope import Barotrope
@@ -14,6 +16,7 @@ from ..._isolated.sphere import Sphere
 from ..._request.bodies import Star
 from ..._request.isolated_star import solver_size
 from .alone import SpinningStar
+from .period import period_of_spin, star_of_period
 from .spinning_family import lone_spinning, pointing_to_spinning_mass, turns
 
 _SWELLING = 0.85  # of the angular momentum at a given spin rate, per unit of flattening, as solved stars have it
@@ -87,6 +90,24 @@ class StarModel:
     def holds_density(self) -> bool:
         """If not, it is held to its rest mass."""
         return bool(self.request.central_density)
+
+    @property
+    def of_period(self) -> SpinningStar:
+        """The star alone, with the period that was asked for."""
+        request, size = self.request, solver_size(self.eos, self.request)
+        return self.spinning or star_of_period(self.eos, size, request.spin_exponent, abs(request.spin_period or 0))
+
+    def period_at(self, spin: float) -> float | None:
+        """That of the star alone, with this size of its angular momentum. None if it would break up."""
+        if self.spinning or self.request.spin_period:
+            alone = self.spinning or self.of_period
+            asked = abs(self.request.spin_period or 2 * math.pi / alone.angular_velocity)
+            return asked * alone.spin / spin
+        near = float(f"{spin:.5g}")  # so that one lone star serves two that are alike, and a sequence
+        rate = near / self.rotation.angular_momentum
+        rate /= self.swelling(np.array([rate]))
+        period = period_of_spin(self.eos, solver_size(self.eos, self.request), self.request.spin_exponent, near, rate)
+        return period and period * near / spin
 
     def flattening(self, angular_velocity: float) -> float:
         """The centrifugal force over gravity at the equator, roughly; a star sheds near 0.45."""

@@ -13,7 +13,7 @@ from ..place import Place, Z
 from .model import StarModel
 
 PAPER_SEPARATION = 2.5  # in the paper's unit of length R0, which scales its spin S0
-_SLOWEST = 0.1  # of the orbit's pace; the miss of a slower rotation counts against this
+_SLOWEST = 0.01  # the miss of a slow star's chi counts against this and ten times chi, so that its period is met too
 
 
 class Turning(Protocol):
@@ -23,13 +23,13 @@ class Turning(Protocol):
     def place(self) -> Place: ...
 
     @property
-    def separation(self) -> float: ...
+    def model(self) -> StarModel: ...
 
-    def chi(self) -> tuple[Array, float]:
-        """Its value, and roughly its derivative by w."""
+    def mass(self) -> float:
+        """In G = c = Msun = 1, like S below."""
 
-    def turning_rate(self) -> tuple[float, float]:
-        """The z part of its angular velocity, and roughly its derivative by w."""
+    def angular_momentum(self) -> tuple[Array, float]:
+        """S, and roughly its derivative by w."""
 
     def first_spin_rate(self, separation: float) -> Array:
         """The first guess of w, in the units of another separation."""
@@ -57,25 +57,27 @@ class ByChi:
         return rate
 
     def steer(self, star: Turning, rate: Array, separation: float) -> list[float]:
-        chi, slope = star.chi()
-        miss = self.chi * HALF_TURN**star.place.index - chi
-        rate += miss / slope
+        (spin, slope), square = star.angular_momentum(), star.mass() ** 2
+        miss = self.chi * HALF_TURN**star.place.index - spin / square
+        rate += miss * square / slope
         return miss.tolist()
 
 
 @dataclass(frozen=True)
 class ByPeriod:
-    period: float
+    """The star gets the S that it has alone at that period."""
+
+    sense: float  # -1 against the orbit
     is_sought: ClassVar[bool] = True
 
     def lone_rate(self, model: StarModel, companion_psi: float, separation: float) -> Array:
-        companion_lapse = 2 / companion_psi - 1
-        return Z * 2 * math.pi / (self.period * companion_lapse * model.rotation.angular_velocity)
+        return Z * self.sense * model.of_period.spin_rate
 
     def steer(self, star: Turning, rate: Array, separation: float) -> list[float]:
-        wanted, (found, slope) = 2 * math.pi * star.separation / self.period, star.turning_rate()
-        rate += Z * (wanted - found) / slope
-        return [(wanted - found) / max(abs(wanted), _SLOWEST * star.place.pace)]
+        (spin, slope), alone = star.angular_momentum(), star.model.of_period
+        miss = self.sense * alone.spin - float(spin[2])
+        rate += Z * miss / slope
+        return [miss / (alone.mass**2 * min(_SLOWEST + 10 * alone.spin / alone.mass**2, 1))]
 
 
 @dataclass(frozen=True)
@@ -109,5 +111,5 @@ def spin_of(star: Star) -> Spin:
     if star.chi is not None:
         return ByChi(np.array(star.chi))
     if star.spin_period:
-        return ByPeriod(star.spin_period)
+        return ByPeriod(math.copysign(1, star.spin_period))
     return ByRate(np.array(star.spin_rate)) if star.spin_rate else ByPaperSpin(star.spin or 0.0)

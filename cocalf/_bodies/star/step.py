@@ -6,15 +6,16 @@ from functools import cached_property
 
 from ..._base.arrays import Array
 from ..._isolated.family import family
-from ..._spacetime.parts import StarRecord
+from ..._spacetime.parts import Motion, StarRecord
 from ..._spectral.angles import Angles
 from ..place import Place
-from ..protocol import BodyErrors, Ends, Motion, Outline, OwnState
+from ..protocol import BodyErrors, Ends, Outline, OwnState
 from . import integrals, surface
 from .errors import errors_of
 from .fluid import Fluid, LostMatter, Matter
 from .interior import Surface
 from .measure import StarSample
+from .model import StarModel
 from .placed import PlacedStar
 
 _SAME_STAR = 0.005  # in ln(h - 1) at the centre: the error of a solve, next to a turn of the mass
@@ -36,6 +37,10 @@ class StarStep:
     @property
     def place(self) -> Place:
         return self.star.place
+
+    @property
+    def model(self) -> StarModel:
+        return self.star.model
 
     @property
     def separation(self) -> float:
@@ -87,15 +92,9 @@ class StarStep:
     def komar_excess(self) -> float:
         return 0.0
 
-    def chi(self) -> tuple[Array, float]:
-        star, square = self.star, self.mass() ** 2
-        slope = star.model.rotation.angular_momentum * star.own_rate * (1 + 3 * star.flattening()) / square
-        return integrals.spin(self.fluid.interior, self.matter) * self.separation**2 / square, slope
-
-    def turning_rate(self) -> tuple[float, float]:
-        star, place = self.star, self.place
-        slope = star.model.rotation.angular_velocity * place.companion_lapse * star.own_rate * place.separation
-        return float(integrals.angular_velocity(self.fluid.interior, self.matter, self.motion.omega)[2]), slope
+    def angular_momentum(self) -> tuple[Array, float]:
+        slope = self.model.rotation.angular_momentum * self.star.own_rate * (1 + 3 * self.star.flattening())
+        return integrals.spin(self.fluid.interior, self.matter) * self.separation**2, slope
 
     def first_spin_rate(self, separation: float) -> Array:
         return self.star.spin_rate * separation / self.place.separation

@@ -87,10 +87,10 @@ class ShellEquations:
         if not star.grid.degree:  # corotation has h u_i = h u^t omega_i
             current *= (1 + self._enthalpy_excess) / (1 + integral)
         lorentz = kernels.lorentz_factor(psi, self._enthalpy_excess, current)
-        rest_mass = float(self._masses @ (lorentz * np.square(psi * psi * psi))) * star.separation**3
+        rest_mass = float(self._masses @ (lorentz * np.square(psi * psi * psi))) * star.motion.separation**3
         stretch = (star.rest_mass / rest_mass) ** (1 / 3)
         state = self._density, self._pressure, self._enthalpy_excess, lorentz, current
-        source = kernels.matter_source(stretch * star.separation, psi, lapse, *state)
+        source = kernels.matter_source(stretch * star.motion.separation, psi, lapse, *state)
         miss = np.sqrt(np.mean((integral - self._enthalpy_excess) ** 2)) / self._enthalpy_excess[0]
         return source.reshape(metric.shape), stretch, float(miss)
 

@@ -75,10 +75,7 @@ def solved_stars(solved: SolverRecord) -> dict[int, SolvedStar]:
             potentials=metric.bodies[index],
             source=solved.sources.bodies[index],
             companion=gravity.series_of_companion(index, solved.sources),
-            omega=solved.omega,
-            expansion=solved.results.radial_velocity,
-            axis=solved.orbit.axis(index),
-            separation=solved.orbit.separation,
+            motion=solved.motion(index),
             rest_mass=found.rest_mass / record.eos.density_ratio,
         )
         for index, (record, found) in enumerate(zip(solved.bodies, solved.results.stars, strict=False))

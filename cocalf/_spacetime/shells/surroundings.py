@@ -10,7 +10,7 @@ from ..._spectral.angles import FIELDS, POTENTIALS, SOURCES, Angles
 from ..._spectral.grid import BodyGrid
 from ..._spectral.patch import Patch, Potentials, Series
 from ..._spectral.polynomials import flow_terms, term_degrees, term_gradients
-from ..parts import StarRecord
+from ..parts import Motion, StarRecord
 
 
 class SolvedStar(NamedTuple):
@@ -22,10 +22,7 @@ class SolvedStar(NamedTuple):
     potentials: Potentials  # without the companion's series
     source: Array
     companion: Series
-    omega: float
-    expansion: float
-    axis: Array
-    separation: float
+    motion: Motion
     rest_mass: float  # in the baryon mass that has h = 1 at the surface
 
     def on_sphere(self, radius: float) -> Potentials:
@@ -90,8 +87,10 @@ class Surroundings:
     def fluid_in(self, metric: Array, positions: Array, flow_gradient: Array) -> FluidState:
         """From psi - 1, alpha psi - 1 and beta at the points."""
         star, record = self.star, self.star.record
-        motion, spin_law = (star.omega, star.expansion, star.axis), (record.spin_rate, record.spin_exponent)
+        motion, spin_law = (star.motion.omega, star.motion.velocity), (record.spin_rate, record.spin_exponent)
         psi, lapse, helical, spin = kernels.fluid_frame(metric.reshape(len(SOURCES), -1), positions, *motion, *spin_law)
+        if record.expansion:
+            helical += record.expansion * positions
         if star.grid.degree:
             enthalpy_excess, _ = kernels.flowing_enthalpy(record.constant, psi, lapse, helical, spin, flow_gradient)
             current = flow_gradient + spin

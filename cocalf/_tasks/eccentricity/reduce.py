@@ -156,7 +156,7 @@ def reduce_eccentricity(
         Those of a track to use, by name or from 1, as in ``"1,3"``.
     start, end
         The window of the fit, as numbers or as text such as ``"2ms"``. By default it starts after a quarter of an
-        orbit, and covers up to four.
+        orbit, and covers up to four. It ends before the late inspiral, and is in the time of the track.
     """
     require_orbit(solution := require_solution("solution", solution))
     track, evidence = _track(times, separations, columns)

@@ -1,0 +1,84 @@
+"""The course that a solved binary will take: how eccentric it is, whether it plunges, and what is left to merger."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .._orbit.eccentric import Ellipse, ellipse_at_apoapsis, ellipse_through
+from .._orbit.hamiltonian import Member
+from .._orbit.inspiral import Inspiral, Left, inspiral_of
+from .._request.binary import Binary, any_hole, stars_of
+from .._request.options import PN
+from .._spacetime.results import BodyResults, Measurements, StarResults
+from .first_guess import describe_length, guess_from
+
+_NEARLY_CIRCULAR = 0.02  # in L, and in the infall over the orbit's speed
+_ECCENTRIC = 0.05  # an eccentricity from which the periapsis is worth a look
+
+
+def inspiral_from(bodies: Sequence[BodyResults]) -> Inspiral | None:
+    """None if a star has no mass. One that only its spin holds up has next to no tide."""
+    members = []
+    for body in bodies:
+        if not (body.mass and body.chi):
+            return None
+        of_star = (body.tidal_deformability or 0.0, body.radius or 0.0) if isinstance(body, StarResults) else ()
+        members.append(Member(body.mass, body.chi[2], *of_star))
+    return inspiral_of(*members)
+
+
+class Course(NamedTuple):
+    inspiral: Inspiral
+    ellipse: Ellipse | None  # None if the bodies never turn on both sides
+
+    @property
+    def left(self) -> Left | None:
+        return self.ellipse and self.ellipse.left(self.inspiral)
+
+
+def _imposed_ellipse(binary: Binary, found: Measurements, inspiral: Inspiral) -> Ellipse | None:
+    """From its own angular momentum, over what a circular inspiral of these bodies is given."""
+    guess, omega = guess_from(binary, found), found.omega
+    circular = guess.circular_inspiral(found.separation)
+    orbital = found.angular_momentum - sum(body.spin_angular_momentum[2] for body in found.stars)
+    wanted = circular.angular_momentum(omega) if any_hole(binary) else circular.inspiral.angular_momentum(omega)
+    momentum = orbital / wanted * inspiral.angular_momentum(omega)
+    if ellipse := ellipse_through(inspiral, omega, momentum, found.radial_velocity):
+        return ellipse
+    # Near the last stable orbit even an inspiral has no turning points.
+    falls_faster = (found.radial_velocity - inspiral.radial_velocity(omega)) / (omega * found.separation)
+    is_inspiral = abs(orbital / wanted - 1) < _NEARLY_CIRCULAR and falls_faster > -_NEARLY_CIRCULAR
+    return Ellipse(inspiral.radius_at(omega), 0.0) if is_inspiral else None
+
+
+def course_of(binary: Binary, found: Measurements) -> Course | None:
+    """None without an orbit, or if a star has no mass. An orbit that is meant to be circular is taken at its Omega."""
+    if not (found.omega and (inspiral := inspiral_from(found.stars))):
+        return None
+    if binary.eccentricity:
+        return Course(inspiral, ellipse_at_apoapsis(inspiral, found.omega, binary.eccentricity))
+    if binary.impose_omega not in (None, PN) or binary.radial_velocity not in (None, 0, PN):
+        return Course(inspiral, _imposed_ellipse(binary, found, inspiral))
+    return Course(inspiral, Ellipse(inspiral.radius_at(found.omega), 0.0))
+
+
+def course_cautions(binary: Binary, found: Measurements) -> Iterator[str]:
+    if not (course := course_of(binary, found)):
+        return
+    inspiral, ellipse = course
+    if not (ellipse and course.left):
+        if found.binding_energy is not None and found.binding_energy > 0 and ellipse is None:
+            yield "The orbit plunges, or is unbound: the bodies never turn at both a periapsis and an apoapsis."
+        else:
+            yield "The orbit plunges: the bodies merge at their first approach, with no periapsis."
+    elif ellipse.eccentricity > _ECCENTRIC and stars_of(binary):
+        closest = (ellipse.periapsis - 1) * inspiral.mass  # a separation is the model's radius less the mass
+        if closest < guess_from(binary, found).roche_separation:
+            yield (
+                f"The orbit plunges: its periapsis, a separation of about {describe_length(binary, closest)}, is so "
+                "close that the tide tears a star at the first approach."
+            )
+    elif (radius := inspiral.last_stable_radius) and ellipse.apoapsis < radius:
+        yield (
+            f"The binary is inside its last stable orbit, which has M Omega = "
+            f"{inspiral.mass * inspiral.omega_at(radius):.3g}. When evolved it plunges."
+        )

@@ -68,7 +68,7 @@ class Controls:
         to_axis, to_boost = self._moves_to_rest(motion, drift)
         if self.binary.impose_omega is not None:
             residuals = self._impose(motion, to_axis.real, new)
-        elif self.binary.eccentricity == 0:
+        elif self.binary.eccentricity is not None:
             residuals = self._meet_inspiral(motion, steps, to_axis.real, new)
         elif stars_of(self.binary):
             residuals = self._balance(steps, to_axis.real, new)
@@ -124,12 +124,14 @@ class Controls:
     def _meet_inspiral(self, motion: Motion, steps: list[BodyStep], to_axis: float, new: State) -> list[float]:
         """With a hole: the orbit has the angular momentum of a circular inspiral, and the momentum vanishes.
 
+        An eccentricity lowers L and Omega by one factor.
         A star that is held by its density has another mass than its first guess, and L/(m1 m2) depends on M Omega.
         """
         separation, lone = motion.separation, np.array([body.mass for body in self._guess.bodies])
         heavier = np.where(self._holds_density, [steps[0].mass(), steps[-1].mass()] / lone, 1)
-        omega = motion.omega / separation * (heavier @ lone) / lone.sum()
-        wanted = self._guess.circular_inspiral(separation).angular_momentum(omega) * heavier.prod() / separation**2
+        slowing, circular = self._guess.off_circular[0], self._guess.circular_inspiral(separation)
+        omega = motion.omega / (slowing * separation) * (heavier @ lone) / lone.sum()
+        wanted = slowing * circular.angular_momentum(omega) * heavier.prod() / separation**2
         x, y, _ = motion.axis
         first, second = steps[0].momentum(), steps[-1].momentum()  # each on the axes of its own patch
         orbital = y * (first[0] - second[0]) - x * first[1] - (1 - x) * second[1]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from .._orbit.eccentric import Ellipse, ellipse_at_apoapsis, ellipse_through
 from .._orbit.hamiltonian import Member
 from .._orbit.inspiral import Inspiral, Left, inspiral_of
-from .._request.binary import Binary, any_hole, stars_of
+from .._request.binary import Binary, any_hole, bodies_of, stars_of
+from .._request.bodies import has_spin
 from .._request.options import PN
 from .._spacetime.results import BodyResults, Measurements, StarResults
 from .first_guess import describe_length, guess_from
@@ -15,7 +16,7 @@ _NEARLY_CIRCULAR = 0.02  # in L, and in the infall over the orbit's speed
 _ECCENTRIC = 0.05  # an eccentricity from which the periapsis is worth a look
 
 
-def inspiral_from(bodies: Sequence[BodyResults]) -> Inspiral | None:
+def members_of(bodies: Sequence[BodyResults]) -> list[Member] | None:
     """None if a star has no mass. One that only its spin holds up has next to no tide."""
     members = []
     for body in bodies:
@@ -23,7 +24,15 @@ def inspiral_from(bodies: Sequence[BodyResults]) -> Inspiral | None:
             return None
         of_star = (body.tidal_deformability or 0.0, body.radius or 0.0) if isinstance(body, StarResults) else ()
         members.append(Member(body.mass, body.chi[2], *of_star))
-    return inspiral_of(*members)
+    return members
+
+
+def inspiral_from(binary: Binary, bodies: Sequence[BodyResults]) -> Inspiral | None:
+    """The little chi that the tide leaves in a star without spin is part of that tide, which the model has."""
+    if not (members := members_of(bodies)):
+        return None
+    spins = (has_spin(body) or binary.flow == "corotating" for body in bodies_of(binary))
+    return inspiral_of(*(own._replace(chi=own.chi * spin) for own, spin in zip(members, spins, strict=True)))
 
 
 class Course(NamedTuple):
@@ -52,7 +61,7 @@ def _imposed_ellipse(binary: Binary, found: Measurements, inspiral: Inspiral) ->
 
 def course_of(binary: Binary, found: Measurements) -> Course | None:
     """None without an orbit, or if a star has no mass. An orbit that is meant to be circular is taken at its Omega."""
-    if not (found.omega and (inspiral := inspiral_from(found.stars))):
+    if not (found.omega and (inspiral := inspiral_from(binary, found.stars))):
         return None
     if binary.eccentricity:
         return Course(inspiral, ellipse_at_apoapsis(inspiral, found.omega, binary.eccentricity))

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.arrays import Array
 from .._request.binary import Binary
 from .._spacetime.results import Measurements
-from .course import inspiral_from
+from .course import members_of
 from .first_guess import guess_from
 from .post_newtonian import angular_momentum, binding_energy, spin_and_tide_terms
 
@@ -21,9 +21,10 @@ class Curve(NamedTuple):
 def expected_curve(binary: Binary, found: Measurements, m_omega: Array) -> Curve:
     """Corotating bodies have spins that grow as Omega, and whose energy E_b includes. So it does a star's in the static
     convention."""
-    inspiral = inspiral_from(found.stars)
-    assert inspiral, "a binary has an M Omega only if it has masses"
-    members, mass, nu = inspiral.members, inspiral.mass, inspiral.model.nu
+    members = members_of(found.stars)
+    assert members, "a binary has an M Omega only if it has masses"
+    mass = members[0].mass + members[1].mass
+    nu = members[0].mass * members[1].mass / mass**2
     spin = np.full_like(m_omega, sum(body.spin_angular_momentum[2] for body in found.stars) / mass**2)
     if binary.flow == "corotating":
         spin *= m_omega / (mass * found.omega)

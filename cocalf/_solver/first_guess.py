@@ -12,6 +12,7 @@ from .._base.units import KM
 from .._bodies.kinds import lone_bodies
 from .._bodies.place import Place, circular_omega
 from .._bodies.protocol import BodyGuess, LoneBody
+from .._orbit.eccentric import Apoapsis
 from .._orbit.hamiltonian import Member
 from .._orbit.inspiral import Inspiral, inspiral_of
 from .._request.binary import Binary, any_hole, distance_of, stars_of
@@ -57,8 +58,9 @@ class FirstGuess:
 
     def radial_velocity(self, separation: float, omega: float) -> float:
         """At this separation and Omega. That of `pn` belongs to the circular orbit, whatever Omega is imposed."""
-        if self.binary.eccentricity == 0:
-            return self.circular_inspiral(separation).radial_velocity(omega, separation)
+        if self.binary.eccentricity is not None:
+            slowing, share = self.off_circular
+            return share * self.circular_inspiral(separation).radial_velocity(omega / slowing, separation) + 0.0
         if self.binary.radial_velocity == PN:
             return self.inspiral(separation).radial_velocity(self.point_masses(separation).omega(separation))
         return float(self.binary.radial_velocity or 0)
@@ -76,6 +78,15 @@ class FirstGuess:
     def circular_inspiral(self, separation: float) -> CircularInspiral:
         chi, spurious_mass = zip(*(body.horizon_spin for body in self.bodies), strict=True)
         return CircularInspiral(self.inspiral(separation), Horizons(np.array(chi), np.array(spurious_mass)))
+
+    @cached_property
+    def off_circular(self) -> tuple[float, float]:
+        """The Omega and the infall at the request's eccentricity, over those of the circular inspiral."""
+        if not (eccentricity := self.binary.eccentricity):
+            return 1.0, 1.0
+        inspiral = self.inspiral(self.separation)
+        start = Apoapsis(inspiral, inspiral.radius_at(self.point_masses(self.separation).omega(self.separation)))
+        return start.slowing(eccentricity), start.share_of_infall(eccentricity)
 
     def omega_before_merger(self, name: str, value: float) -> float:
         """That from which so many `orbits`, or so much `time_to_merger`, are left, by the masses of the results."""
@@ -146,7 +157,7 @@ class FirstGuess:
 
     def in_orbit(self, separation: float) -> list[BodyGuess]:
         if (omega := self.imposed_omega(separation)) is None:
-            omega = circular_omega(self._mass, separation)
+            omega = circular_omega(self._mass, separation) * self.off_circular[0]
         orbit = omega * separation, self.radial_velocity(separation, omega)
         guesses = [
             own.in_orbit(Place(index, separation, own.radius, own.mass / separation, other.mass / separation, *orbit))

@@ -10,10 +10,11 @@ import numpy as np
 from .._base.errors import AboveMaximumMass
 from .._base.quantities import as_vector, with_units
 from .._bodies.protocol import BodySample
+from .._orbit.hamiltonian import Hamiltonian
 from .._request.binary import Binary
 from .._spacetime.results import BodyResults, Measurements, only_stars
 from .controls import separation_ratio
-from .course import course_of, inspiral_from
+from .course import course_of, members_of
 from .remnant import remnant_rest_mass
 from .step import Converged
 
@@ -38,12 +39,12 @@ def sample_of(result: Converged) -> BinarySample:
 
 
 def _of_both_masses(stars: Sequence[BodyResults]) -> dict[str, Any]:
-    if not (inspiral := inspiral_from(stars)):
+    if not (members := members_of(stars)):
         return dict.fromkeys(_NEED_MASSES)
-    model, has_tides = inspiral.model, all(star.tidal_deformability is not None for star in only_stars(stars))
+    model, has_tides = Hamiltonian(members), all(star.tidal_deformability is not None for star in only_stars(stars))
     values = (
         model.mass,
-        inspiral.members[1].mass / inspiral.members[0].mass,
+        members[1].mass / members[0].mass,
         model.mass * model.nu**0.6,
         float(model.shares @ model.chi),
         model.lambda_tilde if has_tides else None,

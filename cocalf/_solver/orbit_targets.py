@@ -26,6 +26,7 @@ from .step import Converged
 _MOST_PASSES, _MOST_TRIALS = 6, 16
 _SAME_OMEGA, _SAME_LEFT, _SAME_SHEDDING = 1e-5, 3e-5, 1e-4
 _GRID_JUMP = 3e-3  # of the shedding, where a change of the separation changes the grid
+_NEARLY_HEAD_ON = 0.99  # an eccentricity from which L is too small to steer by, and the post-Newtonian Omega will do
 _NO_TIDE = 30  # in Roche separations
 _UNSETTLED = "The frequency and the stars' masses did not settle together. Give masses, or a separation."
 
@@ -65,19 +66,19 @@ class OrbitSearch:
         raise NotConverged(_UNSETTLED)
 
     def _with_eccentricity(self, binary: Binary) -> Converged:
-        """The iteration itself finds the circular inspiral of a binary with a hole."""
+        """With a hole, the iteration itself meets an eccentricity."""
         eccentricity, balanced = binary.eccentricity, replace(binary, eccentricity=None)
-        if eccentricity is None or (eccentricity == 0 and any_hole(binary)):
+        if eccentricity is None or (any_hole(binary) and eccentricity < _NEARLY_HEAD_ON):
             return self._plain(binary)
         if eccentricity == 1:
             return self._plain(replace(balanced, impose_omega=0.0))
         if any_hole(binary):
-            found = self._measured(self._plain(replace(binary, eccentricity=0.0)))
-            omega = found.omega
-        else:
-            found, omega = self._circular_of_stars(balanced)
+            guess = FirstGuess(binary)
+            omega = guess.point_masses(guess.separation).omega(guess.separation) * guess.off_circular[0]
+            return self._plain(replace(balanced, impose_omega=omega))
+        found, omega = self._circular_of_stars(balanced)
         inspiral = guess_from(binary, found).inspiral(found.separation)
-        infall = found.radial_velocity or inspiral.radial_velocity(omega)
+        infall = inspiral.radial_velocity(omega)
         if eccentricity:
             start = Apoapsis(inspiral, inspiral.radius_at(omega))
             omega, infall = omega * start.slowing(eccentricity), infall * start.share_of_infall(eccentricity) + 0.0
@@ -89,7 +90,7 @@ class OrbitSearch:
         for _ in range(_MOST_PASSES):
             result = self._with_eccentricity(moved(binary, omega=omega))
             found = measure(binary, sample_of(result))
-            if not (inspiral := inspiral_from(found.stars)):
+            if not (inspiral := inspiral_from(binary, found.stars)):
                 raise NoEquilibrium("A star has no mass, and so the binary no time to merger. Give a frequency.")
             if not (left := found.orbits_to_merger if name == "orbits" else found.time_to_merger):
                 raise InputError(f"With this radial velocity the bodies plunge, so {option(name)} cannot be met.")

@@ -58,7 +58,7 @@ class LoneGrid:
 FINE = LoneGrid(
     (0, 0.3, 0.55, 0.72, 0.85, 0.94, 1.0, 1.06, 1.13, 1.21, 1.3, 1.4, 1.52, 1.66, 1.85, 2.1, 2.5), 1.8, 9, 25, 1e-9
 )
-COARSE = LoneGrid((0, 0.5, 0.8, 1.0, 1.2, 1.5, 1.9), 3.0, 3, 9, 1e-5)
+COARSE = LoneGrid((0, 0.7, 1.0, 1.3, 1.9), 4.0, 2, 7, 2e-5)  # the moment of inertia is good to 1e-4
 
 
 @dataclass(frozen=True, eq=False)

@@ -216,8 +216,8 @@ class LoneBody(Protocol):
         """Lambda and the areal radius of a star; zeros for a hole."""
 
     @property
-    def horizon_spin(self) -> tuple[Array, float]:
-        """chi of a hole, and the share of its mass that its spurious radiation adds; zeros for a star."""
+    def horizon_spin(self) -> tuple[Array, float] | None:
+        """chi of a hole, and the share of its mass that its spurious radiation adds; None for a star."""
 
     def point_mass(self, companion_mass: float, separation: float) -> PointMass: ...
 

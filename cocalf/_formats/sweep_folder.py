@@ -24,11 +24,14 @@ from .._base.files.inputs import refuse_input
 from .._base.files.text import read_text
 from .._base.files.writing import PathName, as_path, is_there, real, whole_file, writing_to
 from .._base.version import RELEASE
+from .._request.options import DISTANCES
 from .._spacetime.results import flatten
 
 JOURNAL, TABLE, SOLUTIONS = "sweep.sqlite", "results.csv", "solutions"
 VERSION = 1
 _INTERPOLATION = "3"  # of tables. It must rise with any change there, since that changes the identity of a plan
+_CONVENTIONS = "2"  # it rises when an option comes to name another binary. A journal without it has the first
+_CHANGED = ("eccentricity", "orbits", "time_to_merger", "spin_period", "spin_period1", "spin_period2")  # since those
 _APPLICATION = int.from_bytes(b"cocS")
 _DRAFT = ".sweep.part"  # one name, so that what a kill leaves behind is used up by the next call
 _GO_ON = "Make room, and run the same command to go on: what is finished is kept."
@@ -106,6 +109,24 @@ def _about(journal: sqlite3.Connection, folder: Path) -> dict[str, str] | None:
     return dict(journal.execute("SELECT key, value FROM about"))
 
 
+def _changed_meaning(row: dict[str, str]) -> str | None:
+    """What a row of the first conventions was asked for, and would mean something else today."""
+    if name := next((name for name in _CHANGED if row.get(f"input_{name}")), None):
+        return name
+    has_hole = "black_hole" in (row.get("kind1"), row.get("kind2"))
+    return "default separation" if has_hole and not any(row.get(f"input_{name}") for name in DISTANCES) else None
+
+
+def _refuse_other_conventions(journal: sqlite3.Connection, folder: Path, about: dict[str, str]) -> None:
+    if about.get("conventions") == _CONVENTIONS:
+        return
+    if changed := next(filter(None, map(_changed_meaning, csv.DictReader(_lines(journal)))), None):
+        raise InputError(
+            f"An earlier cocalf began {folder}, and its {changed} gave another binary than today's: see the changelog. "
+            "Its rows still load. Run the plan again in another folder."
+        )
+
+
 def _about_plan(
     journal: sqlite3.Connection, folder: Path, identity: str, rows_hold: RowCheck | None
 ) -> dict[str, str] | None:
@@ -114,8 +135,11 @@ def _about_plan(
         return None
     is_earlier = about.get("interpolation") != _INTERPOLATION
     if about.get("plan") == identity or (is_earlier and rows_hold and rows_hold(csv.DictReader(_lines(journal)))):
+        _refuse_other_conventions(journal, folder, about)
         return about
-    doubt = ", or the earlier cocalf that began it misread a table" * is_earlier
+    doubt = ", or the earlier cocalf that began it misread a table or samples" * (
+        is_earlier or "conventions" not in about
+    )
     raise InputError(
         f"{folder} belongs to another plan: its cases, settings or tables of matter differ{doubt}. "
         "Choose another folder."
@@ -220,7 +244,7 @@ class SweepFolder:
                 "CREATE TABLE cases (number INTEGER PRIMARY KEY, status TEXT, kept INTEGER, width INTEGER, line TEXT)",
             ):
                 self._journal.execute(statement)
-            about = plan | {"cocalf": RELEASE, "columns": json.dumps(self._columns)}
+            about = plan | {"cocalf": RELEASE, "conventions": _CONVENTIONS, "columns": json.dumps(self._columns)}
             self._journal.executemany("INSERT INTO about VALUES (?, ?)", about.items())
         self._journal.commit()
 

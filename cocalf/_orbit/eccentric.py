@@ -86,11 +86,11 @@ class Apoapsis:
         """
         return math.sqrt(np.interp(eccentricity, np.r_[self._eccentricities, 1], np.r_[self._squares, 0]))
 
-    def share_of_infall(self, eccentricity: float) -> float:
-        """The share of the circular orbit's infall that this one needs, lest a small eccentricity exceed its value."""
-        omega = self._inspiral.omega_at(self.radius)
-        without_it = -self._inspiral.radial_velocity(omega) / (omega * self._inspiral.mass * self.radius)
-        return max(1 - _NEGLIGIBLE * eccentricity / without_it, 0) * (1 - eccentricity)
+    def infall_kept(self, infall: float, eccentricity: float) -> float:
+        """What this orbit needs of the circular one's infall, lest a small eccentricity exceed its value."""
+        speed = self._inspiral.omega_at(self.radius) * self._inspiral.mass * self.radius
+        kept = abs(infall) - _NEGLIGIBLE * eccentricity * speed  # its lack adds an eccentricity of infall/speed
+        return math.copysign(kept * (1 - eccentricity), infall) if kept > 0 else 0.0
 
 
 def ellipse_at_apoapsis(inspiral: Inspiral, omega: float, eccentricity: float) -> Ellipse | None:

@@ -34,7 +34,7 @@ class IsolatedStar:
     Attributes
     ----------
     spinning_mass, spin_angular_momentum, chi, spin_period_ms
-        Its own ADM mass; S; S/mass^2; and 2 pi over its mean angular velocity. The last three are negative for a spin
+        Its own ADM mass; S; S/mass^2; and 2 pi over its mean angular velocity. S and chi are negative for a spin
         along -z. Without spin they are None.
     radius_equator, radius_pole
         Coordinate radii, likewise.

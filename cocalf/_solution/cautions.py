@@ -26,7 +26,7 @@ def _post_newtonian_error(results: Results) -> float:
 
 def _about_orbit(binary: Binary, results: Results) -> Iterator[str]:
     yield from course_cautions(binary, results)
-    if binary.eccentricity == 0 and any_hole(binary):
+    if binary.eccentricity is not None and binary.eccentricity < _ECCENTRIC and any_hole(binary):
         yield from guess_from(binary, results).circular_inspiral(results.separation).cautions(results.separation)
     if binary.impose_omega in (0, PN) or binary.eccentricity is not None:  # these say what they mean
         return

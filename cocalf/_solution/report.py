@@ -1,13 +1,15 @@
 """Results as tables for people to read. A number with a unit stands beside its value in G = c = Msun = 1."""
 
+from dataclasses import replace
+
 from .._base.naming import option
 from .._base.quantities import OFF_BALANCE, WITH_SPIN, as_json, printed_rows
 from .._base.text_tables import Report
-from .._request.binary import Binary, any_hole, any_spin, is_in_force_balance, matters_of, stars_of
+from .._request.binary import Binary, any_hole, any_spin, bodies_of, is_in_force_balance, matters_of, stars_of
 from .._request.bodies import has_spin
 from .._request.equation_of_state import NO_MATTER, EquationOfState, barotrope_of
 from .._request.isolated_star import IsolatedStar
-from .._spacetime.results import Results, StarResults
+from .._spacetime.results import BodyResults, Results, StarResults
 
 
 def matter_and_units(eos: EquationOfState) -> str:
@@ -28,6 +30,16 @@ def _baryon_note(eos: EquationOfState) -> str:
 
 def stars_turn(binary: Binary) -> bool:
     return binary.flow == "corotating" or any_spin(binary)
+
+
+def as_shown(binary: Binary, results: Results) -> list[BodyResults]:
+    """Stored results may have a period for a star that was given no spin. It is none to print."""
+    return [
+        replace(found, spin_period_ms=None)
+        if isinstance(found, StarResults) and not (has_spin(asked) or binary.flow == "corotating")
+        else found
+        for asked, found in zip(bodies_of(binary), results.stars, strict=True)
+    ]
 
 
 def spin_note(binary: Binary) -> str:
@@ -56,7 +68,7 @@ def binary_report(binary: Binary, results: Results) -> Report:
     errors = {name: f"+- {value:.1e}" for name, value in as_json(results.error_estimate).items() if value}
     whole = [[*row, errors.get(name, "")] for name, row in printed_rows([results], has_units).items()]
     also = [WITH_SPIN] * stars_turn(binary) + [OFF_BALANCE] * (spins or not is_in_force_balance(binary))
-    stars = printed_rows(results.stars, has_units, also, StarResults).values()
+    stars = printed_rows(as_shown(binary, results), has_units, also, StarResults).values()
     names = [f"{body.kind.replace('_', ' ')} {number}" for number, body in enumerate(results.stars, 1)]
     tables = [["", "", "estimated error"], *whole], [["", *names], *stars]
     return [head, *tables, spin_note(binary), _mass_note(binary), *dict.fromkeys(map(_baryon_note, matters_of(binary)))]

@@ -49,6 +49,7 @@ def _in_static_convention(binary: Binary) -> Binary:
 def eased(binary: Binary, ease: float, *, slows: bool = True) -> Binary:
     binary = _in_static_convention(binary)
     (name, value), guess = distance_of(binary), FirstGuess(binary)
+    value = guess.separation if name == "separation" else value  # a default may be wider than its value
     wider = _WIDER**ease if guess.separation < _WIDE * guess.roche_separation else 1.0
     slower = _SLOWER**ease if slows else 1.0
     changes: dict[str, Any] = {name: value * (wider if name.startswith("separation") else wider**-1.5)}

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base.arrays import Array, Mask
 from .._base.errors import beyond_ranges
 from .._orbit.inspiral import Inspiral
 
@@ -44,6 +44,7 @@ def raised_omega(inspiral: Inspiral, omega: float) -> float:
 class Horizons(NamedTuple):
     """What the two bodies' horizons add to the orbit. A star has zeros."""
 
+    exist: Mask  # [body]
     chi: Array  # [body, axis]
     spurious_mass: Array  # over the body's own
 
@@ -60,7 +61,7 @@ class CircularInspiral(NamedTuple):
         Two are of second post-Newtonian order. The others are the mass of the spurious radiation, the effect of a spin
         along the motion, which does not fall with distance, and the quadrupole of spins along the line of centres.
         """
-        model, (chi, spurious_mass) = self.inspiral.model, self.horizons
+        model, (_, chi, spurious_mass) = self.inspiral.model, self.horizons
         x, shares = (self.inspiral.mass * omega) ** (2 / 3), model.shares
         of_spins = (1 - shares / 3) @ spurious_mass, (1 - shares) @ chi[:, 1] ** 2, (x * shares @ chi[:, 0]) ** 2
         return np.array([x**2, model.nu * x**2, *of_spins])
@@ -69,7 +70,7 @@ class CircularInspiral(NamedTuple):
         """The terms of the correction to the infall, over the orbit's speed. A horizon has its own radial momentum."""
         chi, speeds = self.horizons.chi, 1 - self.inspiral.model.shares
         x = (self.inspiral.mass * omega) ** (2 / 3)
-        return np.array([x**2, speeds @ (chi[:, 0] * chi[:, 1]), x * speeds @ chi[:, 2]])
+        return np.array([x**2 * speeds @ self.horizons.exist, speeds @ (chi[:, 0] * chi[:, 1]), x * speeds @ chi[:, 2]])
 
     def angular_momentum(self, omega: float) -> float:
         return self.inspiral.angular_momentum(omega) * (1 + float(self.momentum_terms(omega) @ _OF_MOMENTUM))

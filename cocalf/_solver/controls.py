@@ -129,7 +129,7 @@ class Controls:
         """
         separation, lone = motion.separation, np.array([body.mass for body in self._guess.bodies])
         heavier = np.where(self._holds_density, [steps[0].mass(), steps[-1].mass()] / lone, 1)
-        slowing, circular = self._guess.off_circular[0], self._guess.circular_inspiral(separation)
+        slowing, circular = self._guess.slowing, self._guess.circular_inspiral(separation)
         omega = motion.omega / (slowing * separation) * (heavier @ lone) / lone.sum()
         wanted = slowing * circular.angular_momentum(omega) * heavier.prod() / separation**2
         x, y, _ = motion.axis

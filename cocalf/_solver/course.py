@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from .._base.naming import option
 from .._orbit.eccentric import Ellipse, ellipse_at_apoapsis, ellipse_through
 from .._orbit.hamiltonian import Member
 from .._orbit.inspiral import Inspiral, Left, inspiral_of
@@ -38,10 +39,11 @@ def inspiral_from(binary: Binary, bodies: Sequence[BodyResults]) -> Inspiral | N
 class Course(NamedTuple):
     inspiral: Inspiral
     ellipse: Ellipse | None  # None if the bodies never turn on both sides
+    torn_at: float | None = None  # the separation at a periapsis that a star does not survive
 
     @property
     def left(self) -> Left | None:
-        return self.ellipse and self.ellipse.left(self.inspiral)
+        return self.ellipse.left(self.inspiral) if self.ellipse and self.torn_at is None else None
 
 
 def _imposed_ellipse(binary: Binary, found: Measurements, inspiral: Inspiral) -> Ellipse | None:
@@ -64,30 +66,45 @@ def course_of(binary: Binary, found: Measurements) -> Course | None:
     if not (found.omega and (inspiral := inspiral_from(binary, found.stars))):
         return None
     if binary.eccentricity:
-        return Course(inspiral, ellipse_at_apoapsis(inspiral, found.omega, binary.eccentricity))
-    if binary.impose_omega not in (None, PN) or binary.radial_velocity not in (None, 0, PN):
-        return Course(inspiral, _imposed_ellipse(binary, found, inspiral))
-    return Course(inspiral, Ellipse(inspiral.radius_at(found.omega), 0.0))
+        ellipse = ellipse_at_apoapsis(inspiral, found.omega, binary.eccentricity)
+    elif binary.impose_omega not in (None, PN) or binary.radial_velocity not in (None, 0, PN):
+        ellipse = _imposed_ellipse(binary, found, inspiral)
+    else:
+        ellipse = Ellipse(inspiral.radius_at(found.omega), 0.0)
+    if ellipse and ellipse.eccentricity > _ECCENTRIC and stars_of(binary):
+        closest = (ellipse.periapsis - 1) * inspiral.mass  # a separation is the model's radius less the mass
+        if closest < guess_from(binary, found).roche_separation:
+            return Course(inspiral, ellipse, closest)
+    return Course(inspiral, ellipse)
+
+
+def _about_post_newtonian_orbit(binary: Binary, found: Measurements, inspiral: Inspiral) -> Iterator[str]:
+    true = _imposed_ellipse(binary, found, inspiral)
+    if not true or true.eccentricity > _ECCENTRIC:
+        what = f"has an eccentricity of about {true.eccentricity:.2f}" if true else "plunges"
+        yield (
+            f"By its angular momentum this post-Newtonian orbit {what}, so its orbits to merger are not those of its "
+            f"frequency. For a circular inspiral, give {option('eccentricity', 0)}."
+        )
 
 
 def course_cautions(binary: Binary, found: Measurements) -> Iterator[str]:
     if not (course := course_of(binary, found)):
         return
-    inspiral, ellipse = course
-    if not (ellipse and course.left):
-        if found.binding_energy is not None and found.binding_energy > 0 and ellipse is None:
-            yield "The orbit plunges, or is unbound: the bodies never turn at both a periapsis and an apoapsis."
-        else:
-            yield "The orbit plunges: the bodies merge at their first approach, with no periapsis."
-    elif ellipse.eccentricity > _ECCENTRIC and stars_of(binary):
-        closest = (ellipse.periapsis - 1) * inspiral.mass  # a separation is the model's radius less the mass
-        if closest < guess_from(binary, found).roche_separation:
-            yield (
-                f"The orbit plunges: its periapsis, a separation of about {describe_length(binary, closest)}, is so "
-                "close that the tide tears a star at the first approach."
-            )
+    inspiral, ellipse, torn_at = course
+    if torn_at is not None:
+        yield (
+            f"The orbit plunges: its periapsis, a separation of about {describe_length(binary, torn_at)}, is so close "
+            "that the tide tears a star at the first approach."
+        )
+    elif not ellipse and found.adm_mass > guess_from(binary, found).inspiral(found.separation).mass:
+        yield "The orbit plunges, or is unbound: the bodies never turn at both a periapsis and an apoapsis."
+    elif not (ellipse and course.left):
+        yield "The orbit plunges: the bodies merge at their first approach, with no periapsis."
     elif (radius := inspiral.last_stable_radius) and ellipse.apoapsis < radius:
         yield (
             f"The binary is inside its last stable orbit, which has M Omega = "
             f"{inspiral.mass * inspiral.omega_at(radius):.3g}. When evolved it plunges."
         )
+    elif binary.impose_omega == PN and not ellipse.eccentricity:
+        yield from _about_post_newtonian_orbit(binary, found, inspiral)

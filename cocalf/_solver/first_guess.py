@@ -15,7 +15,7 @@ from .._bodies.protocol import BodyGuess, LoneBody
 from .._orbit.eccentric import Apoapsis
 from .._orbit.hamiltonian import Member
 from .._orbit.inspiral import Inspiral, inspiral_of
-from .._request.binary import Binary, any_hole, distance_of, stars_of
+from .._request.binary import Binary, any_hole, distance_of, stars_of, takes_separation_of_holes
 from .._request.options import PN, TO_MERGER
 from .._spacetime.results import Measurements
 from .circular import CircularInspiral, Horizons
@@ -25,6 +25,7 @@ WIDEST = 1e4  # in radii of the smaller body
 _WIDEST_BESIDE_DWARF, _FAR_FROM_DWARF = 3e4, 100  # the same, within so many radii of a far larger star
 _CONTACT = 0.9  # of the sum of the radii: the potentials shrink the bodies in these coordinates, but by less than this
 _ROCHE = 2.1  # in radii, times the cube root of M/m: where a star without spin sheds
+_CLEAR_OF_SHEDDING = 1.3  # in those separations: the least default beside a light hole
 _BEFORE_SHEDDING = 1.5  # in those separations: where a search for a `shedding` begins
 
 
@@ -59,8 +60,8 @@ class FirstGuess:
     def radial_velocity(self, separation: float, omega: float) -> float:
         """At this separation and Omega. That of `pn` belongs to the circular orbit, whatever Omega is imposed."""
         if self.binary.eccentricity is not None:
-            slowing, share = self.off_circular
-            return share * self.circular_inspiral(separation).radial_velocity(omega / slowing, separation) + 0.0
+            infall = self.circular_inspiral(separation).radial_velocity(omega / self.slowing, separation)
+            return self._apoapsis.infall_kept(infall, self.binary.eccentricity) if self.binary.eccentricity else infall
         if self.binary.radial_velocity == PN:
             return self.inspiral(separation).radial_velocity(self.point_masses(separation).omega(separation))
         return float(self.binary.radial_velocity or 0)
@@ -76,17 +77,20 @@ class FirstGuess:
         return inspiral_of(*(Member(mass, spin[2] / mass**2, *body.tidal_size) for body, mass, spin in parts))
 
     def circular_inspiral(self, separation: float) -> CircularInspiral:
-        chi, spurious_mass = zip(*(body.horizon_spin for body in self.bodies), strict=True)
-        return CircularInspiral(self.inspiral(separation), Horizons(np.array(chi), np.array(spurious_mass)))
+        spins = [body.horizon_spin for body in self.bodies]
+        chi, spurious_mass = zip(*(spin or (np.zeros(3), 0.0) for spin in spins), strict=True)
+        horizons = Horizons(np.array([spin is not None for spin in spins]), np.array(chi), np.array(spurious_mass))
+        return CircularInspiral(self.inspiral(separation), horizons)
 
     @cached_property
-    def off_circular(self) -> tuple[float, float]:
-        """The Omega and the infall at the request's eccentricity, over those of the circular inspiral."""
-        if not (eccentricity := self.binary.eccentricity):
-            return 1.0, 1.0
+    def _apoapsis(self) -> Apoapsis:
         inspiral = self.inspiral(self.separation)
-        start = Apoapsis(inspiral, inspiral.radius_at(self.point_masses(self.separation).omega(self.separation)))
-        return start.slowing(eccentricity), start.share_of_infall(eccentricity)
+        return Apoapsis(inspiral, inspiral.radius_at(self.point_masses(self.separation).omega(self.separation)))
+
+    @property
+    def slowing(self) -> float:
+        """Omega at the request's eccentricity, over that of the circular inspiral."""
+        return self._apoapsis.slowing(self.binary.eccentricity) if self.binary.eccentricity else 1.0
 
     def omega_before_merger(self, name: str, value: float) -> float:
         """That from which so many `orbits`, or so much `time_to_merger`, are left, by the masses of the results."""
@@ -133,6 +137,8 @@ class FirstGuess:
         name, separation = distance_of(self.binary)
         if name == "separation_ratio":
             separation = self._at_ratio(separation)
+        elif takes_separation_of_holes(self.binary):
+            separation = max(separation, _CLEAR_OF_SHEDDING * self.roche_separation)
         elif name == "shedding":
             separation = _BEFORE_SHEDDING * self.roche_separation
         elif name in TO_MERGER:
@@ -157,7 +163,7 @@ class FirstGuess:
 
     def in_orbit(self, separation: float) -> list[BodyGuess]:
         if (omega := self.imposed_omega(separation)) is None:
-            omega = circular_omega(self._mass, separation) * self.off_circular[0]
+            omega = circular_omega(self._mass, separation) * self.slowing
         orbit = omega * separation, self.radial_velocity(separation, omega)
         guesses = [
             own.in_orbit(Place(index, separation, own.radius, own.mass / separation, other.mass / separation, *orbit))

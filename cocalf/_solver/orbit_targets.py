@@ -74,14 +74,14 @@ class OrbitSearch:
             return self._plain(replace(balanced, impose_omega=0.0))
         if any_hole(binary):
             guess = FirstGuess(binary)
-            omega = guess.point_masses(guess.separation).omega(guess.separation) * guess.off_circular[0]
+            omega = guess.point_masses(guess.separation).omega(guess.separation) * guess.slowing
             return self._plain(replace(balanced, impose_omega=omega))
-        found, omega = self._circular_of_stars(balanced)
+        found, omega = self._circular_of_stars(replace(balanced, balance="mean"))  # the other is not circular
         inspiral = guess_from(binary, found).inspiral(found.separation)
         infall = inspiral.radial_velocity(omega)
         if eccentricity:
             start = Apoapsis(inspiral, inspiral.radius_at(omega))
-            omega, infall = omega * start.slowing(eccentricity), infall * start.share_of_infall(eccentricity) + 0.0
+            omega, infall = omega * start.slowing(eccentricity), start.infall_kept(infall, eccentricity)
         return self._plain(moved(balanced, separation=found.separation, impose_omega=omega, radial_velocity=infall))
 
     def _before_merger(self, binary: Binary, name: str, value: float) -> Converged:

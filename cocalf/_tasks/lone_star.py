@@ -45,7 +45,7 @@ def _reported_spinning(eos: EquationOfState, star: SpinningStar, sense: int, mas
         spinning_mass=star.mass,
         spin_angular_momentum=spin,
         chi=values["mass"] and spin / values["mass"] ** 2,
-        spin_period_ms=sense * 2 * math.pi / (star.angular_velocity * MS) if eos.has_units else None,
+        spin_period_ms=2 * math.pi / (star.angular_velocity * MS) if eos.has_units else None,
         radius_equator=star.radius_equator,
         radius_pole=star.radius_pole,
     )

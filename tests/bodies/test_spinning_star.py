@@ -63,7 +63,7 @@ def test_every_way_to_ask_names_the_same_star():
 @pytest.mark.parametrize("spin", ["--chi {}0.4", "--spin-period {}3ms", "--spin-rate 0,0,{}0.01"])
 def test_a_spin_against_z_is_reported_so(spin):
     along, against = (run_json(f"star --eos sly {spin.format(sign)}") for sign in ("", "-"))
-    signed = ("chi", "spin_period_ms", "spin_angular_momentum")
+    signed = ("chi", "spin_angular_momentum")
     assert all(along[key] > 0 for key in signed)
     assert against == along | {key: -along[key] for key in signed}
 

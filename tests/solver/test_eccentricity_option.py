@@ -65,7 +65,8 @@ def test_a_star_with_no_tide_to_speak_of_has_the_orbit_of_a_hole(hole):
         for other in ("--eos apr4", "--black-hole2")
     )
     assert mixed.omega == approx(holes.omega, rel=1e-3)
-    assert mixed.radial_velocity == approx(holes.radial_velocity, rel=0.01)
+    # A second horizon adds to the radial velocity, but only by what would give an eccentricity of some 3e-4.
+    assert mixed.radial_velocity == approx(holes.radial_velocity, abs=5e-4 * holes.omega * holes.separation)
 
 
 def test_a_star_beside_a_hole_has_one_orbit_however_it_is_named():
@@ -155,7 +156,8 @@ def test_an_orbit_has_its_orbits_to_merger_however_it_was_asked_for():
         ("--eos sly --separation 200 --impose-omega 0.0006 --radial-velocity -0.25", "unbound"),
         ("--black-hole1 --mass1 7 --eos sly --separation 45km", "inside its last stable orbit"),
         ("--black-hole --mass1 5 --mass2 1 --chi1 -0.7 --separation 6M", "inside its last stable orbit"),
-        ("--black-hole --mass 0.5 --separation 9 --eccentricity 0", "the separation over the mass is 9, not within"),
+        ("--black-hole --mass 0.5 --separation 19 --inspiral 1 --chi1 0,0.8,0 --chi2 0,-0.8,0", "an eccentricity of"),
+        ("--black-hole --mass 0.5 --separation 9 --eccentricity 0.01", "the separation over the mass is 9, not within"),
     ],
 )
 def test_an_orbit_in_doubt_is_said_to_be(line, words):
@@ -179,3 +181,27 @@ def test_with_a_hole_the_default_separation_is_12_masses_and_is_kept_in_a_file(w
         (solution := solved(line, resolution="low")).save("a.h5", overwrite=True)
         assert solution.separation == approx(12 * solution.total_mass, rel=1e-6)
         assert cocalf.load("a.h5").binary == solution.binary
+
+
+def test_the_default_separation_clears_a_star_beside_a_light_hole():
+    solution = solved("--eos h4 --black-hole1 --mass1 0.5 --mass2 0.9", resolution="low")
+    assert solution.separation > 12 * solution.total_mass and solution.stars[1].shedding > 0.5
+
+
+def test_a_star_that_is_torn_at_its_periapsis_has_no_orbits_left():
+    assert solved("--eos sly --eccentricity 0.3", resolution="low").orbits_to_merger is None
+
+
+def test_the_circular_inspiral_does_not_depend_on_the_balance():
+    mean, centre = (solved(f"--eos sly --chi 0.35 --eccentricity 0 --balance {way}") for way in ("mean", "centre"))
+    assert centre.omega == approx(mean.omega, rel=1e-6)
+
+
+def test_a_small_eccentricity_keeps_the_radial_velocity_that_a_horizon_needs():
+    line = "--black-hole --mass 0.5 --chi 0.3,0.3,0 --separation 100 --eccentricity"
+    circular, slightly = (solved(f"{line} {e}", resolution="low").radial_velocity for e in (0, 0.001))
+    assert slightly == approx(circular, rel=0.05) and circular > 1e-4
+
+
+def test_a_light_star_falls_toward_a_heavy_hole():
+    assert solved("--black-hole1 --mass1 300 --eos sly --eccentricity 0", resolution="low").radial_velocity < 0

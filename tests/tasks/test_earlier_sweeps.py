@@ -1,6 +1,8 @@
 """Sweeps over tables that the last release began: each has the first of two cases."""
 
+import contextlib
 import shutil
+import sqlite3
 import warnings
 from pathlib import Path
 
@@ -58,3 +60,24 @@ def test_rows_of_a_misread_table_are_not_joined_by_right_ones_but_still_load(wor
     with pytest.raises(cocalf.InputError, match="misread a table"):
         go_on("gamma2_wrong.lorene")
     assert list(cocalf.load("out").table()["status"]) == ["solved"]
+
+
+@pytest.mark.parametrize(
+    ("fixed", "changed"),
+    [
+        ({"eccentricity": 0}, "eccentricity"),
+        ({"spin_period1": "20ms"}, "spin_period1"),
+        ({"black_hole1": True, "mass1": 4}, "default separation"),
+        ({"black_hole1": True, "mass1": 4, "separation": 70}, None),
+    ],
+)
+def test_rows_whose_options_have_changed_their_meaning_are_not_joined_by_new_ones(workspace, fixed, changed):
+    plan = {"fixed": {"eos": "sly", "resolution": "low"} | fixed, "vary": {"mass2": [1.3, 1.4]}}
+    cocalf.sweep(plan, "out", workers=1)
+    with contextlib.closing(sqlite3.connect("out/sweep.sqlite")) as journal, journal:  # as the last release left it
+        journal.execute("DELETE FROM about WHERE key = 'conventions'")
+        journal.execute("DELETE FROM cases WHERE number = 2")
+    refusal = pytest.raises(cocalf.InputError, match=f"its {changed} gave") if changed else contextlib.nullcontext()
+    with refusal:
+        cocalf.sweep(plan, "out", workers=1)
+    assert len(cocalf.load("out").table()["status"]) == (1 if changed else 2)

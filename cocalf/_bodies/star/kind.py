@@ -73,8 +73,8 @@ class LoneStar(StarModel):
         return self.sphere.tidal_deformability, self.sphere.radius
 
     @property
-    def horizon_spin(self) -> tuple[Array, float]:
-        return np.zeros(3), 0.0
+    def horizon_spin(self) -> None:
+        return None
 
     @property
     def _spin_axis(self) -> Array:

@@ -8,7 +8,7 @@ from ..._base.quantities import Vector
 from ..._base.text_tables import Report
 from ..._request.binary import any_density_held, stars_of
 from ..._request.variation import requested
-from ..._solution.report import members_and_units, spin_note, stars_turn
+from ..._solution.report import as_shown, members_and_units, spin_note, stars_turn
 from ..._solution.solution import Solution
 from ..._spacetime.results import StarResults, only_stars
 from .separations import least_shedding
@@ -34,7 +34,7 @@ def _row(solution: Solution, vary: str, turning: bool) -> dict[str, Any]:
         "J": solution.angular_momentum,
         "shedding": round(least_shedding(solution), 3) if only_stars(solution.stars) else None,
     }
-    for number, star in enumerate(solution.stars if turning else (), 1):
+    for number, star in enumerate(as_shown(solution.binary, solution) if turning else (), 1):
         row[f"chi{number}"] = star.chi and round(_signed_size(star.chi), 4)
         if isinstance(star, StarResults):
             row[f"period{number} (ms)"] = star.spin_period_ms and round(star.spin_period_ms, 2)

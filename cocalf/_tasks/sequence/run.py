@@ -84,7 +84,7 @@ def run_sequence(
             tqdm(total=len(binaries), unit="binary", file=sys.stderr, disable=not progress) as bar,
         ):
             if end:  # it is meant to end there, and says so
-                warnings.filterwarnings("ignore", ".* near mass shedding", CocalfWarning)
+                warnings.filterwarnings("ignore", ".* (near mass shedding|inside its last stable orbit)", CocalfWarning)
             for solution in solve_each(binaries, settings, start):
                 if folder:
                     folder.add(solution)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -114,7 +115,8 @@ def _end_of_stars(binary: Binary, first: float, threads: int | None) -> float:
 
 def find_end(binary: Binary, first: float, threads: int | None) -> End:
     if any_hole(binary):
-        return _end_with_hole(binary, first, threads)
+        # Circular inspirals go on into the plunge with no minimum of their mass, so they end where circular orbits do.
+        return _end_with_hole(replace(binary, eccentricity=binary.eccentricity or None), first, threads)
     return End(_end_of_stars(binary, first, threads), SHEDDING)
 
 

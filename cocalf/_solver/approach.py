@@ -33,6 +33,7 @@ _WIDE = 8  # in Roche separations; a binary is no easier for being wider than th
 _FIRST_EASES = (1.0, 2.0, 4.0, 8.0)  # at which a cold start is tried
 _LARGEST_STEP, _SMALLEST_STEP = 0.5, 0.04  # in ease: 12% and 1% in the separation
 _SURELY_EASIER = 0.1  # an ease of 2% in the separation, which is more than the error of a limit on the coarse grid
+_PAST_FOLD = 0.05  # the same for a fold, which the resolutions place alike to 0.015
 _DEFORMED = 0.55  # no sequence ends at a higher shedding measure
 _NEXT_TO_END = 0.35  # and one at which a sequence has at most 2% of its separation left
 _NOISE = 0.01  # in the shedding measure of a trial
@@ -105,6 +106,10 @@ class Approach:
         if self.blocked_at is None or min(self.measures[-1]) > _DEFORMED:
             return None
         return int(np.argmin(self.measures[-1]))
+
+    def torn_nearby(self) -> int | None:
+        """A star whose equilibria end only a little before the request, but by more than any grid moves that end."""
+        return self.deformed_star() if (self.blocked_at or 0) > _PAST_FOLD else None
 
     def torn_star(self) -> int | None:
         """The star whose equilibria end well before the request, if the last three binaries show that."""

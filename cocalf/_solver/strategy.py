@@ -88,6 +88,8 @@ class _Search:
             self.lay_out(self.layout.flow_l_max)
             if whole := self.run(result):
                 return whole
+        if doubted and verdict.has_tidal_cusp(self.problem, star) and verdict.star_at_cusp(result) is not None:
+            raise verdict.shedding(self.problem, star)  # open with the whole flow, and all but open with a smooth one
         raise verdict.at_the_cusp(self.problem, star)
 
     def lay_out(self, flow_l_max: int) -> Layout:
@@ -174,8 +176,8 @@ class _Search:
                 raise (verdict.shedding if sure else verdict.at_the_cusp)(self.problem, star)
         if result := self.past_the_resonance():
             return result
-        if (star := approach.torn_star()) is None:
-            if self.opened is None and not approach.ends_early:  # they end too near the request to tell on which side
+        if (star := approach.torn_star()) is None and (star := approach.torn_nearby()) is None:
+            if self.opened is None:  # they end too near the request to tell on which side
                 self.opened = approach.deformed_star()
             return None
         return self.across_the_gap(star, approach, fewer)

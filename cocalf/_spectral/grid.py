@@ -56,7 +56,7 @@ class BodyShape(NamedTuple):
     room: int  # 0 for a round star, 1 for a deformed one, 2 for whatever may come
     flows: bool  # it has a velocity potential
     inner_edge: float = 0.0  # of a hole: the field equations hold from here outward
-    tide: float = 1.0  # of a star: the companion's tidal force over its own gravity
+    tide: float = 1.0  # of a star: the companion's tidal force over its own gravity, as a resonance raises it
 
     @property
     def more_orders(self) -> int:

@@ -6,6 +6,7 @@ from helpers import changed, run, solved
 
 import cocalf
 from cocalf._solution.solution import spacetime_of
+from cocalf._spacetime.pointwise import check_pointwise
 from cocalf._spacetime.shells import fit
 from cocalf._spacetime.shells.failure import NoShells
 
@@ -47,3 +48,11 @@ def test_fields_that_fail_their_constraints_are_not_written(workspace, monkeypat
     result = run(f"export a.h5 --format {format} -o out")
     assert (result.exit_code, "fail their constraints" in result.stderr) == (cocalf.NotConverged.exit_code, True)
     assert [path.name for path in workspace.iterdir()] == ["a.h5"]
+
+
+@pytest.mark.slow
+def test_a_star_that_a_resonance_deforms_in_a_weak_tide():
+    stars = "--central-density1 0.001592 --central-density2 0.001084 --chi1 -0.3693 --chi2 0.3585"
+    orbit = "--separation 24.689 --impose-omega 0.01144 --radial-velocity -0.0032"
+    zones = check_pointwise(spacetime_of(solved(f"--eos pcl2 --crust sly {stars} {orbit}")), 300)
+    assert max(zone["hamiltonian_rms"] for zone in zones.values()) < 1e-4

@@ -43,6 +43,7 @@ def test_a_tilted_spin_within_a_resonance_has_no_equilibrium():
     [
         "--eos alf1 --mass1 1.0956 --mass2 1.3602 --chi1 0.22,0,-0.29 --chi2 0.12,0.15,-0.14 --separation 15.724",
         "--eos fps --mass1 1.1807 --mass2 1.3588 --separation 16.477",
+        "--eos bbb2 --mass 1.4 --chi1 -0.235 --chi2 0.3 --separation 17.8",  # 2% within a fold
     ],
 )
 def test_a_binary_beyond_the_end_of_its_equilibria_is_said_to_shed(line):

@@ -26,6 +26,7 @@ from .placed import PlacedStar
 from .spin import spin_of
 from .spinning_family import turns
 
+_NEAREST_RESONANCE = 0.1  # the least detuning that these rough formulas can tell
 _DEFORMED = 0.1  # the share by which a star is longer than its radius, from which it needs more intervals
 
 
@@ -41,7 +42,9 @@ class StarGuess(PlacedStar):
         flattening = self.flattening(spinning=not corotating, orbiting=corotating)
         deformed = 4 * self.place.tide + flattening * (1 + corotating / 2) > _DEFORMED
         room = 2 if layout.extended_grid else int(deformed)
-        return BodyShape(self.place.radius, flattening, room, not corotating, tide=self.place.tide)
+        # The bar mode answers the tide the more, the nearer the flow brings it to resonance.
+        detuning = 1.0 if corotating else max(abs(1 - 2 * self.flattening(orbiting=-1)), _NEAREST_RESONANCE)
+        return BodyShape(self.place.radius, flattening, room, not corotating, tide=self.place.tide / detuning)
 
     def is_identical(self, other: BodyGuess) -> bool:
         if not isinstance(other, StarGuess):

@@ -26,9 +26,12 @@ class Resolution(NamedTuple):
 
 
 def _spectrum(modes: Array, groups: Array, count: int) -> Array:
-    """The sizes of the groups of modes, continued geometrically to so many."""
-    sizes = np.sqrt(np.bincount(groups.ravel(), modes.ravel() ** 2))
-    fall = min(sizes[-1] / max(sizes[-2], 1e-300), _SLOWEST_FALL)
+    """The sizes of the groups of modes, continued geometrically to so many.
+
+    The matter may have been solved on fewer harmonics than its patch has, which does not make the others small.
+    """
+    sizes = np.trim_zeros(np.sqrt(np.bincount(groups.ravel(), modes.ravel() ** 2)), "b")
+    fall = min(sizes[-1] / max(sizes[-2:][0], 1e-300), _SLOWEST_FALL)
     return np.r_[sizes, sizes[-1] * fall ** np.arange(1, count)][:count]
 
 

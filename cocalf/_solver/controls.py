@@ -61,8 +61,8 @@ class Controls:
 
     def move_orbit(self, motion: Motion, steps: list[BodyStep], virial: float, new: State) -> OrbitMisses:
         """Set Omega, the axis and the boost of the new state, given M_Komar - M_ADM."""
-        place = self.places[0]
-        drift = (steps[0].momentum() + steps[-1].momentum() * HALF_TURN) / (place.mass + place.companion_mass)
+        place, momenta = self.places[0], [step.momentum() for step in steps]
+        drift = (momenta[0] + momenta[-1] * HALF_TURN) / (place.mass + place.companion_mass)
         if self._balances_each_star:
             drift[1] = 0
         to_axis, to_boost = self._moves_to_rest(motion, drift)

@@ -85,6 +85,7 @@ class Inspiral:
         # Over their powers of v they vary slowly, and are known at v = 0. So they can be interpolated at any distance.
         self._v, self._omega = np.r_[0, v], np.r_[1, omega / v**3]
         self._infall, self._momentum = np.r_[-64 / 5 * model.nu, infall / v**6], np.r_[1, momentum * v]
+        # Omega rises only up to its peak, so that bounds the search for the frequency at which the bodies meet.
         self._end = _peak(v, omega)
         self._end = self._speed_at(meeting / self.mass)
 

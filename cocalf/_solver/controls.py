@@ -69,7 +69,7 @@ class Controls:
         if self.binary.impose_omega is not None:
             residuals = self._impose(motion, to_axis.real, new)
         elif self.binary.eccentricity is not None:
-            residuals = self._meet_inspiral(motion, steps, to_axis.real, new)
+            residuals = self._meet_inspiral(motion, steps, momenta, to_axis.real, new)
         elif stars_of(self.binary):
             residuals = self._balance(steps, to_axis.real, new)
         else:
@@ -121,7 +121,9 @@ class Controls:
         binding = place.mass * place.companion_mass * (1 + 5 * (place.mass + place.companion_mass))
         return self._turn_faster(-_KOMAR_STEP * miss / binding, to_axis, new)
 
-    def _meet_inspiral(self, motion: Motion, steps: list[BodyStep], to_axis: float, new: State) -> list[float]:
+    def _meet_inspiral(
+        self, motion: Motion, steps: list[BodyStep], momenta: list[Array], to_axis: float, new: State
+    ) -> list[float]:
         """With a hole: the orbit has the angular momentum of a circular inspiral, and the momentum vanishes.
 
         An eccentricity lowers L and Omega by one factor.
@@ -133,7 +135,7 @@ class Controls:
         omega = motion.omega / (slowing * separation) * (heavier @ lone) / lone.sum()
         wanted = slowing * circular.angular_momentum(omega) * heavier.prod() / separation**2
         x, y, _ = motion.axis
-        first, second = steps[0].momentum(), steps[-1].momentum()  # each on the axes of its own patch
+        first, second = momenta[0], momenta[-1]  # each on the axes of its own patch
         orbital = y * (first[0] - second[0]) - x * first[1] - (1 - x) * second[1]
         return self._turn_faster(1 - orbital / wanted, to_axis, new)
 

@@ -71,10 +71,13 @@ class FirstGuess:
         """Roughly where the first of two stars without spin sheds."""
         return max(_ROCHE * own.radius * math.cbrt(1 + other.mass / own.mass) for own, other in self._pairs)
 
-    def inspiral(self, separation: float) -> Inspiral:
-        """That of the bodies with the spins that they have at this separation."""
+    def _members(self, separation: float) -> list[Member]:
+        """The bodies as the orbit's model sees them, with the spins that they have at this separation."""
         parts = zip(self.bodies, *self.point_masses(separation), strict=True)
-        return inspiral_of(*(Member(mass, spin[2] / mass**2, *body.tidal_size) for body, mass, spin in parts))
+        return [Member(mass, spin[2] / mass**2, *body.tidal_size) for body, mass, spin in parts]
+
+    def inspiral(self, separation: float) -> Inspiral:
+        return inspiral_of(*self._members(separation))
 
     def circular_inspiral(self, separation: float) -> CircularInspiral:
         spins = [body.horizon_spin for body in self.bodies]
@@ -94,7 +97,7 @@ class FirstGuess:
 
     def omega_before_merger(self, name: str, value: float) -> float:
         """That from which so many `orbits`, or so much `time_to_merger`, are left, by the masses of the results."""
-        members = self.inspiral(_BEFORE_SHEDDING * self.roche_separation).members
+        members = self._members(_BEFORE_SHEDDING * self.roche_separation)
         as_reported = (
             member._replace(mass=body.mass, chi=member.chi * (member.mass / body.mass) ** 2)
             for member, body in zip(members, self.bodies, strict=True)
